@@ -1,0 +1,79 @@
+"""Find the few factors that matter, and their best settings, in few runs.
+
+The names in ``__all__`` are the public interface. Submodules are private, and are imported only
+when a name is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
+
+if TYPE_CHECKING:
+    from .factors import Factor
+    from .models import S3, BayesS3
+    from .parts.design import design
+    from .parts.screen import screen
+    from .parts.surface import ResponseSurface
+    from .simulation import problems
+    from .simulation.arms import Halving, OneShot
+    from .simulation.paper import reproduce
+    from .simulation.planning import plan
+    from .simulation.runner import simulate
+    from .simulation.sweep import sweep
+    from .study.study import Study
+    from .tabular.factor_table import read_factors
+
+__all__ = [
+    "S3",
+    "BayesS3",
+    "Factor",
+    "Halving",
+    "InputError",
+    "OneShot",
+    "ResponseSurface",
+    "S3Error",
+    "S3Warning",
+    "Study",
+    "StudyError",
+    "StudyFileError",
+    "__version__",
+    "design",
+    "plan",
+    "problems",
+    "read_factors",
+    "reproduce",
+    "screen",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    "S3": "models",
+    "BayesS3": "models",
+    "Factor": "factors",
+    "Halving": "simulation.arms",
+    "OneShot": "simulation.arms",
+    "ResponseSurface": "parts.surface",
+    "Study": "study.study",
+    "design": "parts.design",
+    "plan": "simulation.planning",
+    "read_factors": "tabular.factor_table",
+    "reproduce": "simulation.paper",
+    "screen": "parts.screen",
+    "simulate": "simulation.runner",
+    "sweep": "simulation.sweep",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "problems":
+        return import_module(".simulation.problems", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Two-level supersaturated designs: criteria, coordinate exchange and multi-start search."""

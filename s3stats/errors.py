@@ -1,0 +1,27 @@
+"""Everything that s3stats raises or warns of on purpose."""
+
+import warnings
+
+
+class S3Error(Exception):
+    """Base class of the errors that s3stats raises."""
+
+
+class InputError(S3Error, ValueError):
+    """An argument, table or response cannot be used. Nothing was changed."""
+
+
+class StudyError(S3Error, RuntimeError):
+    """The study is not at a point where this can be done."""
+
+
+class StudyFileError(S3Error, OSError):
+    """A study file cannot be read or written. It was left as it was."""
+
+
+class S3Warning(UserWarning):
+    """The work went on, but there is something that the user should know."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, S3Warning, stacklevel=3)

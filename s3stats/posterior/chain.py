@@ -1,0 +1,275 @@
+"""One Markov chain over which terms are present, with coefficients and σ² integrated out.
+
+Every move leaves the posterior exactly invariant. Which terms get a Gibbs visit never depends
+on those terms' own state. The many products that lack a parent are reached by birth and death
+proposals, with the Hastings correction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._numeric import Floats, Ints, inlined_kernel, inner_kernel, kernel
+from .prior import LogOdds
+from .regression import Regression, add_term, assess_product, correlate, rebuild, set_precision
+
+_JUMPS = 24  # Birth or death proposals in a sweep.
+_RARE_SHARE = 8  # One in this many outliers and parentless squares is visited in a sweep.
+
+
+class Trace(NamedTuple):
+    """One row a sweep, one column a slot."""
+
+    size: Ints
+    misfit: Floats
+    terms: Ints
+    mean: Floats
+    noise: Floats  # A draw of the coefficients about their mean, in units of σ.
+
+
+class Tally(NamedTuple):
+    """What the prior needs to know of the terms present."""
+
+    mains: Ints  # The factors whose main effect is present, in order.
+    slot: Ints  # Of each row of the columns as a term by itself; −1 if absent.
+    uses: Ints  # How many second-order terms hold each factor.
+    counts: Ints  # Main effects, those without a stated prior, and strong products.
+
+
+@kernel
+def run_chain(
+    fit: Regression, odds: LogOdds, watched: Ints, rng: np.random.Generator, trace: Trace
+) -> None:
+    """Sweep once for each row of ``trace``. ``watched`` products are always visited."""
+    p, slots = len(odds.stated), len(fit.mean)
+    tally = Tally(
+        np.empty(p, np.int64),
+        np.empty(len(fit.columns), np.int64),
+        np.empty(p, np.int64),
+        np.empty(3, np.int64),
+    )
+    factor = np.empty((slots, slots))
+    visits = np.empty((p + len(fit.y) + slots * slots + len(watched), 2), np.int64)
+    for sweep in range(len(trace.size)):
+        if sweep % 32 == 0:
+            rebuild(fit, fit.size[0])
+            _count(fit, odds, tally)
+        _sweep(fit, odds, tally, watched, visits, rng)
+        k = trace.size[sweep] = fit.size[0]
+        trace.misfit[sweep] = fit.misfit[0]
+        for s in range(k):
+            trace.terms[sweep, s, 0], trace.terms[sweep, s, 1] = fit.terms[s, 0], fit.terms[s, 1]
+            trace.mean[sweep, s] = fit.mean[s]
+            radius = np.sqrt(-2 * np.log(1 - rng.random()))
+            trace.noise[sweep, s] = radius * np.cos(2 * np.pi * rng.random())
+        correlate(fit, trace.noise[sweep], factor)
+
+
+@inner_kernel
+def _sweep(
+    fit: Regression,
+    odds: LogOdds,
+    tally: Tally,
+    watched: Ints,
+    visits: Ints,
+    rng: np.random.Generator,
+) -> None:
+    """Main effects and outliers first. They then stand still, so later moves may use them."""
+    phase = int(rng.random() * _RARE_SHARE)
+    for order in range(1, 3):
+        if order == 1:
+            listed, jumps = _list_first_order(fit, odds, phase, visits), 0
+        else:
+            listed, jumps = _list_second_order(odds, tally, watched, phase, visits), _JUMPS
+        for move in range(listed + jumps):
+            if move < listed:
+                a, b = visits[move, 0], visits[move, 1]
+                slot, u = _find(fit, tally, a, b), rng.random()
+                bar = np.log(u / (1 - u))
+            else:
+                parents = int(tally.counts[0] > 0 and (move - listed) % 4 > 0)
+                a, b, slot, bar = _propose_jump(fit, tally, parents, rng)
+            if a >= 0:
+                bar -= _prior_odds(fit, odds, tally, a, b, slot)
+                _settle(fit, odds, tally, a, b, slot, bar, rng)
+
+
+@inner_kernel
+def _list_first_order(fit: Regression, odds: LogOdds, phase: int, visits: Ints) -> int:
+    p, listed = len(odds.stated), 0
+    for j in range(p):
+        listed = _enlist(visits, listed, j, p)
+    for run in range(len(fit.columns) - len(fit.y) + phase, len(fit.columns), _RARE_SHARE):
+        listed = _enlist(visits, listed, run, p)
+    return listed
+
+
+@inner_kernel
+def _list_second_order(odds: LogOdds, tally: Tally, watched: Ints, phase: int, visits: Ints) -> int:
+    listed = 0
+    for i in range(tally.counts[0]):
+        for k in range(i):
+            listed = _enlist(visits, listed, tally.mains[k], tally.mains[i])
+    for j in range(len(odds.stated)):
+        if odds.curved[j] and (tally.slot[j] >= 0 or j % _RARE_SHARE == phase):
+            listed = _enlist(visits, listed, j, j)
+    for i in range(len(watched)):
+        if _parents(tally, watched[i, 0], watched[i, 1]) < 2:
+            listed = _enlist(visits, listed, watched[i, 0], watched[i, 1])
+    return listed
+
+
+@inlined_kernel
+def _enlist(visits: Ints, listed: int, a: int, b: int) -> int:
+    visits[listed, 0], visits[listed, 1] = a, b
+    return listed + 1
+
+
+@inlined_kernel
+def _propose_jump(
+    fit: Regression, tally: Tally, parents: int, rng: np.random.Generator
+) -> tuple[int, int, int, float]:
+    """A birth or a death among the products with this many parents present: the term, its
+    slot, and the log odds that it must clear to be present afterwards. −1 if there is none."""
+    p, m = len(tally.uses), tally.counts[0]
+    alive, slot = 0, -1
+    for s in range(fit.size[0]):
+        a, b = fit.terms[s, 0], fit.terms[s, 1]
+        if a < b < p and _parents(tally, a, b) == parents:
+            alive += 1
+            if rng.random() * alive < 1:
+                slot = s
+    proposals, chance = m * p if parents else p * p / 2, 1 - rng.random()
+    if rng.random() < 0.5:
+        if alive:
+            return fit.terms[slot, 0], fit.terms[slot, 1], slot, np.log(alive / proposals / chance)
+    else:
+        one = tally.mains[int(rng.random() * m)] if parents else int(rng.random() * p)
+        other = int(rng.random() * p)
+        a, b = min(one, other), max(one, other)
+        if a != b and _parents(tally, a, b) == parents and _find(fit, tally, a, b) < 0:
+            return a, b, -1, np.log((alive + 1) / proposals * chance)
+    return -1, -1, -1, 0.0
+
+
+@inlined_kernel
+def _settle(
+    fit: Regression,
+    odds: LogOdds,
+    tally: Tally,
+    a: int,
+    b: int,
+    slot: int,
+    bar: float,
+    rng: np.random.Generator,
+) -> None:
+    """Make the term present if its log Bayes factor clears ``bar``, and draw its slab."""
+    p, power, misfit = len(odds.stated), (len(fit.y) - 1) / 2, fit.misfit[0]
+    if slot >= 0:
+        inverse = 1 / fit.covariance[slot, slot]
+        norm, moment = inverse - fit.precision[slot], fit.mean[slot] * inverse
+        misfit += fit.mean[slot] * moment
+    elif fit.size[0] == len(fit.mean):  # The prior gives larger models no weight.
+        return
+    elif b == p:
+        norm, moment = fit.norms[a], fit.moments[a]
+    else:
+        norm, moment = assess_product(fit, a, b)
+    norm = max(norm, 0.0)
+
+    # The widest slab explains most, which bounds the factor without a logarithm for each slab.
+    weights, variances = odds.weights[int(a > p)], odds.variances
+    signal = moment * moment / misfit
+    least_left = max(1 - signal / (norm + 1 / variances[-1]), 1e-300)
+    ceiling, total, precision = -power * np.log(least_left), 0.0, np.inf
+    for i in range(len(weights) if ceiling > bar else 0):
+        total += weights[i] / np.sqrt(1 + variances[i] * norm)
+    if ceiling > bar and ceiling + np.log(total) > bar:
+        total = 0.0
+        for i in range(len(weights)):
+            variance = variances[i]
+            left = max(1 - signal / (norm + 1 / variance), 1e-300)
+            share = weights[i] * (least_left / left) ** power / np.sqrt(1 + variance * norm)
+            total += share
+            if rng.random() * total < share:
+                precision = 1 / variance
+        if ceiling + np.log(total) <= bar:
+            precision = np.inf
+
+    if slot < 0 and precision < np.inf:
+        add_term(fit, a, b, precision)
+    elif slot >= 0 and precision != fit.precision[slot]:
+        set_precision(fit, slot, precision)
+    if (slot >= 0) != (precision < np.inf):
+        _count(fit, odds, tally)
+
+
+@inlined_kernel
+def _prior_odds(fit: Regression, odds: LogOdds, tally: Tally, a: int, b: int, slot: int) -> float:
+    """The log prior odds of a term, given all the others."""
+    p, here = len(odds.stated), int(slot >= 0)
+    mains, unstated, strong = tally.counts[0], tally.counts[1], tally.counts[2]
+    if a > p:
+        return odds.outlier
+    if a == b:
+        return odds.square[int(tally.slot[a] >= 0)]
+    if b < p:
+        if _parents(tally, a, b) < 2:
+            return odds.product[_parents(tally, a, b)]
+        return odds.structure[mains, strong - here + 1] - odds.structure[mains, strong - here]
+
+    # A main effect changes the prior of all its products and its square, absent ones too.
+    value = odds.unstated[unstated - here] if np.isnan(odds.stated[a]) else odds.stated[a]
+    value += odds.no_square * odds.curved[a]
+    partners = 0
+    for s in range(fit.size[0] if tally.uses[a] else 0):
+        left, right = fit.terms[s, 0], fit.terms[s, 1]
+        if right < p and (left == a or right == a):
+            if left == right:
+                value += odds.square[1] - odds.square[0]
+            elif tally.slot[left + right - a] >= 0:
+                partners += 1
+                value -= odds.product[1]
+            else:
+                value += odds.product[1] - odds.product[0]
+    mains, strong = mains - here, strong - here * partners
+    return value + odds.structure[mains + 1, strong + partners] - odds.structure[mains, strong]
+
+
+@inlined_kernel
+def _parents(tally: Tally, a: int, b: int) -> int:
+    return int(tally.slot[a] >= 0) + int(tally.slot[b] >= 0)
+
+
+@inlined_kernel
+def _find(fit: Regression, tally: Tally, a: int, b: int) -> int:
+    if b == len(tally.uses):
+        return tally.slot[a]
+    for s in range(fit.size[0] if tally.uses[a] and tally.uses[b] else 0):
+        if fit.terms[s, 0] == a and fit.terms[s, 1] == b:
+            return s
+    return -1
+
+
+@inner_kernel
+def _count(fit: Regression, odds: LogOdds, tally: Tally) -> None:
+    p = len(odds.stated)
+    for j in range(len(tally.slot)):
+        tally.slot[j] = -1
+    for s in range(fit.size[0]):
+        if fit.terms[s, 1] == p:
+            tally.slot[fit.terms[s, 0]] = s
+    mains, unstated, strong = 0, 0, 0
+    for j in range(p):
+        tally.uses[j] = 0
+        if tally.slot[j] >= 0:
+            tally.mains[mains] = j
+            mains += 1
+            unstated += np.isnan(odds.stated[j])
+    for s in range(fit.size[0]):
+        a, b = fit.terms[s, 0], fit.terms[s, 1]
+        if b < p:
+            tally.uses[a] += 1
+            tally.uses[b] += 1
+            strong += a != b and _parents(tally, a, b) == 2
+    tally.counts[0], tally.counts[1], tally.counts[2] = mains, unstated, strong

@@ -1,0 +1,1 @@
+"""Scoring and selecting factors from runs already made."""

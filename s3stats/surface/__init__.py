@@ -1,0 +1,1 @@
+"""Second-order response surfaces: augmenting a design, choosing terms, finding the optimum."""

@@ -1,0 +1,79 @@
+"""Greedy D-optimal augmentation on the three-level grid."""
+
+import math
+
+import numpy as np
+
+from .._numeric import Floats
+from ..region import Region
+from .terms import main_terms, second_order_terms, term_columns
+
+SPARE_RUNS = 5
+_POOL, _SAMPLE, _RIDGE = 2000, 300, 1e-8
+
+
+def runs_reserved(k: int) -> int:
+    """The runs that a budget must have left to carry k factors into Stage 2."""
+    return 1 + 2 * k + math.comb(k, 2) + SPARE_RUNS
+
+
+def augment(x: Floats, region: Region, rng: np.random.Generator) -> Floats:
+    """Runs that make the full second-order model estimable together with ``x``, plus five."""
+    factors = range(len(region))
+    terms = main_terms(factors) + second_order_terms(factors, region.two_level)
+    pool = _candidate_pool(region, rng)
+    old, candidates = term_columns(x, terms), term_columns(pool, terms)
+    information = old.T @ old
+    n = len(terms) - _rank(information) + SPARE_RUNS
+    chosen = greedy_d_optimal(information, candidates, n, rng)
+
+    # The fit gives these runs a block of their own. With one or two squares, the published rule
+    # can put every run at a midpoint, where that block hides the curvature: then plan for it.
+    blocked = np.column_stack([candidates, np.ones(len(pool))])
+    known = np.zeros((len(terms) + 1, len(terms) + 1))
+    known[:-1, :-1] = information
+    if len(x) and _rank(known + blocked[chosen].T @ blocked[chosen]) < len(known):
+        chosen = greedy_d_optimal(known, blocked, n, rng)
+    return pool[chosen]
+
+
+def greedy_d_optimal(
+    information: Floats, candidates: Floats, n: int, rng: np.random.Generator
+) -> list[int]:
+    """Add, n times, the sampled candidate that raises the log determinant most.
+
+    That is the one with the largest prediction variance. Updating a square root of the inverse
+    keeps its precision, although the ridge makes the condition number about 10¹⁰. The variances
+    fall by rank-one steps, and are computed afresh before cancellation can blur a tie.
+    """
+    values, vectors = np.linalg.eigh(information)
+    root = vectors / np.sqrt(np.where(values > _RIDGE, values, 0) + _RIDGE)
+    variances, trusted_above = np.zeros(len(candidates)), np.inf
+    chosen = []
+    for _ in range(n):
+        sample = rng.choice(len(candidates), min(_SAMPLE, len(candidates)), replace=False)
+        if variances[sample].max() < trusted_above:
+            whitened = candidates @ root
+            variances = np.einsum("ij,ij->i", whitened, whitened)
+            trusted_above = variances.max() / 1000
+        offered = variances[sample]
+        chosen.append(int(sample[(offered >= offered.max() * (1 - 1e-10)).argmax()]))
+        row = candidates[chosen[-1]] @ root
+        pull, grown = root @ row, math.sqrt(1 + row @ row)
+        variances -= (candidates @ pull / grown) ** 2
+        root -= (pull / (grown * (1 + grown)))[:, None] * row
+    return chosen
+
+
+def _rank(information: Floats) -> int:
+    return int(np.sum(np.linalg.eigvalsh(information) > _RIDGE))
+
+
+def _candidate_pool(region: Region, rng: np.random.Generator) -> Floats:
+    sizes = np.where(region.two_level, 2, 3)
+    if np.prod(sizes) <= _POOL:
+        levels = np.indices(sizes.tolist()).reshape(len(sizes), -1).T
+    else:
+        levels = (rng.random((_POOL, len(sizes))) * sizes).astype(int)
+    table = np.column_stack([np.tile([-1.0, 1.0], (len(sizes), 1)), region.middle])
+    return table[np.arange(len(sizes)), levels]

@@ -1,0 +1,61 @@
+"""Terms of a second-order model, and the polynomial that they add up to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from .._numeric import Floats, Mask
+
+# Factor positions: () is the intercept, (a,) a main effect, (a, b) a product, (a, a) a square.
+Term = tuple[int, ...]
+
+
+def main_terms(factors: Sequence[int]) -> list[Term]:
+    return [(), *((j,) for j in factors)]
+
+
+def second_order_terms(factors: Sequence[int], two_level: Mask) -> list[Term]:
+    return [*combinations(factors, 2), *((j, j) for j in factors if not two_level[j])]
+
+
+def term_order(term: Term) -> tuple[int, bool, Term]:
+    """Sort key: intercept, main effects, products, squares."""
+    return len(term), len(set(term)) < len(term), term
+
+
+def term_columns(x: Floats, terms: Sequence[Term]) -> Floats:
+    padded = np.ones((len(x), x.shape[1] + 1))
+    padded[:, :-1] = x
+    first = [term[0] if term else -1 for term in terms]
+    second = [term[1] if len(term) > 1 else -1 for term in terms]
+    return padded[:, first] * padded[:, second]
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """constant + linear'x + x'·curvature·x, with a symmetric curvature."""
+
+    constant: float
+    linear: Floats
+    curvature: Floats
+
+    @classmethod
+    def from_terms(
+        cls, terms: Sequence[Term], coefs: Floats, factors: Sequence[int]
+    ) -> "Quadratic":
+        """The polynomial over ``factors``, in that order. Missing coefficients count as zero."""
+        place = {j: i for i, j in enumerate(factors)}
+        constant, linear, upper = 0.0, np.zeros(len(place)), np.zeros((len(place), len(place)))
+        for term, coef in zip(terms, np.where(np.isnan(coefs), 0, coefs), strict=True):
+            if not term:
+                constant += coef
+            elif len(term) == 1:
+                linear[place[term[0]]] += coef
+            else:
+                upper[place[term[0]], place[term[1]]] += coef
+        return cls(constant, linear, (upper + upper.T) / 2)
+
+    def __call__(self, x: Floats) -> Floats:
+        return self.constant + np.sum((self.linear + x @ self.curvature) * x, axis=-1)

@@ -1,0 +1,1 @@
+"""Designs, one-shot screening and response surfaces, each on its own."""

@@ -1,0 +1,1 @@
+"""The procedures, as state machines that propose a round and absorb its responses."""

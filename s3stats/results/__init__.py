@@ -1,0 +1,1 @@
+"""Results, diagnostics, tables, plots and the report."""

@@ -1,0 +1,1 @@
+"""Figures. ``data`` says what each one shows; the other modules draw it."""

@@ -1,0 +1,231 @@
+"""Reading a filled run sheet against what the study knows."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import _checks
+from .._numeric import Floats
+from ..errors import InputError
+from ..factors import fold
+from ..space import RESERVED, FactorSpace
+from ..tabular.data import FAILED
+from ..tabular.numbers import rounds_to
+from ..tabular.table import Table, as_text
+from .ledger import Run, State
+from .sheets import REPEAT
+
+FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
+_MOST_ERRORS = 10
+_PLAIN_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "operator", "date")
+_BLANK_HINT = " Leave it blank if it is not measured yet, or write failed."
+
+
+@dataclass(frozen=True)
+class Permissions:
+    correct: bool
+    as_run: bool
+
+
+class SheetReader:
+    """Checks a whole sheet against the ledger, and gives the runs as they would then stand."""
+
+    def __init__(
+        self, table: Table, space: FactorSpace, response: str, batch: str | None, allow: Permissions
+    ) -> None:
+        self.table, self.space, self.allow = table, space, allow
+        optional = ["round", "stage", REPEAT, batch or "batch"]
+        own = {fold(name) for name in (response, *space.names)}
+        optional = [name for name in optional if fold(name) not in own]
+        self.columns = table.locate(["run", response, *space.names, *optional])
+        self.response = self.columns[response]
+        self.batch = (batch or "batch") if (batch or "batch") in optional else None
+        if self.batch not in self.columns:
+            self.batch = None
+        self.factors = {j: self.columns[n] for j, n in enumerate(space.names) if n in self.columns}
+        self.notes = self._note_columns({*own, *RESERVED})
+        continuous = [c for j, c in self.factors.items() if not space.factors[j].categorical]
+        table.learn_decimal_mark([self.response, *continuous])
+
+    def _note_columns(self, taken: set[str]) -> dict[int, str]:
+        table, known = self.table, set(self.columns.values())
+        notes: dict[int, str] = {}
+        for column, name in enumerate(table.names):
+            row_names = column == 0 and name in ("", "X", "Unnamed: 0", "...1", "index")
+            if column in known or row_names or all(row[column] is None for row in table.rows):
+                continue
+            unique = name and name not in notes.values() and fold(name) not in taken
+            notes[column] = name if unique else f"{name} column {column + 1}".strip()
+        missing = [name for name in self.space.names if name not in self.columns]
+        strange = [name for name in notes.values() if fold(name) not in _PLAIN_NOTES]
+        if missing and strange:
+            raise InputError(
+                f"{table.source} has no column for {_checks.listing(missing, 4)}, but has "
+                f"{_checks.listing(strange, 4)}. A heading was changed, or the sheet is from "
+                "another study."
+            )
+        return notes
+
+    def read(self, runs: dict[int, Run], current_round: int) -> dict[int, Run]:
+        found: dict[int, Run] = {}
+        errors: list[str] = []
+        rows: dict[int, Run] = {}
+        for row in range(len(self.table.rows)):
+            try:
+                if run := self._identify(row, runs):
+                    rows[row] = run
+            except InputError as error:
+                errors.append(str(error))
+        settings: dict[int, Floats] = {}
+        for row, run in rows.items():
+            try:
+                settings[row] = self._settings(row, run)
+                new = self._merge(row, run, settings[row], current_round)
+                if run.id in found and not same_run(found[run.id], new):
+                    raise self.table.error(
+                        row, self.columns["run"], f"run {run.id} occurs twice, with other values."
+                    )
+                found[run.id] = new
+            except InputError as error:
+                errors.append(str(error))
+        self._refuse_foreign([(row, rows[row], settings[row]) for row in settings])
+        if errors:
+            more = [f"... and {len(errors) - _MOST_ERRORS} more."] * (len(errors) > _MOST_ERRORS)
+            raise InputError("\n".join([*errors[:_MOST_ERRORS], *more]) + " Nothing was recorded.")
+        if not found:
+            raise InputError(f"{self.table.source} lists no runs.")
+        if all(run.round < current_round and run.told for run in found.values()) and all(
+            self.table.is_missing(row, self.response) for row in rows
+        ):
+            raise InputError(
+                f"{self.table.source} is a blank sheet from round "
+                f"{next(iter(found.values())).round}, which is closed."
+            )
+        return found
+
+    def _identify(self, row: int, runs: dict[int, Run]) -> Run | None:
+        table, column = self.table, self.columns["run"]
+        if not table.readings(row, column) and table.is_missing(row, self.response):
+            return None  # A remark below the table.
+        number = table.number(row, column, hint=" Every response needs its run number.")
+        if number not in runs:
+            cause = (
+                f"this study has handed out no run {table.text(row, column)}. The sheet may be "
+                "from another round or another study."
+            )
+            raise table.error(row, column, cause)
+        run = runs[int(number)]
+        at = self.columns.get("round")
+        if at is not None and not table.is_missing(row, at) and table.number(row, at) != run.round:
+            cause = (
+                f"run {run.id} belongs to round {run.round}, not {table.text(row, at)}. The sheet "
+                "may be from another round or another study."
+            )
+            raise table.error(row, at, cause)
+        return run
+
+    def _settings(self, row: int, run: Run) -> Floats:
+        """The row's settings. One that is only the recorded value, rounded, is that value."""
+        settings = run.settings.copy()
+        for j, column in self.factors.items():
+            factor, cell = self.space.factors[j], self.table.rows[row][column]
+            if factor.categorical or (
+                cell != settings[j] and not self._rounded(row, j, settings[j])
+            ):
+                settings[j] = self.table.setting(row, column, factor)
+        if run.planned is not None and not self.allow.correct:
+            # An older copy of the sheet still shows the plan, which takes nothing back.
+            return np.where(settings == run.planned, run.settings, settings)
+        return settings
+
+    def _rounded(self, row: int, j: int, planned: float) -> bool:
+        near = (self.space.high[j] - self.space.low[j]) / 5
+        shown = self.table.readings(row, self.factors[j], self.space.factors[j].unit)
+        return any(rounds_to(planned, s) and abs(float(s) - planned) < near for s in shown)
+
+    def _refuse_foreign(self, rows: list[tuple[int, Run, Floats]]) -> None:
+        """Slips touch a few cells. Another study's sheet differs all over."""
+        if not rows:
+            return
+        planned = self.space.encode(np.array([run.settings for _, run, _ in rows]))
+        given = self.space.encode(np.array([settings for _, _, settings in rows]))
+        far = np.abs(given - planned) >= 1
+        varied = np.sum((planned != self.space.region.default) | far)
+        if (
+            far.any(axis=1).sum() > max(1, len(rows) / 2)
+            and far.any(axis=0).sum() > 1
+            and far.sum() > max(7, varied / 4)
+        ):
+            i, j = np.argwhere(far)[0]
+            cause = (
+                f"run {rows[i][1].id} and {far.any(axis=1).sum() - 1} other runs have settings far "
+                "from the plan. The sheet is from another study, or its columns were sorted apart. "
+                "Nothing was recorded."
+            )
+            raise self.table.error(rows[i][0], self.factors[j], cause)
+
+    def _merge(self, row: int, run: Run, settings: Floats, current_round: int) -> Run:
+        table = self.table
+        new = replace(run, notes=self._merge_notes(row, run.notes))
+        if fold(table.text(row, self.response)) in FAILED:
+            new = replace(new, state=State.FAILED, response=math.nan)
+        elif not table.is_missing(row, self.response):
+            value = table.number(row, self.response, hint=_BLANK_HINT)
+            if not math.isclose(value, run.response, rel_tol=1e-14):  # CSV may keep 15 digits.
+                new = replace(new, state=State.MEASURED, response=value)
+        if run.told and new.outcome != run.outcome:
+            closed = f" in round {run.round}, which is closed" * (run.round < current_round)
+            self._need_correction(row, self.response, run, f"{run.outcome}{closed}")
+
+        if self.batch and not table.is_missing(row, self.columns[self.batch]):
+            label = table.text(row, self.columns[self.batch])
+            if fold(label) != fold(run.batch):
+                if run.told and run.batch:
+                    self._need_correction(row, self.columns[self.batch], run, repr(run.batch))
+                new = replace(new, batch=label)
+
+        for j in np.flatnonzero(settings != run.settings).tolist():
+            self._check_departure(row, j, run, settings)
+        if new.told and (settings != run.settings).any():
+            planned = run.settings if run.planned is None else run.planned
+            new = replace(
+                new, settings=settings, planned=None if (planned == settings).all() else planned
+            )
+        return new
+
+    def _check_departure(self, row: int, j: int, run: Run, settings: Floats) -> None:
+        column, name = self.factors[j], self.space.names[j]
+        was, now = (as_text(self.space.value(j, values[j])) for values in (run.settings, settings))
+        if not self.allow.as_run:
+            cause = (
+                f"run {run.id} was planned with {name} = {was}, but the sheet has {now}. If it was "
+                "made that way, record it as run (as_run=True, or --as-run)."
+            )
+            raise self.table.error(row, column, cause)
+        if abs(self.space.encode(settings)[j]) > FARTHEST:
+            raise self.table.error(row, column, f"{now} is far outside the range of {name}.")
+        if run.told:
+            self._need_correction(row, column, run, was)
+
+    def _need_correction(self, row: int, column: int, run: Run, recorded: str) -> None:
+        if not self.allow.correct:
+            cause = (
+                f"run {run.id} is already recorded as {recorded}; the sheet has "
+                f"{self.table.text(row, column)}. To change it, make a correction (correct=True, "
+                "or --correct)."
+            )
+            raise self.table.error(row, column, cause)
+
+    def _merge_notes(self, row: int, old: dict[str, str]) -> dict[str, str]:
+        notes = dict(old)
+        for column, name in self.notes.items():
+            text, before = self.table.text(row, column), old.get(name, "")
+            if not self.table.is_missing(row, column) and text not in before.split(" | "):
+                notes[name] = text if text.startswith(before) else f"{before} | {text}"
+        return notes
+
+
+def same_run(a: Run, b: Run) -> bool:
+    same_settings = bool((a.settings == b.settings).all())
+    return same_settings and (a.outcome, a.batch, a.notes) == (b.outcome, b.batch, b.notes)

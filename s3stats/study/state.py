@@ -1,0 +1,157 @@
+"""All that a study knows, and the steps that move it on. No files are touched here."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._numeric import Floats
+from ..errors import StudyError
+from ..models import Model
+from ..procedures.base import Procedure
+from ..results.experiment import Experiment
+from ..tabular.data import number_labels
+from .filled import same_run
+from .ledger import CONFIRMATION, Run, State, analysed, coded_data, runs_frame
+
+
+@dataclass
+class StudyState:
+    model: Model
+    procedure: Procedure
+    batch: str | None = None
+    runs: list[Run] = field(default_factory=list)  # Run i is at position i − 1.
+    closed: int = 0  # The last round that the procedure has absorbed.
+    history: list[dict[str, Any]] = field(default_factory=list)
+
+    def copy(self) -> "StudyState":
+        procedure = self.procedure.snapshot()
+        return replace(self, procedure=procedure, runs=[*self.runs], history=[*self.history])
+
+    @property
+    def current(self) -> list[Run]:
+        """The round that has been handed out and is not yet closed."""
+        return [r for r in self.runs if r.round > self.closed and r.stage != CONFIRMATION]
+
+    @property
+    def waiting(self) -> list[Run]:
+        return [run for run in self.runs if run.state is State.PENDING]
+
+    @property
+    def ready(self) -> bool:
+        """Whether the current round is complete but not yet analysed."""
+        current = self.current
+        return bool(current) and all(run.state is not State.PENDING for run in current)
+
+    def add_runs(self, settings: Floats, round_number: int, stage: int) -> None:
+        first = len(self.runs) + 1
+        self.runs += [Run(first + i, round_number, stage, row) for i, row in enumerate(settings)]
+
+    def hand_out(self) -> None:
+        """Plan the next round, unless one is out already."""
+        procedure = self.procedure
+        if not procedure.done and not self.current:
+            settings = self.model._space.decode(procedure.propose())
+            self.add_runs(settings, procedure.next_round, procedure.stage)
+
+    def close_round(self) -> None:
+        if self.ready:
+            data = coded_data(analysed(self.runs, self.closed + 1), self.model._space)
+            new = data[data.round > self.closed]
+            self.procedure.data = data[data.round <= self.closed]
+            self.procedure.absorb(new.x, new.y, new.batch)
+            self.closed += 1
+
+    def load_data(self) -> None:
+        self.procedure.data = coded_data(analysed(self.runs, self.closed), self.model._space)
+
+    def record(self, told: dict[int, Run], reason: str = "") -> list[tuple[Run, Run]]:
+        """Enter runs in the ledger. Returns each changed one, before and after."""
+        changes = [(self.runs[i - 1], new) for i, new in told.items()]
+        changes = [(old, new) for old, new in changes if not same_run(old, new)]
+        late = []
+        for old, new in changes:
+            self.runs[new.id - 1] = new
+            before, after = self._facts(old), self._facts(new)
+            if old.told and before != after:
+                changed = [key for key in after if before[key] != after[key]]
+                was, now = ({key: facts[key] for key in changed} for facts in (before, after))
+                self.log("correction", run=new.id, old=was, new=now, reason=reason)
+            if before != after and new.round <= self.closed and new.stage != CONFIRMATION:
+                late.append(new.round)
+        if late:
+            self._revise(max(late))
+        return changes
+
+    def _facts(self, run: Run) -> dict[str, Any]:
+        space = self.model._space
+        facts = {name: space.value(j, run.settings[j]) for j, name in enumerate(space.names)}
+        return facts | {self.model.response: run.outcome, self.batch or "batch ": run.batch}
+
+    def _revise(self, latest: int) -> None:
+        """Decisions that runs were planned on stand. One that nothing rests on is made again."""
+        self.load_data()
+        procedure, space = self.procedure, self.model._space
+        intervened = procedure.stopped or any(
+            event["event"] == "keep" and event["round"] > self.closed for event in self.history
+        )
+        if procedure.conclusion:
+            self.log("reanalysis", selected_before=space.named(procedure.conclusion.selected))
+        if 0 < latest == self.runs[-1].round and not intervened:
+            procedure.rewind(latest)
+            self.closed -= 1
+        elif procedure.done:
+            procedure.conclude()
+
+    def keep(self, positions: list[int]) -> None:
+        if any(run.stage == CONFIRMATION for run in self.runs):
+            raise StudyError("The study is finished, so its factors can no longer change.")
+        self.procedure.keep(positions, len(self.current))
+        self.log("keep", factors=self.model._space.named(positions))
+
+    def stop_screening(self) -> None:
+        if self.procedure.stop_reason:
+            raise StudyError(
+                f"Screening is already over ({self.procedure.stop_reason}). To finish without "
+                "some runs, mark them as failed."
+            )
+        if not self.procedure.kept and not any(run.state is State.MEASURED for run in self.runs):
+            raise StudyError("Nothing is known yet: tell some runs, or keep some factors, first.")
+        for run in self.waiting:
+            self.runs[run.id - 1] = replace(run, state=State.CANCELLED)
+        self.log("stop")
+        self.close_round()
+        if not self.procedure.done:
+            self.procedure.stop_screening()
+
+    def plan_confirmation(self, n: int) -> None:
+        conclusion = self.procedure.conclusion
+        if conclusion is None or conclusion.optimum is None:
+            raise StudyError("There is no recommended setting to confirm.")
+        if not self.waiting:
+            settings = self.model._space.decode(np.tile(conclusion.optimum, (n, 1)))
+            self.add_runs(settings, self.runs[-1].round + 1, CONFIRMATION)
+
+    def log(self, event: str, **details: Any) -> None:
+        now = datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")
+        self.history.append({"event": event, "round": self.closed + 1, "time": now, **details})
+
+    def experiment(self) -> Experiment:
+        """A snapshot for results and reports."""
+        model, used = self.model, analysed(self.runs, self.closed)
+        told = [run for run in self.runs if run.told]
+        return Experiment(
+            space=model._space,
+            response=model.response,
+            description=model._arguments(),
+            procedure=self.procedure.snapshot(),
+            make_runs=partial(runs_frame, told, model._space, model.response, self.batch),
+            run_ids=np.array([run.id for run in used if run.state is State.MEASURED], dtype=int),
+            batch=self.batch or "batch",
+            batch_names=number_labels([run.batch for run in used])[1],
+            failed=[run.id for run in told if run.state is State.FAILED],
+            off_plan=[run.id for run in told if run.planned is not None],
+            corrected=sorted({e["run"] for e in self.history if e["event"] == "correction"}),
+        )

@@ -1,0 +1,68 @@
+"""The study file on disk: locked while it changes, and replaced in one synced step."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .._files import write_atomically
+from ..errors import StudyFileError
+
+MAX_STUDY_BYTES = 200_000_000
+_LOCK_SECONDS = 120
+
+
+class Store:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.name, self.path = os.fspath(path), Path(path).resolve()
+        self._seen: bytes | None = None
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The operating system drops the lock if its holder dies."""
+        from filelock import FileLock, Timeout
+
+        if not self.path.parent.is_dir():
+            raise StudyFileError(f"{self.name} cannot be saved: its folder does not exist.")
+        lock = FileLock(f"{self.path}.lock", timeout=_LOCK_SECONDS)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise StudyFileError(f"{self.name} is in use by another program. Try again.") from None
+        except OSError as error:
+            raise StudyFileError(f"{self.name} cannot be locked: {error.strerror}.") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def read_if_changed(self) -> bytes | None:
+        """The content, unless it is what was last accepted or written."""
+        try:
+            if self.path.stat().st_size > MAX_STUDY_BYTES:
+                limit = MAX_STUDY_BYTES // 10**6
+                raise StudyFileError(f"{self.name} is larger than the limit of {limit} MB.")
+            content = self.path.read_bytes()
+        except StudyFileError:
+            raise
+        except OSError as error:
+            raise StudyFileError(f"{self.name} cannot be read: {error.strerror}.") from None
+        return None if content == self._seen else content
+
+    def accept(self, content: bytes) -> None:
+        self._seen = content
+
+    def write(self, content: bytes) -> None:
+        """Call with the lock held."""
+        if content == self._seen:
+            return
+        try:
+            for leftover in self.path.parent.glob(".*.????????.tmp"):  # From a killed writer.
+                if leftover.name[1:-13] == self.path.name:
+                    leftover.unlink()
+            write_atomically(self.path, content)
+        except OSError as error:
+            raise StudyFileError(
+                f"{self.name} could not be saved: {error.strerror}. It is as it was before."
+            ) from None
+        self._seen = content

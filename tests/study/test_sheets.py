@@ -1,0 +1,193 @@
+"""Sheets on their way to the lab and back."""
+
+import csv
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import s3stats as s3
+from s3stats.factors import fold
+from tests.helpers import AWKWARD, filled, finish, lab_factors
+
+
+@pytest.fixture
+def study():
+    return s3.S3(lab_factors()).start("trial.json", seed=1)
+
+
+def as_csv(sheet, encoding="utf-8", **options):
+    return sheet.to_csv(index=False, **options).encode(encoding)
+
+
+VARIANTS = {
+    "bom": lambda s: as_csv(s, "utf-8-sig"),
+    "utf-16 with tabs": lambda s: as_csv(s, "utf-16", sep="\t"),
+    "semicolons and decimal commas": lambda s: as_csv(s, sep=";", decimal=","),
+    "quoted decimal commas": lambda s: as_csv(s, decimal=","),
+    "title and empty rows": lambda s: b"Trial 7\n\n" + as_csv(s).replace(b"\n", b"\n\n"),
+    "remark below": lambda s: as_csv(s) + b"\nchecked on Friday\n",
+    "rows and columns reordered": lambda s: as_csv(s.iloc[::-1, ::-1]),
+    "row names": lambda s: s.to_csv().encode(),
+    "case and spaces": lambda s: as_csv(s).swapcase().replace(b",", b" , "),
+    "units in headers": lambda s: as_csv(s.rename(columns={"temp": "temp (°C)"})),
+    "rounded settings": lambda s: as_csv(s.round({"dose": 2})),
+    "only run and response": lambda s: as_csv(s[["run", "y"]]),
+    "header repeated": lambda s: as_csv(s[:5]) + as_csv(s[5:]),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_ordinary_variants_record_the_same_runs(study, variant):
+    sheet = filled(study.ask())
+    Path("s.csv").write_bytes(VARIANTS[variant](sheet))
+    study.tell("s.csv")
+    pd.testing.assert_frame_equal(study.runs.drop(columns="stage"), sheet, check_exact=True)
+
+
+@pytest.mark.parametrize("page", ["cp1250", "cp1251", "cp932"])
+def test_the_studys_own_names_settle_the_code_page(page):
+    name = {"cp1250": "prędkość", "cp1251": "скорость", "cp932": "温度"}[page]
+    study = s3.S3([name, "b", "c"]).start(seed=1)
+    Path("s.csv").write_bytes(as_csv(study.ask().assign(y=1.5), page))
+    assert study.tell("s.csv").recorded == list(range(1, 10))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    ("column", "cell", "cause"),
+    [
+        ("y", "1,234", "is ambiguous"),
+        ("y", "<0.5", "not a finite number"),
+        ("y", "#DIV/0!", "not a finite number"),
+        ("y", "inf", "not a finite number"),
+        ("y", "=1/0", "not a finite number"),
+        ("y", pd.Timestamp("2026-03-04"), "not a finite number"),
+        ("y", True, "not a finite number"),
+        ("temp", 160, "run 3 was planned with temp = "),
+        ("supplier", "C", "neither 'A' nor 'B'"),
+        ("run", 99, "handed out no run 99"),
+        ("run", None, "needs its run number"),
+        ("round", 2, "belongs to round 1, not 2"),
+    ],
+)
+def test_a_fault_is_named_and_changes_nothing(study, suffix, column, cell, cause):
+    sheet, before = filled(study.ask()).astype(object), Path("trial.json").read_bytes()
+    sheet.loc[2, column] = cell
+    getattr(sheet, "to_csv" if suffix == "csv" else "to_excel")(f"s.{suffix}", index=False)
+    with pytest.raises(s3.InputError, match=f"s.{suffix}, row 4, column '{column}': .*{cause}"):
+        study.tell(f"s.{suffix}")
+    assert Path("trial.json").read_bytes() == before
+
+
+def test_an_unquoted_decimal_comma_is_not_cut_short(study):
+    sheet = study.ask()
+    Path("s.csv").write_bytes(as_csv(sheet.assign(y="12|5")).replace(b"|", b","))
+    with pytest.raises(s3.InputError, match="row 2: it has 28 cells"):
+        study.tell("s.csv")
+
+
+def test_another_studys_sheet_is_refused_even_as_run(study):
+    other = filled(s3.S3(lab_factors()).start(seed=2).ask())
+    with pytest.raises(s3.InputError, match="from another study"):
+        study.tell(other, as_run=True)
+
+
+def test_a_closed_rounds_sheet_with_new_responses_is_refused(study):
+    first = filled(study.ask())
+    study.tell(first)
+    study.ask()
+    with pytest.raises(s3.InputError, match="in round 1, which is closed"):
+        study.tell(first.assign(y=1.0))
+
+
+def test_two_columns_for_the_response_are_refused(study):
+    with pytest.raises(s3.InputError, match="could both be 'y'"):
+        study.tell(filled(study.ask()).assign(Y=2.0))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_ask_replaces_only_an_untouched_sheet(study, suffix):
+    path = Path(f"s.{suffix}")
+    study.ask(path)
+    sheet = study.ask(path)
+    for column, held in (("y", "responses"), ("note", "notes")):
+        edited = sheet.assign(**{column: [1.5] + [None] * (len(sheet) - 1)})
+        getattr(edited, "to_csv" if suffix == "csv" else "to_excel")(path, index=False)
+        before = path.read_bytes()
+        with pytest.raises(s3.InputError, match=f"holds {held}"):
+            study.ask(path)
+        assert path.read_bytes() == before
+    with pytest.raises(s3.InputError, match="is not a run sheet"):
+        study.ask("trial.json")
+
+
+def test_the_workbook_is_ready_for_the_lab(study):
+    study.ask("s.xlsx")
+    sheet = openpyxl.load_workbook("s.xlsx").active
+    assert (sheet.freeze_panes, sheet["AA1"].value) == ("B2", "y")
+    assert "°C" in sheet["C2"].number_format
+    assert sheet["AA2"].fill.start_color.rgb != sheet["C2"].fill.start_color.rgb
+
+
+def test_repeats_are_marked_as_intended(study):
+    finish(study)
+    sheet = study.confirm(3, "s.csv")
+    origins = pd.read_csv("s.csv")["intended repeat of"].dropna()
+    assert len(origins) >= 2
+    assert set(origins) == {f"run {sheet.attrs['repeats'][sheet['run'].iloc[-1]]}"}
+
+
+def test_text_never_becomes_a_formula():
+    factors = [s3.Factor(name, levels=("=1+1", "-b")) for name in AWKWARD]
+    study = s3.S3(factors, response="+y").start(seed=1)
+    study.ask("s.csv"), study.ask("s.xlsx")
+    with Path("s.csv").open(encoding="utf-8-sig", newline="") as handle:
+        assert not any(cell[:1] in tuple("=+-@") for row in csv.reader(handle) for cell in row)
+    book = openpyxl.load_workbook("s.xlsx")
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    assert [cell.value for cell in book.active[1]][2:13] == [*AWKWARD, "+y"]
+
+
+def fill_in_file(path, response, values):
+    if path.suffix == ".xlsx":
+        book = openpyxl.load_workbook(path)
+        for row, value in enumerate(values, 2):
+            book.active.cell(row, response + 1, value)
+        book.save(path)
+        return
+    with path.open(encoding="utf-8-sig", newline="") as handle:
+        rows = list(csv.reader(handle))
+    for row, value in zip(rows[1:], values, strict=True):
+        row[response] = repr(value)
+    with path.open("w", encoding="utf-8", newline="") as handle:
+        csv.writer(handle).writerows(rows)
+
+
+text = st.text("aZé温ß =+-@'\",;|()1.", min_size=1, max_size=6).filter(lambda t: fold(t))
+numbers = st.floats(-1e9, 1e9).map(lambda value: float(f"{value:.15g}"))
+
+
+@given(
+    st.lists(text, min_size=3, max_size=3, unique_by=fold),
+    st.lists(text, min_size=2, max_size=2, unique_by=fold),
+    st.floats(-1e6, 1e6),
+    st.floats(1e-4, 1e6),
+    st.lists(numbers, min_size=8, max_size=8),
+    st.sampled_from(["s.csv", "s.xlsx"]),
+)
+def test_any_sheet_survives_the_round_trip(names, levels, low, width, values, name):
+    assume(low + width > low)
+    factors = [s3.Factor(names[0], low, low + width), s3.Factor(names[1], levels=levels)]
+    study = s3.S3(factors, response=names[2]).start(seed=1)
+    with tempfile.TemporaryDirectory() as folder:
+        sheet = study.ask(Path(folder, name))
+        fill_in_file(Path(folder, name), 4, values)
+        study.tell(Path(folder, name))
+    np.testing.assert_array_equal(study.runs[names[2]], values)
+    assert study.runs[names[:2]].equals(sheet[names[:2]])

@@ -1,0 +1,95 @@
+"""Speed against the baseline, side by side on one core: python benchmarks/speed.py"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from time import process_time
+
+import numpy as np
+import pandas as pd
+from baseline import plain_stage1
+from threadpoolctl import threadpool_limits
+
+import s3stats as s3
+
+TIMING_SETTINGS = [(40, 0.60, 150), (80, 0.55, 150), (200, 0.45, 40)]  # p, c, replications
+
+
+def timed(work, *arguments):
+    start = process_time()
+    work(*arguments)
+    return 1000 * (process_time() - start)
+
+
+def one_replication(problem, model, bayes, seed):
+    procedure, measure = model._procedure(seed), problem.draw(seed)._measure
+    rng, again = np.random.default_rng(seed), problem.draw(seed)._measure
+    return {
+        "baseline": timed(plain_stage1, problem.draw(seed)._measure, problem.p, model.c, 0.65, rng),
+        "stage1": timed(procedure.run_stage1, measure),
+        "stage2": timed(procedure.run, measure),
+        "fit": timed(model.fit, lambda runs: again(runs.to_numpy()), seed),
+        "bayes": timed(bayes._procedure(seed).run, problem.draw(seed)._measure),
+    }
+
+
+def side_by_side():
+    rows = {}
+    for p, c, reps in TIMING_SETTINGS:
+        arguments = s3.problems.case(1, p), s3.S3(p, c), s3.BayesS3(p)
+        one_replication(*arguments, reps)  # Loads the compiled code.
+        rows[p] = pd.DataFrame([one_replication(*arguments, seed) for seed in range(reps)]).mean()
+    table = pd.DataFrame(rows).T.rename_axis("p")
+    table["baseline/stage1"] = table.baseline / table.stage1
+    table["stage2/stage1"] = table.stage2 / table.stage1
+    table["fit/engine"] = table.fit / (table.stage1 + table.stage2)
+    table["bayes/baseline"] = table.bayes / table.baseline
+    print("Mean CPU time in ms, Case 1", table.round(2).to_string(), sep="\n")
+
+
+def in_new_process(setup, work, **environment):
+    """Seconds for ``work``, and the process's peak memory in MB."""
+    code = (
+        f"import re, time\n{setup}\nstart = time.perf_counter()\n{work}\n"
+        "peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]\n"
+        "print(time.perf_counter() - start, int(peak) / 1024)"
+    )
+    variables = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **environment}
+    output = subprocess.check_output([sys.executable, "-c", code], env=variables)
+    return map(float, output.split())
+
+
+def fit_code(model, p):
+    return f"r = s3.{model}({p}).fit(s3.problems.case(1, {p}).draw(1), seed=1)"
+
+
+def scaling():
+    print("\nOne whole fit")
+    for model, sizes in (("S3", (250, 500, 1000, 2000)), ("BayesS3", (1000,))):
+        for p in sizes:
+            setup = "import s3stats as s3\n" + fit_code(model, 20)
+            seconds, memory = in_new_process(setup, fit_code(model, p))
+            line = f"{model} p={p}: {seconds:.2f} s, {memory:.0f} MB"
+            if model == "S3":
+                line += f", {1e9 * seconds / (s3.S3(p).c * p**3):.2f} ns per n·p²"
+            print(line)
+
+
+def start_up():
+    print(f"\nimport s3stats: {next(in_new_process('', 'import s3stats')):.3f} s")
+    print(f"import and reach S3: {next(in_new_process('', 'from s3stats import S3')):.2f} s")
+    with tempfile.TemporaryDirectory() as cache:
+        for model in ("S3", "BayesS3"):
+            for state in ("compiling", "from the cache"):
+                setup = "import s3stats as s3; s3.S3"
+                seconds, _ = in_new_process(setup, fit_code(model, 80), NUMBA_CACHE_DIR=cache)
+                print(f"first {model} fit, {state}: {seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        side_by_side()
+    if "--quick" not in sys.argv:
+        scaling()
+        start_up()

@@ -1,0 +1,1 @@
+"""Known problems, the replication runner, planning, and the paper's tables."""

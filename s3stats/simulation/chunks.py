@@ -1,0 +1,104 @@
+"""A chunk of replications: computing it, and keeping it on disk."""
+
+import hashlib
+import io
+import os
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .._files import write_atomically
+from .._numeric import Floats, Ints, Mask, stream
+from .._version import __version__
+from .arms import Arm
+from .metrics import screening_metrics
+from .problems import Instance, Problem
+
+CHUNK = 20
+COLUMNS = (
+    *("k_selected", "type1", "type2", "f1", "mcc", "loss", "n_stage1", "n_total"),
+    *("false_selections", "rounds", "k_modelled", "f1_modelled", "loss_selected"),
+    *("loss_reference", "negative_pairs", "min_s"),
+)
+
+
+class Chunk(NamedTuple):
+    rows: Floats  # For each replication, for each arm: ``COLUMNS``.
+    found: Mask  # For the same rows: whether each active factor was selected.
+    rounds: Ints  # Replication, arm, round, and that round's counts.
+
+
+@dataclass(frozen=True)
+class Job:
+    arms: tuple[Arm, ...]
+    problem: Problem
+    seed: int
+
+    def __call__(self, span: range) -> tuple[range, Chunk]:
+        """A replication depends only on the seed and its number, never on who computes it."""
+        from threadpoolctl import threadpool_limits
+
+        rows, found, rounds = [], [], [np.empty((0, 11), dtype=int)]
+        k, p = self.problem.k, self.problem.p
+        with threadpool_limits(1):
+            for rep in span:
+                world, player = stream(self.seed, rep).integers(2**62, size=2).tolist()
+                first = None
+                for number, arm in enumerate(self.arms):
+                    instance = Instance(self.problem, world)
+                    outcome = arm._play(instance, player, first)
+                    first = first or outcome
+                    active = instance._positions.tolist()
+                    hits = [j in outcome.selected for j in active]
+                    size, modelled = len(outcome.modelled), len({*outcome.modelled} & {*active})
+                    row = screening_metrics(sum(hits), len(outcome.selected), k, p)
+                    row |= outcome.measures | {"k_modelled": size}
+                    row["f1_modelled"] = screening_metrics(modelled, size, k, p)["f1"]
+                    rows.append([row.get(name, np.nan) for name in COLUMNS])
+                    found.append(hits)
+                    if outcome.rounds is not None:
+                        keys = [(rep, number, t + 1) for t in range(len(outcome.rounds))]
+                        rounds.append(np.hstack([np.reshape(keys, (-1, 3)), outcome.rounds]))
+        hit_table = np.array(found, dtype=bool).reshape(len(rows), k)
+        return span, Chunk(np.array(rows), hit_table, np.vstack(rounds).astype(np.int32))
+
+    def fingerprint(self) -> str:
+        """Functions cannot be compared, so the problem is known by its answers."""
+        problem = self.problem
+        probe = problem.draw(0)._measure(stream(0).uniform(-1, 1, (25, problem.p)))
+        facts = (
+            __version__,
+            self.seed,
+            self.arms,
+            problem,
+            problem.factors,
+            [f"{y:.9g}" for y in probe],
+        )
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
+
+
+class Checkpoint:
+    """Each job has a folder of its own, so one checkpoint can serve many simulations."""
+
+    def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
+        self._folder = Path(folder) / job.fingerprint()
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def _path(self, span: range) -> Path:
+        return self._folder / f"{span.start}-{span.stop}.npz"
+
+    def load(self, span: range) -> Chunk | None:
+        """A missing or damaged chunk is simply computed again."""
+        try:
+            with np.load(io.BytesIO(self._path(span).read_bytes())) as arrays:
+                return Chunk(*(arrays[name] for name in Chunk._fields))
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def save(self, span: range, chunk: Chunk) -> None:
+        out = io.BytesIO()
+        np.savez(out, rows=chunk.rows, found=chunk.found, rounds=chunk.rounds)
+        write_atomically(self._path(span), out.getvalue())

@@ -1,0 +1,33 @@
+"""The paper's tables of one-shot analyses."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+from ...screening.oneshot import RULES
+from .. import problems
+from ..arms import OneShot
+from .bench import Bench, Entries, estimate, means, means_by_arm
+
+_METHODS = ("lasso", "elasticnet", "adaptive_lasso", "scad", "sis", "ols")
+
+
+def ols(bench: Bench) -> Entries:
+    for n in (50, 60, 70, 80, 90, 100, 120, 140, 160):
+        arms = {method: OneShot(method, runs=n) for method in ("lasso", "ols")}
+        yield from estimate(f"n={n}", bench.runs(arms, problems.case(1)), means_by_arm)
+
+
+def _at_three_sizes(bench: Bench, analyses: Mapping[str, dict[str, Any]]) -> Entries:
+    for number, n, name in product((1, 2), (50, 80, 120), analyses):
+        arms = {name: OneShot(runs=n, **analyses[name])}
+        runs = bench.runs(arms, problems.case(number), slowness=5 if name == "elasticnet" else 1)
+        yield from estimate(f"Case {number} n={n} {name}", runs, means, name)
+
+
+def baselines(bench: Bench) -> Entries:
+    return _at_three_sizes(bench, {method: {"method": method} for method in _METHODS})
+
+
+def strict_penalties(bench: Bench) -> Entries:
+    return _at_three_sizes(bench, {rule: {"rule": rule} for rule in RULES})

@@ -1,0 +1,100 @@
+"""What the paper's tables share: simulating their cells, and estimating from them."""
+
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..._numeric import stream
+from ..metrics import screening_metrics
+from ..problems import Problem
+from ..results import Simulation
+from ..runner import simulate
+
+SIZES = (40, 80, 120, 200)
+CASES_BY_SIZE = [(number, p) for number in (1, 2) for p in SIZES]
+DESIGNS = ("welch", "varsplus", "es2")
+_GROUPS = 50
+
+# One row a replication, indexed by cell and rep. Columns are (arm, measure).
+Runs: TypeAlias = pd.DataFrame
+
+
+class Entry(NamedTuple):
+    row: str
+    measure: str
+    ours: float
+    se: float
+    reps: int
+
+
+Entries = Iterator[Entry]
+
+
+@dataclass
+class Bench:
+    reps: int
+    seed: int
+    running: dict[str, Any]  # Options for ``simulate``.
+    on_cell: Callable[[str], Any]
+    heat_maps: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def simulate(self, arms: Mapping[str, Any], problem: Problem, slowness: int = 1) -> Simulation:
+        """Each cell has a seed of its own, so tables with a cell in common share a checkpoint."""
+        cell = f"{problem!r} {next(iter(arms.values()))!r}"
+        self.on_cell(repr(problem).strip("<>").removeprefix("Problem "))
+        seed = int(stream(self.seed, zlib.crc32(cell.encode())).integers(2**31))
+        return simulate(arms, problem, max(2, self.reps // slowness), seed, **self.running)
+
+    def runs(self, arms: Mapping[str, Any], problem: Problem, slowness: int = 1) -> Runs:
+        return side_by_side(self.simulate(arms, problem, slowness))
+
+
+def side_by_side(sim: Simulation) -> Runs:
+    return pd.concat({arm: sim._rows(arm).drop(columns="arm") for arm in sim._arms}, axis=1)
+
+
+def stacked(cells: Iterable[Runs]) -> Runs:
+    return pd.concat(dict(enumerate(cells)), names=["cell"])
+
+
+def estimate(row: str, runs: Runs, statistic: Callable[..., Any], *arguments: Any) -> Entries:
+    """``statistic(runs, *arguments)`` by measure, with grouped jackknife standard errors."""
+    rep = runs.index.get_level_values("rep").to_numpy()
+    reps = int(rep.max()) + 1
+    groups = min(reps, _GROUPS)
+    with np.errstate(divide="ignore", invalid="ignore"):  # Ratios, with very few replications.
+        whole = statistic(runs, *arguments)
+        parts = [statistic(runs[rep % groups != group], *arguments) for group in range(groups)]
+        errors = pd.DataFrame(parts, dtype=float).std(ddof=0) * np.sqrt(groups - 1)
+    for measure, value in whole.items():
+        yield Entry(row, measure, float(value), float(errors[measure]), reps)
+
+
+def means(runs: Runs, arm: str) -> dict[str, float]:
+    """As in the paper, LOSS counts only where Stage 2 had two factors or more."""
+    return runs[arm].mean().to_dict() | {"loss": finished_loss(runs, arm).mean()}
+
+
+def means_by_arm(runs: Runs) -> dict[str, float]:
+    arms = runs.columns.unique(0)
+    return {f"{arm} {name}": value for arm in arms for name, value in means(runs, arm).items()}
+
+
+def finished_loss(runs: Runs, arm: str) -> pd.Series:
+    return runs[arm, "loss"].where(runs[arm, "k_modelled"] >= 2)
+
+
+def matched_gap(runs: Runs, arm: str) -> pd.Series:
+    """The LOSS of S³ minus the arm's, at matched size."""
+    return runs[arm, "loss_reference"] - finished_loss(runs, arm)
+
+
+def from_counts(runs: Runs, arm: str, problem: Problem) -> dict[str, float]:
+    """Screening measures from each cell's mean confusion counts, averaged over the cells."""
+    cells = runs[arm][["k_selected", "false_selections"]].groupby("cell").mean().to_numpy()
+    rows = [screening_metrics(size - false, size, problem.k, problem.p) for size, false in cells]
+    return pd.DataFrame(rows).mean().to_dict()

@@ -1,0 +1,292 @@
+"""Test problems with a known answer, for :func:`s3stats.simulate`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numeric import Floats, Ints, stream
+from ..errors import InputError
+from ..factors import MAX_FACTORS, Factor
+from ..region import Region
+from ..space import FactorSpace
+from ..surface.optimize import maximize
+from ..surface.terms import Quadratic, Term
+
+__all__ = ["Problem", "borehole", "case", "custom", "null", "sparse"]
+
+Surface = Callable[[Floats], Floats]
+Noise = Callable[[np.random.Generator, int], Floats]
+
+_MAIN = {
+    1: (4.0, 3.0, 2.0, 1.5, 1.0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03),
+    2: (2.0, 1.5, 1.0, 0.5, 0.5, 0.3, 0.2, 0.15, 0.1, 0.05, 0.03, 0.02),
+    3: (0.3,) * 5,
+}
+_BOREHOLE = (
+    Factor("rw", 0.05, 0.15, unit="m"),
+    Factor("r", 100, 50_000, unit="m"),
+    Factor("Tu", 63_070, 115_600, unit="m²/yr"),
+    Factor("Hu", 990, 1110, unit="m"),
+    Factor("Tl", 63.1, 116, unit="m²/yr"),
+    Factor("Hl", 700, 820, unit="m"),
+    Factor("L", 1120, 1680, unit="m"),
+    Factor("Kw", 9855, 12_045, unit="m/yr"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """A response surface in a few active factors, hidden among others, with noise.
+
+    Make one with :func:`case`, :func:`borehole`, :func:`sparse`, :func:`null` or :func:`custom`.
+    """
+
+    name: str
+    _space: FactorSpace
+    _surface: Surface  # Of the active factors, coded.
+    _positions: tuple[int, ...]
+    signs: str = "positive"
+    sigma: float = 1.0
+    batch_sd: float = 1.0
+    batch_size: int = 10
+    _noise: Noise | None = None
+    _extremes: dict[Any, float] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        _checks.choice("signs", self.signs, ("positive", "random"))
+        _checks.number("sigma", self.sigma, low=0)
+        _checks.number("batch_sd", self.batch_sd, low=0)
+        object.__setattr__(self, "batch_size", _checks.count("batch_size", self.batch_size))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}: p={self.p}, k={self.k}, {self.signs} signs>"
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list(self._space)
+
+    @property
+    def p(self) -> int:
+        return len(self._space)
+
+    @property
+    def k(self) -> int:
+        return len(self._positions)
+
+    @property
+    def maximum(self) -> float:
+        """The highest mean response in the box."""
+        return self._extreme(1, (False,) * self.k)
+
+    def draw(self, seed: int | None = None) -> "Instance":
+        """One replication: a function of runs to hand to ``fit``, which knows its own answer."""
+        return Instance(self, _checks.seed_or_fresh(seed))
+
+    def _extreme(self, sense: int, two_level: tuple[bool, ...]) -> float:
+        if (sense, two_level) not in self._extremes:
+            self._extremes[sense, two_level] = _search(self._surface, sense, np.array(two_level))
+        return self._extremes[sense, two_level]
+
+
+class Instance:
+    """One replication of a problem. Each call continues its stream of noise and batches."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem, self.seed = problem, seed
+        self._positions: Ints = np.array(problem._positions, dtype=int)
+        self._flips = np.ones(problem.k)
+        if problem.signs == "random":
+            rng = stream(seed, 0)
+            self._positions = rng.choice(problem.p, problem.k, replace=False)
+            self._flips = rng.choice([-1.0, 1.0], problem.k)
+        self._errors, self._batches = stream(seed, 1), stream(seed, 2)
+        self._shifts, self._runs = np.empty(0), 0
+
+    @property
+    def active(self) -> list[str]:
+        return self.problem._space.named(self._positions)
+
+    def __call__(self, runs: pd.DataFrame) -> Floats:
+        return self._measure(self.problem._space.code_frame(runs))
+
+    def mean(self, settings: pd.DataFrame | pd.Series) -> Floats:
+        """The response without noise."""
+        return self._mean(self.problem._space.code_frame(settings))
+
+    def loss(self, setting: pd.Series | None, goal: str = "maximize") -> float:
+        """How far a setting falls short of the best. ``None`` stands for the defaults."""
+        space = self.problem._space
+        coded = space.region.default if setting is None else space.code_frame(setting)[0]
+        sense = 1 if _checks.choice("goal", goal, ("maximize", "minimize")) == "maximize" else -1
+        return self._loss(coded, sense, space.region)
+
+    def _mean(self, x: Floats) -> Floats:
+        return self.problem._surface(x[:, self._positions] * self._flips)
+
+    def _measure(self, x: Floats) -> Floats:
+        problem, n = self.problem, len(x)
+        batch = np.arange(self._runs, self._runs + n) // problem.batch_size
+        self._runs += n
+        missing = max(batch.max(initial=-1) + 1 - len(self._shifts), 0)
+        self._shifts = np.append(self._shifts, self._batches.standard_normal(missing))
+        errors = problem._noise(self._errors, n) if problem._noise else self._errors.normal(size=n)
+        return self._mean(x) + problem.batch_sd * self._shifts[batch] + problem.sigma * errors
+
+    def _loss(self, setting: Floats, sense: int, region: Region) -> float:
+        best = self.problem._extreme(sense, tuple(region.two_level[self._positions].tolist()))
+        return max(0.0, sense * (best - float(self._mean(setting[None])[0])))
+
+    def _again(self) -> "Instance":
+        """The same replication from its first run, for another arm."""
+        return Instance(self.problem, self.seed)
+
+
+def _search(surface: Surface, sense: int, two_level: Any) -> float:
+    k = len(two_level)
+    if k == 0:
+        return float(surface(np.empty((1, 0)))[0])
+    if isinstance(surface, Quadratic):
+        turned = Quadratic(0, sense * surface.linear, sense * surface.curvature)
+        return float(surface(maximize(turned, 2.0 * two_level, -np.ones(k))))
+    from scipy.optimize import differential_evolution, minimize
+
+    def cost(x: Floats) -> Floats:
+        rows = np.atleast_2d(x.T)
+        return -sense * surface(np.where(two_level, np.where(rows < 0, -1.0, 1.0), rows))
+
+    box = [(-1, 1)] * k
+    options: dict[str, Any] = {"vectorized": True, "updating": "deferred", "polish": False}
+    rough = differential_evolution(cost, box, seed=0, tol=1e-8, **options)
+    return -sense * float(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun)
+
+
+def _polynomial(name: str, factors: Any, terms: dict[Term, float], **options: Any) -> Problem:
+    space, k = FactorSpace.of(factors), len({j for term in terms for j in term})
+    if k > len(space):
+        raise InputError(f"{k} active factors do not fit among {len(space)}.")
+    surface = Quadratic.from_terms(list(terms), np.array(list(terms.values())), range(k))
+    return Problem(name, space, surface, tuple(range(k)), **options)
+
+
+def case(
+    number: int,
+    p: int = 80,
+    k: int = 5,
+    signs: str = "positive",
+    *,
+    sigma: float = 1.0,
+    batch_sd: float = 1.0,
+) -> Problem:
+    """The paper's Case 1 (strong main effects), 2 (weak ones) or 3 (interactions).
+
+    ``k`` runs from 4 to 12 in Cases 1 and 2. With ``signs="random"`` each replication puts the
+    active factors in random positions and reverses each one's axis with probability a half.
+    """
+    number = _checks.count("number", number, 1, 3)
+    k = _checks.count("k", k, *((5, 5) if number == 3 else (4, 12)))
+    products = (5.0, -4.0) if number == 3 else (2.0, -1.5, 1.2, -1.0, 0.8)[: k // 2]
+    squares = (3.0, -2.5) if number == 3 else (-1.5, 1.0, -0.8, 0.6)[: (k + 2) // 3]
+    terms: dict[Term, float] = {(): 20.0}
+    terms |= {(j,): coef for j, coef in enumerate(_MAIN[number][:k])}
+    terms |= {(j, j + 1): coef for j, coef in enumerate(products)}
+    terms |= {(3 * j, 3 * j): coef for j, coef in enumerate(squares)}
+    p = _checks.count("p", p, k, MAX_FACTORS)
+    return _polynomial(f"Case {number}", p, terms, signs=signs, sigma=sigma, batch_sd=batch_sd)
+
+
+def null(p: int = 80, *, sigma: float = 1.0, batch_sd: float = 1.0) -> Problem:
+    """Pure noise: no factor has any effect."""
+    return _polynomial("pure noise", p, {(): 20.0}, sigma=sigma, batch_sd=batch_sd)
+
+
+def sparse(
+    factors: Any,
+    effects: Sequence[float],
+    *,
+    interactions: Sequence[float] = (),
+    squares: Sequence[float] = (),
+    signs: str = "random",
+    sigma: float = 1.0,
+    batch_sd: float = 0.0,
+) -> Problem:
+    """A guess at your own problem.
+
+    ``effects`` are the coded main effects, each half the change from low to high.
+    ``interactions`` join the first and second active factors, the second and third, and so on;
+    ``squares`` belong to the first, the second, and so on.
+    """
+    if len(interactions) >= max(len(effects), 1) or len(squares) > len(effects):
+        raise InputError("There are more interactions or squares than the effects can carry.")
+    terms: dict[Term, float] = {(): 0.0}
+    terms |= {(j,): _checks.number("Each effect", v) for j, v in enumerate(effects)}
+    terms |= {(j, j + 1): _checks.number("Each interaction", v) for j, v in enumerate(interactions)}
+    terms |= {(j, j): _checks.number("Each square", v) for j, v in enumerate(squares)}
+    return _polynomial("sparse", factors, terms, signs=signs, sigma=sigma, batch_sd=batch_sd)
+
+
+def _borehole_flow(x: Floats) -> Floats:
+    low, high = np.array([(factor.low, factor.high) for factor in _BOREHOLE], dtype=float).T
+    rw, r, tu, hu, tl, hl, length, kw = (low + (x + 1) / 2 * (high - low)).T
+    spread = np.log(r / rw)
+    resistance = spread * (1 + 2 * length * tu / (spread * rw**2 * kw) + tu / tl)
+    return 2 * np.pi * tu * (hu - hl) / resistance
+
+
+def borehole(
+    p: int = 80, signs: str = "positive", *, sigma: float = 1.0, batch_sd: float = 1.0
+) -> Problem:
+    """Water flow through a borehole in m³/yr (Harper and Gupta, 1983), among inert factors.
+
+    ``"positive"`` is the function as it stands, in physical units. ``"random"`` hides the eight
+    parameters behind ``x1`` … ``xp``.
+    """
+    p = _checks.count("p", p, 8, MAX_FACTORS)
+    space = FactorSpace.of(p)
+    if signs == "positive":
+        space = FactorSpace([*_BOREHOLE, *list(space)[8:]])
+    return Problem("Borehole", space, _borehole_flow, tuple(range(8)), signs, sigma, batch_sd)
+
+
+@dataclass(frozen=True)
+class _NaturalSurface:
+    function: Callable[[pd.DataFrame], Any]
+    space: FactorSpace
+
+    def __call__(self, x: Floats) -> Floats:
+        answer = self.function(self.space.frame(self.space.decode(x)))
+        values = np.asarray(answer, dtype=float).ravel()
+        if len(values) != len(x) or not np.isfinite(values).all():
+            raise _checks.refusal("The problem's answer", f"{len(x)} finite numbers", answer)
+        return values
+
+
+def custom(
+    function: Callable[[pd.DataFrame], Any],
+    factors: Any,
+    active: Sequence[str],
+    *,
+    signs: str = "positive",
+    sigma: float = 1.0,
+    batch_sd: float = 0.0,
+    batch_size: int = 10,
+    noise: Noise | None = None,
+    name: str = "custom",
+) -> Problem:
+    """Your own problem.
+
+    ``function`` takes a DataFrame of the ``active`` factors in natural units and returns the
+    response without noise. ``noise(rng, n)`` replaces the standard normal errors, which are
+    multiplied by ``sigma``. The best response is found by differential evolution.
+    """
+    space = FactorSpace.of(factors)
+    positions = space.positions(active, "active")
+    if not positions:
+        raise InputError("active names no factor. For pure noise, use problems.null.")
+    surface = _NaturalSurface(function, space[positions])
+    return Problem(
+        name, space, surface, tuple(positions), signs, sigma, batch_sd, batch_size, noise
+    )

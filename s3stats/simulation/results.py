@@ -1,0 +1,186 @@
+"""The results of a simulation."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numeric import Ints
+from ..errors import StudyError
+from ..models import S3
+from ..results import bounds, noise
+from ..results.diagnostics import Diagnostics
+from ..results.summary import Summary, Table
+from .arms import ROUND_COUNTS
+from .chunks import COLUMNS, Chunk
+from .problems import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_HEADLINE = list(COLUMNS[:8])
+_WHOLE = ("k_selected", "n_stage1", "n_total", "false_selections", "rounds", "k_modelled")
+_NOISE = ["inactive", "survived", "committed"]
+
+
+class Simulation:
+    """``replications`` has one row for each arm in each replication."""
+
+    def __init__(self, arms: dict[Any, Any], problem: Problem, seed: int, whole: Chunk) -> None:
+        self._arms, self._whole, self.problem, self.seed = arms, whole, problem, seed
+        self.reps = len(whole.rows) // len(arms)
+        table = pd.DataFrame(whole.rows, columns=COLUMNS).astype(dict.fromkeys(_WHOLE, int))
+        table.insert(0, "arm", list(arms) * self.reps)
+        table["rep"] = np.repeat(np.arange(self.reps), len(arms))
+        unused = [name for name in COLUMNS[len(_HEADLINE) :] if table[name].isna().all()]
+        self.replications = table.drop(columns=unused)
+
+    def __repr__(self) -> str:
+        arms = _checks.listing(self._arms)
+        return f"<Simulation of {self.problem.name}: {self.reps} replications of {arms}>"
+
+    def _rows(self, arm: Any) -> pd.DataFrame:
+        if arm not in self._arms:
+            raise _checks.refusal(
+                "The arm", f"one of {_checks.listing(map(repr, self._arms))}", arm
+            )
+        place = list(self._arms).index(arm)
+        return self.replications.iloc[place :: len(self._arms)].set_index("rep")
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """By arm, the mean of each measure."""
+        return self.replications.drop(columns="rep").groupby("arm", sort=False).mean()
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """The Monte Carlo standard errors of ``means``."""
+        return self.replications.drop(columns="rep").groupby("arm", sort=False).sem()
+
+    @property
+    def selection_rates(self) -> pd.DataFrame:
+        """By arm, how often each active factor was selected."""
+        return self._found.groupby(self.replications["arm"], sort=False).mean()
+
+    @property
+    def _found(self) -> pd.DataFrame:
+        problem = self.problem
+        names = problem._space.named(problem._positions)
+        if problem.signs == "random":
+            names = [f"active {j + 1}" for j in range(problem.k)]
+        return pd.DataFrame(self._whole.found, columns=names)
+
+    def _differences(self, arm: Any, reference: Any, metric: str) -> pd.Series:
+        """The reference minus the arm. At matched size, both must have reached Stage 2."""
+        ours, theirs = self._rows(reference), self._rows(arm)
+        matched = "loss_reference" in theirs and theirs["loss_reference"].notna().any()
+        if metric == "loss" and matched and reference == next(iter(self._arms)):
+            return (theirs["loss_reference"] - theirs["loss"])[theirs["k_modelled"] >= 2]
+        return (ours[metric] - theirs[metric]).dropna()
+
+    def paired(
+        self, metric: str = "loss", reference: Any = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """The reference arm, by default the first, minus each other, with paired t intervals."""
+        from scipy.special import stdtrit
+
+        _checks.choice("metric", metric, self.means.columns)
+        reference, tail = (
+            next(iter(self._arms)) if reference is None else reference,
+            _checks.fraction("alpha", alpha) / 2,
+        )
+        rows = []
+        for arm in (arm for arm in self._arms if arm != reference):
+            gaps = self._differences(arm, reference, metric)
+            mean, reach = gaps.mean(), -stdtrit(len(gaps) - 1, tail) * gaps.sem()
+            rows.append((arm, mean, gaps.sem(), mean - reach, mean + reach, len(gaps)))
+        return pd.DataFrame(rows, columns=["arm", "difference", "se", "lower", "upper", "pairs"])
+
+    def summary(self) -> Summary:
+        problem = self.problem
+        facts = {
+            "Problem": f"{problem.name}: p = {problem.p}, k = {problem.k}, {problem.signs} signs"
+        }
+        facts["Replications"] = f"{self.reps}, seed {self.seed}"
+        tables = [
+            Table.of_facts("", facts),
+            Table("Means", self.means[_HEADLINE].reset_index()),
+            Table("Monte Carlo standard errors", self.errors[_HEADLINE].reset_index()),
+        ]
+        if len(self._arms) > 1:
+            title = f"LOSS of {next(iter(self._arms))} minus that of each arm (95% intervals)"
+            tables.append(Table(title, self.paired()))
+        return Summary("Simulation", tables)
+
+    def plot_forest(self, metric: str = "loss", ax: "Axes | None" = None) -> "Figure":
+        """The paired differences."""
+        from .plots import forest
+
+        table = self.paired(metric).rename(columns={"arm": "label"})
+        if table.empty:
+            raise StudyError("A forest plot needs two arms or more.")
+        return forest(table, f"{metric}: {next(iter(self._arms))} minus each arm", ax)
+
+    def _rounds(self, arm: Any) -> pd.DataFrame:
+        columns = ["rep", "arm", "round", *ROUND_COUNTS, *_NOISE]
+        table = pd.DataFrame(self._whole.rounds, columns=columns)
+        table = table[table["arm"] == list(self._arms).index(arm)].drop(columns="arm")
+        return table.assign(total_runs=table.groupby("rep")["runs"].cumsum())
+
+    def _noise_counts(self, arm: Any) -> list[Ints]:
+        rounds = self._rounds(arm)
+        return np.split(rounds[_NOISE].to_numpy(), np.flatnonzero(np.diff(rounds["rep"])) + 1)
+
+    def diagnostics(self, arm: Any = None, pool_from: int | None = None) -> Diagnostics:
+        """The paper's diagnostics, pooled over the replications of one ``S3`` arm.
+
+        ``arm`` defaults to the first such arm. ``pool_from=3`` adds up the noise counts from the
+        third round on, as the paper's table does.
+        """
+        published = [name for name, model in self._arms.items() if isinstance(model, S3)]
+        arm = published[0] if arm is None and published else arm
+        if arm not in published:
+            raise StudyError("These diagnostics concern elimination, so they need an S3 arm.")
+        rows, rounds, counts = self._rows(arm), self._rounds(arm), self._noise_counts(arm)
+        source = f"simulation ({self.reps} replications)"
+        inactive, size = self.problem.p - self.problem.k, max(round(rows["k_selected"].mean()), 1)
+        pool_from = None if pool_from is None else _checks.count("pool_from", pool_from)
+
+        by_round = rounds.groupby("round")
+        means = by_round[["total_runs", *ROUND_COUNTS]].mean()
+        means.insert(0, "replications", by_round.size())
+        left = rounds["open"] - rounds["fixed"] - rounds["eliminated"]
+        worst = (
+            rounds.assign(open_after=left, contraction=left / rounds["open"]).groupby("round").max()
+        )
+        return Diagnostics(
+            rounds=means.reset_index().set_axis(means.index.tolist()),
+            noise=noise.noise_table(counts, source, pool_from),
+            bounds=bounds.commitment_bounds(
+                noise.noise_table(counts, source), inactive, size, source
+            ),
+            cone=cone_summary(rows),
+            run_bound=bounds.against_bounds(self._arms[arm]._procedure(0), worst.reset_index()),
+            notes=[
+                bounds.PLUG_IN_NOTE,
+                f"On average {rows['false_selections'].mean():.3g} inactive factors were selected. "
+                "The rounds table gives means, and the run bound table the worst case.",
+            ],
+        )
+
+
+def cone_summary(rows: pd.DataFrame) -> pd.DataFrame:
+    """For the selected columns, over the replications that selected two or more."""
+    pairs = rows.reindex(columns=["negative_pairs", "min_s"]).dropna()
+    negative, least = pairs["negative_pairs"], pairs["min_s"]
+    summary = {
+        "designs": len(pairs),
+        "mean_negative_pairs": negative.mean(),
+        "max_negative_pairs": negative.max(),
+        "share_in_cone": (negative == 0).mean(),
+        "mean_min_s": least.mean(),
+        "worst_min_s": least.min(),
+    }
+    return pd.DataFrame([summary])

@@ -1,0 +1,149 @@
+"""Run replications on one core, several, or a cluster, with the same results."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from ..errors import InputError
+from ..models import Model
+from .arms import Arm, Halving, ModelArm, OneShot
+from .chunks import CHUNK, Checkpoint, Chunk, Job
+from .problems import Problem
+from .results import Simulation
+
+Progress = Callable[[int, int], Any]
+
+
+def simulate(
+    model: Any,
+    problem: Problem,
+    reps: int = 500,
+    seed: int = 0,
+    n_jobs: int = 1,
+    *,
+    progress: bool | Progress = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+) -> Simulation:
+    """Run a model many times on a problem whose answer is known.
+
+    Parameters
+    ----------
+    model : S3, BayesS3, OneShot, Halving, or a dict of them by name
+        Arms are paired: in each replication they meet the same surface and stream of noise.
+        A model needs as many factors as the problem. They are matched by name where both have
+        the same names, and otherwise in order.
+    problem : from ``s3stats.problems``
+    reps : int
+    seed : int
+    n_jobs : int
+        Worker processes; -1 for one on each core.
+    progress : bool or callable
+        ``True`` counts on standard error; a function is called with (done, total).
+    checkpoint : path, optional
+        A folder for finished chunks. The same call then resumes after a kill. Your own scorer
+        is known only by its name, so use a new folder after changing it.
+    client : dask.distributed.Client, optional
+        Run on its workers, in place of ``n_jobs``.
+
+    Examples
+    --------
+    >>> from s3stats import S3, problems
+    >>> sim = simulate(S3(40), problems.case(1, p=40), reps=20)
+    >>> len(sim.replications)
+    20
+    """
+    if not isinstance(problem, Problem):
+        raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
+    named = dict(model) if isinstance(model, Mapping) else {type(model).__name__: model}
+    _checks.count("The number of arms", len(named))
+    reps = _checks.count("reps", reps)
+    n_jobs = -1 if n_jobs == -1 else _checks.count("n_jobs", n_jobs)
+    problem = _in_model_order(problem, [arm for arm in named.values() if isinstance(arm, Model)])
+    job = Job(tuple(map(_as_arm, named.values())), problem, _checks.seed_or_fresh(seed))
+    report = progress if callable(progress) else count_on_stderr if progress else None
+
+    spans = [range(start, min(start + CHUNK, reps)) for start in range(0, reps, CHUNK)]
+    store = None if checkpoint is None else Checkpoint(checkpoint, job)
+    chunks = {span: chunk for span in spans if store and (chunk := store.load(span))}
+    done, missing = sum(map(len, chunks)), [span for span in spans if span not in chunks]
+    if report:
+        report(done, reps)
+    for span, chunk in _compute(job, missing, n_jobs, client):
+        if store:
+            store.save(span, chunk)
+        chunks[span], done = chunk, done + len(span)
+        if report:
+            report(done, reps)
+    whole = Chunk(*map(np.concatenate, zip(*(chunks[span] for span in spans), strict=True)))
+    return Simulation(named, problem, job.seed, whole)
+
+
+def count_on_stderr(done: int, total: int) -> None:
+    """In place on a terminal; elsewhere a line for each tenth."""
+    if sys.stderr.isatty():
+        sys.stderr.write(f"\r{done} of {total} done" + "\n" * (done == total))
+    elif done == total or 10 * done // total > 10 * (done - min(CHUNK, total // 50 + 1)) // total:
+        sys.stderr.write(f"{done} of {total} done\n")
+    sys.stderr.flush()
+
+
+def _as_arm(arm: Any) -> Arm:
+    if isinstance(arm, Model):
+        return ModelArm(arm)
+    if isinstance(arm, OneShot | Halving):
+        return arm
+    raise _checks.refusal("Each arm", "an S3, BayesS3, OneShot or Halving", arm)
+
+
+def _in_model_order(problem: Problem, models: list[Model]) -> Problem:
+    space = problem._space
+    for model in models:
+        if len(model._space) != problem.p:
+            raise InputError(
+                f"The model has {len(model._space)} factors; the problem has {problem.p}."
+            )
+    orders = {tuple(m._space.names) for m in models if set(m._space.names) == set(space.names)}
+    if len(orders) > 1:
+        raise InputError("The arms list the same factors in different orders.")
+    if not orders or list(order := orders.pop()) == space.names:
+        return problem
+    positions = tuple(order.index(name) for name in space.named(problem._positions))
+    return replace(problem, _space=space[space.positions(order, "factors")], _positions=positions)
+
+
+def _compute(
+    job: Job, spans: list[range], n_jobs: int, client: Any
+) -> Iterator[tuple[range, Chunk]]:
+    if client is None and n_jobs == 1:
+        return map(job, spans)
+    if spans:
+        job.problem.maximum  # noqa: B018  (found once here, not once in each chunk)
+    if client is not None:
+        return _on_cluster(job, spans, client)
+    from joblib import Parallel, delayed
+
+    workers = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    return workers(delayed(job)(span) for span in spans)
+
+
+def _on_cluster(job: Job, spans: list[range], client: Any) -> Iterator[tuple[range, Chunk]]:
+    """Only a few chunks are out at a time. Dask reruns those of a worker that is lost."""
+    from distributed import as_completed
+
+    waiting = iter(spans)
+
+    def submit(count: int) -> list[Any]:
+        return [client.submit(job, span, pure=False) for span in islice(waiting, count)]
+
+    out = as_completed(submit(4 * max(sum(client.nthreads().values()), 4)))
+    for future in out:
+        yield future.result()
+        future.release()
+        out.update(submit(1))

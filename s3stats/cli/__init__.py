@@ -1,0 +1,70 @@
+"""The command line."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from .._version import __version__
+from ..errors import InputError, S3Error, S3Warning, StudyError
+from . import analysis, simulation, study
+
+_EXIT_CODES = ((InputError, 2), (StudyError, 3), (OSError, 4))
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", S3Warning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise  # Click ends quietly.
+            except (S3Error, OSError) as error:
+                named = isinstance(error, OSError) and error.filename
+                cause = f"{named}: {getattr(error, 'strerror', '')}." if named else error
+                click.echo(f"Error: {cause}", err=True)
+                ctx.exit(next(code for kind, code in _EXIT_CODES if isinstance(error, kind)))
+            except KeyboardInterrupt:
+                click.echo("\nInterrupted.", err=True)
+                ctx.exit(130)
+
+
+def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="s3stats")
+def commands() -> None:
+    """Find the few factors that matter, and their best settings, in few runs.
+
+    \b
+    A study, round by round:
+      s3stats init trial.json --factors factors.csv
+      s3stats ask trial.json -o round1.xlsx
+      s3stats tell trial.json round1.xlsx
+      s3stats report trial.json -o report.html
+
+    Exit codes: 0 done; 2 bad input; 3 the study is not at a point where this can be done; 4 a
+    file is damaged or cannot be written; 130 interrupted.
+
+    Tables may have up to 50 MB, 100,000 rows and 5,000 factors.
+    """
+
+
+for _command in (*study.COMMANDS, *analysis.COMMANDS, *simulation.COMMANDS):
+    commands.add_command(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A console may lack a name's characters.
+            stream.reconfigure(errors="backslashreplace")
+    commands(prog_name="s3stats")

@@ -1,0 +1,116 @@
+"""Options and output that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+
+Decorator = Callable[[Any], Any]
+FILE = click.Path(dir_okay=False)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+seed = click.option("--seed", type=int, help="For repeatable results.")
+goal = click.option("--goal", type=click.Choice(["maximize", "minimize"]), help="[maximize]")
+response = click.option("--response", default="y", help="The response column's name. [y]")
+factors = click.option(
+    "--factors",
+    required=True,
+    metavar="FILE|N",
+    help="A table with the columns name, low, high[, unit, default, step, direction], or a count.",
+)
+criterion = click.option(
+    "--criterion", type=click.Choice(["welch", "es2", "varsplus"]), help="Of the design. [welch]"
+)
+dialect = together(
+    click.option("--encoding", help="The file's code page, such as cp1250, if it is unclear."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="Its decimal mark, likewise."),
+)
+style = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "markdown", "latex", "html", "csv"]),
+    default="text",
+    help="[text]",
+)
+running = together(
+    click.option("--reps", type=int, help="Replications."),
+    seed,
+    click.option("--jobs", "n_jobs", type=int, help="Worker processes; -1 for every core. [1]"),
+    click.option("--checkpoint", metavar="FOLDER", help="Keep finished work here, and resume."),
+)
+model = together(
+    click.option(
+        "--method",
+        type=click.Choice(["s3", "bayes"]),
+        default="s3",
+        help="The published procedure, or BayesS3, which needs fewer runs. [s3]",
+    ),
+    click.option("--budget", type=int, help="The most runs in all."),
+    goal,
+    click.option("--c", "-c", "c", type=float, help="s3: new runs for each open factor."),
+    click.option("--q", "-q", "q", type=float, help="s3: the elimination quantile. [0.65]"),
+    click.option("--scorer", help="s3: lasso, dcor, bcor, gini or shap. [lasso]"),
+    criterion,
+    click.option("--max-rounds", type=int, help="s3: the most screening rounds. [10]"),
+    click.option("--rounds", type=int, help="bayes: the number of rounds. [3]"),
+    click.option("--stop-early", is_flag=True, help="bayes: stop once more runs will not help."),
+)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that the user set, so that the library's defaults apply to the rest."""
+    return {k: v for k, v in options.items() if v is not None and v is not False and v != ()}
+
+
+def load_factors(source: str, encoding: str | None = None, decimal: str | None = None) -> Any:
+    from ..tabular.factor_table import read_factors
+
+    if source.isdecimal() and not Path(source).exists():
+        return int(source)
+    return read_factors(source, encoding=encoding, decimal=decimal)
+
+
+def make_model(factors: Any, method: str, **options: Any) -> Any:
+    from inspect import signature
+
+    from ..models import MODELS
+
+    kind, chosen = MODELS[method], given(options)
+    for name in (name for name in chosen if name not in signature(kind).parameters):
+        raise InputError(f"--{name.replace('_', '-')} does not apply to --method {method}.")
+    return kind(factors, **chosen)
+
+
+def show(summary: Any, style: str = "text") -> None:
+    click.echo(getattr(summary, f"as_{style}")().rstrip("\n"))
+
+
+def refuse_existing(path: str | None) -> None:
+    """Checked before long work. A file that is there may hold someone's measurements."""
+    if path is not None and Path(path).exists():
+        raise InputError(f"{path} already exists, and was not overwritten. Choose another name.")
+    if path is not None and not Path(path).parent.is_dir():
+        raise InputError(f"{path} cannot be written: its folder does not exist.")
+
+
+def put_table(frame: Any, path: str | None) -> None:
+    """To a CSV or xlsx file, or as CSV to standard output."""
+    from ..tabular.write import csv_text, frame_rows, write_table
+
+    if path is None:
+        click.echo(csv_text(frame_rows(frame)), nl=False)
+    else:
+        write_table(frame, path)
+        click.echo(f"Wrote {len(frame)} rows to {path}.", err=True)

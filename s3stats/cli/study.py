@@ -1,0 +1,234 @@
+"""Commands that run a study by hand."""
+
+import json
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from . import options
+from .options import FILE
+
+study_file = click.argument("study", type=FILE)
+correction = options.together(
+    click.option("--correct", is_flag=True, help="Change recorded values, keeping the old ones."),
+    click.option("--reason", default="", help="Recorded with a correction."),
+)
+sheet_output = click.option("--output", "-o", type=FILE, help="A .csv or .xlsx file. [print CSV]")
+
+
+def _open(path: str) -> Any:
+    from ..study.study import Study
+
+    return Study.open(path)
+
+
+def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
+    try:
+        return {e.rpartition("=")[0]: float(e.rpartition("=")[2]) for e in entries} or None
+    except ValueError:
+        raise InputError("--prior takes NAME=PROBABILITY, such as temp=0.8.") from None
+
+
+@click.command()
+@study_file
+@options.factors
+@options.model
+@options.response
+@options.seed
+@click.option("--keep", multiple=True, metavar="NAME", help="Always model this factor.")
+@click.option("--interactions", multiple=True, metavar="A:B", help="s3: a known interaction.")
+@click.option("--prior", multiple=True, metavar="NAME=P", help="bayes: its chance of an effect.")
+@click.option("--earlier", type=FILE, help="A table of runs already made.")
+@click.option("--batch", metavar="NAME", help="A sheet column, such as day, to block on.")
+@options.dialect
+def init(
+    study: str,
+    factors: str,
+    seed: int | None,
+    prior: tuple[str, ...],
+    earlier: str | None,
+    batch: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    **settings: Any,
+) -> None:
+    """Start a study. An existing file is never overwritten.
+
+    \b
+    Examples:
+      s3stats init trial.json --factors factors.csv --response yield
+      s3stats init trial.json --factors factors.xlsx --method bayes --budget 40
+    """
+    loaded = options.load_factors(factors, encoding, decimal)
+    model = options.make_model(loaded, prior=_prior(prior), **settings)
+    begun = model.start(
+        study, seed, earlier=earlier, batch=batch, encoding=encoding, decimal=decimal
+    )
+    levels = [f"{f.name} ({f.levels[0]} or {f.levels[1]})" for f in model.factors if f.levels]
+    click.echo(f"Started {study}: {model.goal} {model.response}, with seed {begun.seed}.")
+    if levels:
+        click.echo(f"Categorical: {', '.join(levels)}.")
+    click.echo(begun.status())
+
+
+def _hand_over(sheet: Any, output: str | None) -> None:
+    if output is None:
+        options.put_table(sheet, None)
+    else:
+        click.echo(f"Wrote {len(sheet)} runs of round {sheet['round'].iloc[0]} to {output}.")
+    if repeats := sheet.attrs["repeats"]:
+        pairs = ", ".join(f"{run} of {origin}" for run, origin in repeats.items())
+        click.echo(f"Intended repeats, to be made afresh: run {pairs}.", err=True)
+
+
+@click.command()
+@study_file
+@sheet_output
+def ask(study: str, output: str | None) -> None:
+    """Write the runs to make now. A sheet that holds responses is never overwritten.
+
+    \b
+    Example:
+      s3stats ask trial.json -o round1.xlsx
+    """
+    _hand_over(_open(study).ask(output), output)
+
+
+@click.command()
+@study_file
+@click.argument("sheet", type=FILE)
+@correction
+@click.option("--as-run", is_flag=True, help="Record settings that differ from the plan.")
+@click.option("--failed", type=int, multiple=True, metavar="RUN", help="Mark this run as failed.")
+@click.option("--batch", metavar="NAME", help="A column whose labels are blocks, from now on.")
+@options.dialect
+def tell(study: str, sheet: str, **permissions: Any) -> None:
+    """Record the responses in a sheet. If anything is refused, nothing is recorded.
+
+    A blank response is not measured yet, and the word failed marks a failed run.
+
+    \b
+    Examples:
+      s3stats tell trial.json round1.xlsx
+      s3stats tell trial.json round1.csv --correct --reason "misread the scale"
+    """
+    opened = _open(study)
+    click.echo(opened.tell(sheet, **permissions))
+    click.echo(opened.status())
+
+
+@click.command()
+@study_file
+@click.option("--json", "as_json", is_flag=True, help="For programs to read.")
+def status(study: str, as_json: bool) -> None:
+    """Say where the study stands, and what to do next.
+
+    \b
+    Example:
+      s3stats status trial.json --json
+    """
+    found = _open(study).status()
+    click.echo(json.dumps(found.as_dict(), indent=2) if as_json else found)
+
+
+@click.command()
+@study_file
+@click.argument("runs", type=int, nargs=-1, required=True)
+@correction
+def fail(study: str, runs: tuple[int, ...], correct: bool, reason: str) -> None:
+    """Mark runs as failed. The analysis goes on without them.
+
+    \b
+    Example:
+      s3stats fail trial.json 7 12
+    """
+    click.echo(_open(study).fail(runs, correct=correct, reason=reason))
+
+
+@click.command()
+@study_file
+@click.argument("names", nargs=-1, required=True)
+def keep(study: str, names: tuple[str, ...]) -> None:
+    """Carry factors into the final model whatever their scores.
+
+    \b
+    Example:
+      s3stats keep trial.json temp "stir rate"
+    """
+    opened = _open(study)
+    opened.keep(names)
+    click.echo(opened.status())
+
+
+@click.command()
+@study_file
+def stop(study: str) -> None:
+    """End screening now, with what is known.
+
+    \b
+    Example:
+      s3stats stop trial.json
+    """
+    opened = _open(study)
+    opened.stop_screening()
+    click.echo(opened.status())
+
+
+@click.command()
+@study_file
+@click.option("--runs", "-n", default=3, help="How many. [3]")
+@sheet_output
+def confirm(study: str, runs: int, output: str | None) -> None:
+    """Write runs at the recommended setting. Tell them like any other sheet.
+
+    \b
+    Example:
+      s3stats confirm trial.json -o confirm.xlsx
+    """
+    _hand_over(_open(study).confirm(runs, output), output)
+
+
+@click.command()
+@study_file
+@click.option("--diagnostics", is_flag=True, help="Print the diagnostic tables in its place.")
+@options.style
+def summary(study: str, diagnostics: bool, style: str) -> None:
+    """Print the results of a finished study.
+
+    \b
+    Example:
+      s3stats summary trial.json --format latex
+    """
+    results = _open(study).results()
+    options.show((results.diagnostics() if diagnostics else results).summary(), style)
+
+
+@click.command()
+@study_file
+@sheet_output
+def runs(study: str, output: str | None) -> None:
+    """Write every run told so far, with its notes.
+
+    \b
+    Example:
+      s3stats runs trial.json -o runs.csv
+    """
+    options.refuse_existing(output)
+    options.put_table(_open(study).runs, output)
+
+
+@click.command()
+@study_file
+@click.option("--output", "-o", type=FILE, default="report.html", help="[report.html]")
+def report(study: str, output: str) -> None:
+    """Write one self-contained HTML file, also for an unfinished study.
+
+    \b
+    Example:
+      s3stats report trial.json -o report.html
+    """
+    click.echo(f"Wrote {_open(study).report(output)}.")
+
+
+COMMANDS = (init, ask, tell, status, fail, keep, stop, confirm, summary, runs, report)

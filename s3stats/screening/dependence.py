@@ -32,7 +32,11 @@ def _centred_distances(values: Floats, shares: Floats) -> Floats:
 
 
 def ball_correlation(x: Floats, y: Floats) -> Floats:
-    """The ball correlation of Pan et al. (2020) with constant weights, on the squared scale."""
+    """The ball correlation of Pan et al. (2020), with constant weights.
+
+    This is the root of what their Ball package reports, and so is on the scale of the distance
+    correlation. The elbow depends on the scale, and this one reproduces the S³ paper.
+    """
     distances = np.abs(y[:, None] - y)
     order = np.argsort(distances, axis=1)
     inside = np.array([np.searchsorted(np.sort(row), row, side="right") for row in distances])
@@ -46,7 +50,7 @@ def ball_correlation(x: Floats, y: Floats) -> Floats:
         scale = np.sqrt(spread * _ball_variance(shares, counts))
         if scale > 0:
             scores[j] = _ball_covariance(level, within, shares, order, inside) / scale
-    return scores
+    return np.sqrt(scores)
 
 
 def _ball_variance(shares: Floats, counts: Floats | Ints) -> float:

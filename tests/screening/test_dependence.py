@@ -31,7 +31,14 @@ def test_ball_correlation_matches_its_definition(data):
     x, y = data
     spread = ball_covariance(y, y)
     expected = [ball_covariance(c, y) / np.sqrt(ball_covariance(c, c) * spread) for c in x.T]
-    np.testing.assert_allclose(ball_correlation(x, y), expected)
+    np.testing.assert_allclose(ball_correlation(x, y) ** 2, expected)
+
+
+def test_ball_correlation_matches_the_ball_package():
+    rng = np.random.default_rng(0)
+    x = np.column_stack([rng.choice([-1.0, 1], 30), rng.choice([-1.0, 0, 1], 30), rng.random(30)])
+    recorded = [0.11260402020284155, 0.030185843697016726, 0.02824081675820998]  # Ball.bcor
+    np.testing.assert_allclose(ball_correlation(x, rng.normal(size=30) + x[:, 0]) ** 2, recorded)
 
 
 @pytest.mark.parametrize("measure", [distance_correlation, ball_correlation])

@@ -1,18 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint vignettes r-docs
+.PHONY: demo test lint r-setup r-docs vignettes
 
 demo: .venv/core
 	$(BIN)/s3stats demo
 
-test: .venv/dev
-	$(BIN)/pytest -n auto --dist loadfile
+# The R tests skip themselves where R is missing. Under CI that is a failure.
+test: .venv/dev r-setup
+	$(BIN)/pytest -n auto --dist loadgroup
+	@test -f .venv/r || tools/install-r.sh || true
 
-lint: .venv/dev
+lint: .venv/dev r-setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	test ! -f .venv/r || Rscript tools/lint.R
+
+r-setup: .venv/dev
+	@if tools/install-r.sh; then $(MAKE) --no-print-directory --silent .venv/r; \
+	else rm -f .venv/r; test -z "$$CI"; fi
+
+# Needs roxygen2.
+r-docs:
+	Rscript -e 'roxygen2::roxygenise("rpackage", load_code = "source")'
+
+vignettes: .venv/dev r-setup
+	$(BIN)/python tools/vignettes.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -24,3 +38,7 @@ $(BIN)/pip:
 .venv/dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev,dask,shap]'
 	touch $@ .venv/core
+
+.venv/r: .venv/dev
+	$(BIN)/pip install --quiet --editable '.[r]'
+	touch $@

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -106,8 +106,7 @@ class Factor:
         return float(low + max(int(steps / 2 + Decimal("0.499999")), 1) * _exact(self.step))
 
     def _stated(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {key: value for key, value in values.items() if value is not None}
+        return {key: value for key, value in vars(self).items() if value is not None}
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

@@ -124,13 +124,18 @@ class Model(ABC, Generic[ResultsType]):
         earlier : DataFrame or path, optional
             As in :meth:`start`.
         """
-        from .study.study import Study
-
         if not callable(function):
             raise _checks.refusal("function", "a function of a DataFrame of runs", function)
+        return self._study_to_fit(seed, path, earlier).run(function)
+
+    def _study_to_fit(
+        self, seed: int | None = None, path: FilePath | None = None, earlier: Any = None
+    ) -> "Study":
+        from .study.study import Study
+
         if path is not None and Path(path).exists():
-            return Study._resume(self, path, seed).run(function)
-        return self.start(path, seed, earlier=earlier).run(function)
+            return Study._resume(self, path, seed)
+        return self.start(path, seed, earlier=earlier)
 
     @abstractmethod
     def _arguments(self) -> dict[str, Any]:

@@ -35,3 +35,19 @@ def rng():
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def r_build(tmp_path_factory):
+    """The folder of the built R package, and an environment in which it is installed."""
+    from tests.helpers import need_r
+    from tests.rtools import install_r_package
+
+    need_r()
+    folder = tmp_path_factory.mktemp("r")
+    return folder, install_r_package(folder)
+
+
+@pytest.fixture
+def r_env(r_build):
+    return r_build[1]

@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import Any
 
 from .. import _checks
 from ..errors import InputError
+from ..space import FactorSpace
 
 _NAME = r"""`[^`]+`|Q\((?:"[^"]+"|'[^']+')\)|[^\s`+\-*:^~()|/]+"""
 _SQUARE = rf"I\(\s*(?P<inner>{_NAME})\s*(?:\^|\*\*)\s*2\s*\)|(?P<outer>{_NAME})\s*(?:\^|\*\*)\s*2"
@@ -19,6 +21,15 @@ class Formula:
     second_order: list[tuple[str, str]] = field(default_factory=list)
     everything: bool = False  # A dot stands for all other columns,
     without: list[str] = field(default_factory=list)  # less these.
+
+    def choose(self, ranges: Any) -> Any:
+        """The factors, with their ``ranges`` if there are any. ``None`` is all other columns."""
+        names = None if self.everything else self.factors
+        if ranges is None:
+            return names
+        space = FactorSpace.of(ranges)
+        names = names or [name for name in space.names if name not in self.without]
+        return space[space.positions(names, "formula")]
 
 
 def _unquote(name: str) -> str:

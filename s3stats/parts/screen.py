@@ -71,6 +71,7 @@ def screen(
     factors: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    _without: tuple[str, ...] = (),
     **options: Any,
 ) -> Screening:
     """Select factors from one batch of runs.
@@ -103,7 +104,9 @@ def screen(
     """
     _checks.choice("method", method, METHODS)
     seed = _checks.seed_or_fresh(seed)
-    runs = read_data(data, response, factors, block, encoding=encoding, decimal=decimal)
+    runs = read_data(
+        data, response, factors, block, without=_without, encoding=encoding, decimal=decimal
+    )
     if len(runs.y) - runs.block.max() < _LEAST_RUNS:
         raise InputError(
             f"Screening needs {_LEAST_RUNS} runs or more, and one more for each further block."

@@ -9,7 +9,6 @@ from .._numeric import indicators, standardize
 from ..errors import InputError
 from ..models import sense_of
 from ..results.ols import SurfaceResults
-from ..space import FactorSpace
 from ..surface.optimize import maximize
 from ..surface.select import select_terms
 from ..surface.terms import Quadratic, Term, main_terms, second_order_terms, term_order
@@ -75,12 +74,8 @@ class ResponseSurface:
         considered. ``.`` stands for all other columns. Put unusual names in backticks.
         ``factors`` may give the ranges; other options are as for the constructor.
         """
-        parsed, ranges = parse_formula(formula), options.pop("factors", None)
-        factors: Any = None if parsed.everything else parsed.factors
-        if ranges is not None:
-            space = FactorSpace.of(ranges)
-            names = factors or [name for name in space.names if name not in parsed.without]
-            factors = space[space.positions(names, "formula")]
+        parsed = parse_formula(formula)
+        factors = parsed.choose(options.pop("factors", None))
         model = cls(
             data, parsed.response, factors, block, _without=tuple(parsed.without), **options
         )

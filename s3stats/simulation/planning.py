@@ -38,6 +38,10 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {self.recommended['setting']}>"
 
+    @property
+    def _chosen(self) -> int:
+        return int(self.recommended.name)
+
     def summary(self) -> Summary:
         reason = f"the fewest runs with {self._targets}"
         if not self.met:
@@ -58,7 +62,7 @@ class Plan:
         from .plots import trade_off
 
         _checks.choice("metric", metric, ("power", "false_selections", "f1", "loss"))
-        return trade_off(self.table, self.recommended.name, metric, ax)
+        return trade_off(self.table, self._chosen, metric, ax)
 
 
 def plan(

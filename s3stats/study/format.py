@@ -24,10 +24,9 @@ from .state import StudyState
 FORMAT, VERSION = "s3stats-study", 1
 
 
-def dumps(state: StudyState) -> str:
-    """JSON with one line for each factor, run, round and event."""
+def _document(state: StudyState) -> dict[str, Any]:
     model, procedure, space = state.model, state.procedure, state.model._space
-    document = {
+    return {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"s3stats {__version__}",
@@ -44,6 +43,16 @@ def dumps(state: StudyState) -> str:
         "conclusion": procedure.conclusion and _conclusion_entry(procedure.conclusion, space),
         "history": state.history,
     }
+
+
+def dumps_compact(state: StudyState) -> str:
+    """For a copy that nobody reads or edits, so it has no layout and no checksum."""
+    return json.dumps(_document(state), separators=(",", ":"), allow_nan=False)
+
+
+def dumps(state: StudyState) -> str:
+    """JSON with one line for each factor, run, round and event."""
+    document = _document(state)
     document["checksum"] = _checksum(document)
 
     def line(value: Any) -> str:

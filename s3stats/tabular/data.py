@@ -118,7 +118,8 @@ def _other_columns(table: Table, taken: set[int]) -> list[str]:
 
 def _infer_factor(table: Table, rows: list[int], column: int, name: str) -> Factor:
     for row in rows:
-        if table.is_missing(row, column):
+        # Only a text file spells a missing value as NA. Elsewhere that may be a level.
+        if table.is_missing(row, column) and (table.delimiter or not table.text(row, column)):
             raise table.error(row, column, "the setting is missing.")
     if not any(table.readings(row, column) for row in rows):
         levels = sorted(number_labels([table.text(row, column) for row in rows])[1], key=fold)

@@ -83,7 +83,7 @@ def _heat_summary(runs: Runs) -> dict[str, float]:
 def _heat_map(bench: Bench, title: str, family: list[Problem]) -> Entries:
     runs = pd.concat({problem.k: _grid(bench, problem) for problem in family}, names=["grid"])
     gaps = _gaps_to_best_rival(runs).to_numpy().reshape(len(C_GRID), len(Q_GRID))
-    bench.heat_maps[title] = pd.DataFrame(gaps, C_GRID, Q_GRID)
+    bench.heat_maps[title] = pd.DataFrame(gaps, C_GRID, Q_GRID).rename_axis(index="c", columns="q")
     return estimate(title, runs, _heat_summary)
 
 

@@ -1,0 +1,99 @@
+# Calling Python, and turning its reply into a value or a classed condition.
+
+abort <- function(message, class) {
+  stop(errorCondition(message, class = c(class, "s3_error")))
+}
+
+# Named arguments that are NULL are left out, so that Python's defaults apply.
+bridge <- function(.command, ..., .calls = new.env()) {
+  arguments <- list(...)
+  named <- if (is.null(names(arguments))) logical(length(arguments)) else nzchar(names(arguments))
+  options <- arguments[named & !vapply(arguments, is.null, TRUE)]
+  positional <- encode_list(arguments[!named], .calls)
+  options <- encode_bare(options, .calls)
+  if (isTRUE(.calls$used) && !identical(as.numeric(arguments[["n_jobs"]] %||% 1), 1)) {
+    abort("An R function cannot run in another process. Use n_jobs = 1.", "s3_input_error")
+  }
+  reply <- entry_point()(.command, positional, options)
+  unwrap(reply, .calls)
+}
+
+unwrap <- function(reply, calls) {
+  for (condition in calls$warnings) warning(condition)
+  if (!is.null(calls$failure)) {
+    if (inherits(calls$failure, "error")) stop(calls$failure)
+    signalCondition(calls$failure)
+    invokeRestart("abort")
+  }
+  for (text in if (!is.null(reply[["warnings"]])) decode(reply[["warnings"]])) {
+    warning(warningCondition(text, class = "s3_warning"))
+  }
+  if (!is.null(reply[["error"]])) {
+    error <- decode(reply[["error"]])
+    abort(error$message, error$class)
+  }
+  decode(reply[["value"]])
+}
+
+# An R function for Python to call. Conditions must not unwind Python's stack, so they wait in
+# `calls` until it has returned.
+callback <- function(f, calls) {
+  force(f)
+  calls$used <- TRUE
+  failed <- function(condition) {
+    calls$failure <- condition
+    list(type = "failed")
+  }
+  postpone <- function(condition) {
+    calls$warnings <- unique(c(calls$warnings, list(condition)))
+    invokeRestart("muffleWarning")
+  }
+  function(arguments) {
+    tryCatch(
+      withCallingHandlers(encode(as_answer(do.call(f, decode(arguments)))), warning = postpone),
+      error = failed, interrupt = failed
+    )
+  }
+}
+
+# What a user's function returned, without the names and shapes that R's functions add.
+as_answer <- function(x) {
+  if (is.data.frame(x) && ncol(x) == 1L) x <- x[[1L]]
+  if (is.numeric(x) && NCOL(x) == 1L) as.double(x) else unname(x)
+}
+
+# R objects hold recipes for their Python twins, since a handle would not survive saveRDS().
+recipe <- function(.maker, ...) {
+  arguments <- Filter(Negate(is.null), list(...))
+  structure(list(maker = .maker, arguments = arguments), class = "s3_recipe")
+}
+
+recipe_of <- function(x) {
+  if (inherits(x, "s3_recipe")) return(x)
+  if (inherits(x, "s3_fit")) return(recipe("fit", state = x$state))
+  if (inherits(x, "s3_study")) {
+    return(recipe("study", state = x$saved$state, path = x$path, scorer = x$scorer))
+  }
+  attr(x, "s3_recipe", exact = TRUE)
+}
+
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+
+seed_from_r <- function(seed) seed %||% sample.int(.Machine$integer.max, 1L)
+
+# Rounded, so that a level of 0.95 is exactly Python's alpha of 0.05.
+alpha_of <- function(level) signif(1 - level, 12L)
+
+# Python does not expand "~".
+as_path <- function(x) if (is.character(x) && length(x) == 1L) path.expand(x) else x
+
+# A vector that stays a list in Python even with one element.
+as_items <- function(x) if (!is.null(x)) as.list(unname(x))
+
+check_class <- function(x, class, argument) {
+  if (!inherits(x, class)) {
+    made_by <- paste0(class, "()", collapse = " or ")
+    abort(sprintf("`%s` must come from %s.", argument, made_by), "s3_input_error")
+  }
+  x
+}

@@ -1,0 +1,171 @@
+#' Run a study by hand
+#'
+#' Ask for a sheet, make its runs, tell the responses, and go on until the study is done. A study
+#' with a path saves every change, and can move between R, Python and the shell. Without one it is
+#' an ordinary value: keep what `s3_tell()` returns.
+#'
+#' @inheritParams s3_fit
+#' @param path For `s3_study()` and `s3_save()`, a study file that does not exist yet. For
+#'   `s3_ask()`, a CSV or xlsx file for the sheet, which is never one that holds responses.
+#' @param batch The name of a sheet column, such as `"day"`, whose labels are blocks.
+#' @param scorer The study's scorer, if that is a function of your own.
+#' @param sheet A data frame or a path, matched by `run`. `NA` means not measured yet, and the word
+#'   `failed` marks a failed run. Unknown columns are kept as notes.
+#' @param failed Numbers of more runs to mark as failed.
+#' @param correct Allow values that differ from those recorded. The old ones are kept.
+#' @param reason Recorded with a correction.
+#' @param as_run Record settings that differ from the plan.
+#' @param encoding,decimal For a file whose code page or decimal mark is ambiguous.
+#' @return `s3_ask()` gives a data frame, whose attribute `repeats` names the intended repeats.
+#'   `s3_done()` gives `TRUE` or `FALSE`, and `s3_results()` a fit as from [s3_fit()]. The others
+#'   give the study; after `s3_tell()` its `receipt` says what changed.
+#' @seealso [s3_status()] and [s3_keep()].
+#' @examples
+#' path <- tempfile(fileext = ".json")
+#' study <- s3_study(20, path = path, seed = 1)
+#' while (!s3_done(study)) {
+#'   sheet <- s3_ask(study)
+#'   sheet$y <- 5 * sheet$x3 + rnorm(nrow(sheet))
+#'   study <- s3_tell(study, sheet)
+#' }
+#' s3_results(s3_open(path))
+#' s3_save(study, tempfile(fileext = ".json"))
+#' @export
+s3_study <- function(factors, path = NULL, seed = NULL, method = "s3", c = NULL, q = NULL, ...,
+                     earlier = NULL, batch = NULL, encoding = NULL, decimal = NULL) {
+  model <- new_model(factors, method, c, q, ...)
+  begun <- bridge(
+    "start", model, path = as_path(path), seed = seed_from_r(seed), earlier = as_path(earlier),
+    batch = batch, encoding = encoding, decimal = decimal
+  )
+  new_study(begun, model$arguments$scorer)
+}
+
+new_study <- function(snapshot, scorer) {
+  saved <- list2env(snapshot["state"], parent = emptyenv())
+  structure(list(path = snapshot$path, scorer = scorer, saved = saved), class = "s3_study")
+}
+
+# For a step that changes no response. Handing out a sheet is remembered in place, so that it can
+# be told to this same study.
+consult <- function(study, .step, ...) {
+  reply <- bridge("study_step", check_class(study, "s3_study", "study"), .step, ...)
+  assign("state", reply$state, envir = study$saved)
+  reply$answer
+}
+
+change <- function(study, .step, ...) {
+  reply <- bridge("study_step", check_class(study, "s3_study", "study"), .step, ...)
+  study <- new_study(reply, study$scorer)
+  if (!is.null(reply$answer)) study$receipt <- structure(reply$answer, class = "s3_status")
+  study
+}
+
+as_sheet <- function(answer) structure(answer$sheet, repeats = answer$repeats)
+
+#' @rdname s3_study
+#' @export
+s3_open <- function(path, scorer = NULL) {
+  new_study(bridge("open_study", as_path(path), scorer = scorer), scorer)
+}
+
+#' @rdname s3_study
+#' @export
+s3_ask <- function(study, path = NULL) as_sheet(consult(study, "ask", path = as_path(path)))
+
+#' @rdname s3_study
+#' @export
+s3_tell <- function(study, sheet, failed = NULL, correct = FALSE, reason = "", as_run = FALSE,
+                    batch = NULL, encoding = NULL, decimal = NULL) {
+  change(
+    study, "tell", sheet = as_path(sheet), failed = as_items(failed), correct = correct,
+    reason = reason, as_run = as_run, batch = batch, encoding = encoding, decimal = decimal
+  )
+}
+
+#' @rdname s3_study
+#' @export
+s3_done <- function(study) consult(study, "done")
+
+#' @rdname s3_study
+#' @export
+s3_results <- function(study) new_fit(consult(study, "results"))
+
+#' @rdname s3_study
+#' @export
+s3_save <- function(study, path) change(study, "save", path = as_path(path))
+
+#' Look into a study
+#'
+#' @inheritParams s3_fit
+#' @return `s3_status()` gives a list that says where the study stands, the most runs that may
+#'   remain, and what to do next. `s3_runs()` gives a data frame of the runs told, and
+#'   `s3_history()` a list of the corrections, kept factors and early stops.
+#' @examples
+#' study <- s3_keep(s3_study(20, seed = 1), "x4")
+#' s3_status(study)$most_runs_left
+#' s3_runs(study)
+#' s3_history(study)
+#' @export
+s3_status <- function(study) structure(consult(study, "status"), class = "s3_status")
+
+#' @rdname s3_status
+#' @export
+s3_runs <- function(study) consult(study, "runs")
+
+#' @rdname s3_status
+#' @export
+s3_history <- function(study) consult(study, "history")
+
+#' @export
+print.s3_status <- function(x, ...) {
+  cat(x$text, "\n", sep = "")
+  invisible(x)
+}
+
+#' @export
+print.s3_study <- function(x, ...) {
+  if (!is.null(x$receipt)) print(x$receipt)
+  print(s3_status(x))
+  invisible(x)
+}
+
+#' Step into a study
+#'
+#' `s3_keep()` carries factors into the final model whatever their scores. `s3_fail()` marks runs
+#' as failed. `s3_stop()` ends screening with what is known. `s3_confirm()` plans runs at the
+#' recommended setting of a finished study: tell them like any others, and see [s3_confirmation()].
+#'
+#' @inheritParams s3_study
+#' @param factors Factor names.
+#' @param runs Run numbers.
+#' @param n The number of confirmation runs.
+#' @param path A CSV or xlsx file for the sheet.
+#' @return The study, or for `s3_confirm()` a sheet.
+#' @examples
+#' study <- s3_keep(s3_study(20, seed = 1), "x4")
+#' sheet <- s3_ask(study)
+#' sheet$y <- 5 * sheet$x3
+#' study <- s3_tell(s3_fail(study, 1), sheet[-1, ])
+#' if (s3_status(study)$stage == 1) study <- s3_stop(study)
+#' sheet <- s3_ask(study)
+#' study <- s3_tell(study, transform(sheet, y = 5 * x3))
+#' s3_confirm(study)
+#' @export
+s3_keep <- function(study, factors) change(study, "keep", factors = as_items(factors))
+
+#' @rdname s3_keep
+#' @export
+s3_fail <- function(study, runs, correct = FALSE, reason = "") {
+  change(study, "fail", runs = as_items(runs), correct = correct, reason = reason)
+}
+
+#' @rdname s3_keep
+#' @export
+s3_stop <- function(study) change(study, "stop_screening")
+
+#' @rdname s3_keep
+#' @export
+s3_confirm <- function(study, n = 3, path = NULL) {
+  as_sheet(consult(study, "confirm", n = n, path = as_path(path)))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(s3stats)
+
+test_check("s3stats")

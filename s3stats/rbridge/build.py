@@ -1,0 +1,98 @@
+"""Python objects from the recipes that R keeps, since a handle would not survive ``saveRDS``."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import s3stats
+
+from .. import _checks
+from ..errors import S3Error, warn
+from ..models import MODELS
+from ..study import format as study_format
+from ..study.study import Study
+from .codec import Tagged, decode, encode
+
+
+class RFunctionError(S3Error):
+    """An R function failed. R has kept the condition, and signals it again."""
+
+
+class RFunction:
+    """Calls back into R, with arguments and answer passing through the codec."""
+
+    __name__ = "R function"
+
+    def __init__(self, callback: Any) -> None:
+        self._callback = callback
+
+    def __call__(self, *arguments: Any) -> Any:
+        answer = self._callback(encode(arguments))
+        if answer["type"] == "failed":
+            raise RFunctionError
+        value = decode(answer, build)
+        return np.atleast_1d(value) if _checks.is_number(value) else value
+
+
+def _model(method: str, **options: Any) -> Any:
+    return MODELS[_checks.choice("method", method, MODELS)](**options)
+
+
+def _study(state: bytes, path: str | None = None, scorer: Any = None) -> Study:
+    if path is not None and Path(path).exists():
+        return Study.open(path, scorer=scorer)
+    if path is not None:
+        warn(f"{path} is gone, so the study goes on from R's copy. Keep it with s3_save().")
+    return Study(study_format.loads(state, "The R object", scorer))
+
+
+def _results(**study: Any) -> Any:
+    return _study(**study).results()
+
+
+def _surface(formula: str, select: str | None = None, **options: Any) -> Any:
+    return s3stats.ResponseSurface.from_formula(formula, **options).fit(select)
+
+
+def _problem(kind: str, noise: Any = None, **options: Any) -> Any:
+    if noise is not None:  # R's generator is seeded from the replication's.
+        options["noise"] = lambda rng, n: np.asarray(noise(n, int(rng.integers(2**31 - 1))))
+    if kind in ("case1", "case2", "case3"):
+        return s3stats.problems.case(int(kind[-1]), **options)
+    kinds = ("case1", "case2", "case3", "borehole", "null", "sparse", "custom")
+    return getattr(s3stats.problems, _checks.choice("kind", kind, kinds))(**options)
+
+
+def _instance(problem: Any, seed: int, sizes: list[int]) -> Any:
+    """A replication that has already answered rounds of these sizes."""
+    instance = problem.draw(seed)
+    for size in sizes:
+        instance._measure(np.tile(problem._space.region.default, (int(size), 1)))
+    return instance
+
+
+def _simulation(arms: dict[str, Any], problem: Any, seed: int, whole: dict[str, Any]) -> Any:
+    from ..simulation.chunks import Chunk
+    from ..simulation.results import Simulation
+
+    chunk = Chunk(whole["rows"], whole["found"].astype(bool), whole["rounds"].astype(int))
+    return Simulation(arms, problem, int(seed), chunk)
+
+
+_RECIPES: dict[str, Any] = {
+    "model": _model,
+    "study": _study,
+    "fit": _results,
+    "surface": _surface,
+    "problem": _problem,
+    "instance": _instance,
+    "simulation": _simulation,
+}
+
+
+def build(tagged: Tagged) -> Any:
+    if tagged["type"] == "function":
+        return RFunction(tagged["data"])
+    maker = _RECIPES.get(tagged["maker"]) or getattr(s3stats, tagged["maker"])
+    return maker(**decode(tagged["data"], build) or {})

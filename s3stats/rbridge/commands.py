@@ -1,0 +1,156 @@
+"""What R can ask for."""
+
+import sys
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import s3stats
+
+from ..errors import InputError, S3Error, StudyError
+from ..models import Model
+from ..study.ledger import settings_of
+from ..study.study import Study
+from . import describe
+from .codec import Handle, Vector
+
+
+def library(name: str, /, **arguments: Any) -> Any:
+    """A public function. Workers would hold R's pipes open, so they are shut down after it."""
+    try:
+        return getattr(s3stats, name)(**arguments)
+    finally:
+        if "joblib.externals.loky" in sys.modules and arguments.get("n_jobs", 1) != 1:
+            from joblib.externals.loky import get_reusable_executor
+
+            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+
+
+def member(target: Any, name: str, /, **arguments: Any) -> Any:
+    if not hasattr(type(target), name) and not hasattr(target, name):
+        raise StudyError(f"{name} does not apply to this kind of result.")
+    found = getattr(target, name)
+    return found(**arguments) if callable(found) else found
+
+
+def members(target: Any, names: list[str], /) -> dict[str, Any]:
+    """Those of the named attributes that the target has."""
+    found = {name: getattr(target, name) for name in names if hasattr(type(target), name)}
+    return {name: value() if callable(value) else value for name, value in found.items()}
+
+
+def prediction(fit: Any, frame: Any, alpha: float, /) -> pd.DataFrame:
+    return fit.get_prediction(frame).summary_frame(alpha)
+
+
+def screen(formula: str, /, factors: Any = None, **options: Any) -> Any:
+    from ..parts.formula import parse_formula
+
+    parsed = parse_formula(formula)
+    if parsed.second_order:
+        raise InputError("A screening formula names only the response and the factors.")
+    chosen, without = parsed.choose(factors), tuple(parsed.without)
+    return s3stats.screen(response=parsed.response, factors=chosen, _without=without, **options)
+
+
+def loss(instance: Any, setting: Any, goal: str, /) -> float:
+    return instance.loss(setting, goal)
+
+
+def paper_tables() -> pd.DataFrame:
+    from ..simulation.paper import RECIPES
+
+    rows = [(name, recipe.title, recipe.reps) for name, recipe in RECIPES.items()]
+    return pd.DataFrame(rows, columns=["name", "title", "reps"])
+
+
+def surface(fit: Any, /) -> dict[str, Any]:
+    best = describe.optimum(fit._space, fit._best)
+    return {"response": fit._response, "optimum": best, "nobs": fit.nobs}
+
+
+def problem(made: Any, /) -> dict[str, Any]:
+    return {"name": made.name, "p": made.p, "k": made.k, "factors": made.factors}
+
+
+def plot_data(target: Any, name: str, /, *arguments: Any) -> Any:
+    from ..results.plots import data
+
+    screening = name in ("status", "scores", "round_correlations")
+    if screening and not hasattr(target, "_experiment"):
+        raise StudyError("That plot needs screening rounds.")
+    shown = getattr(data, name)(target._experiment if screening else target, *arguments)
+    if name == "status":  # Its row labels need not be unique.
+        return {
+            "table": shown.to_numpy(),
+            "rows": Vector(shown.index),
+            "rounds": Vector(shown.columns),
+        }
+    return shown
+
+
+def snapshot(study: Study, /) -> dict[str, Any]:
+    path = None if study.path is None else str(study.path)
+    return {"path": path, "status": study.status(), "state": describe.saved(study._state)}
+
+
+def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
+    """A method of the study: its answer, and the study as it then stands."""
+    answer = member(study, name, **arguments)
+    if name in ("ask", "confirm"):
+        repeats = answer.attrs["repeats"]
+        repeated = Vector(list(repeats.values()), "integer", list(repeats))
+        answer = {"sheet": describe.ledger(study._state, waiting=True), "repeats": repeated}
+    elif name == "results":
+        answer = describe.fit(study._state)
+    elif name == "runs":
+        answer = describe.ledger(study._state)
+    return {"answer": answer, **snapshot(study)}
+
+
+def start(model: Model, /, **arguments: Any) -> dict[str, Any]:
+    return snapshot(model.start(**arguments))
+
+
+def open_study(path: str, /, scorer: Any = None) -> dict[str, Any]:
+    return snapshot(Study.open(path, scorer=scorer))
+
+
+# R calls the response function itself, so that its conditions never pass through Python.
+
+
+def begin_fit(source: Any, /, **arguments: Any) -> Handle:
+    return Handle(source if isinstance(source, Study) else source._study_to_fit(**arguments))
+
+
+def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
+    """Record any answer to the round that is out. Gives the next round, or the finished fit."""
+    if answer:
+        values = np.atleast_1d(answer[0]) if isinstance(answer[0], float | int) else answer[0]
+        study._record_answer(study._state.waiting, values)
+    state = study._with_round()
+    if state.procedure.done:
+        study.results()  # Raises if there is nothing to analyse.
+        return {"fit": describe.fit(state)}
+    space = state.model._space
+    return {"runs": describe.settings(space, settings_of(state.waiting, space))}
+
+
+def rescue(study: Study, /) -> dict[str, Any]:
+    """What a fit had when it was cut short. The file may be the trouble, so it is not needed."""
+    try:
+        saved = snapshot(study)
+    except S3Error:
+        saved = snapshot(Study(study._state))
+    return {"runs": describe.ledger(study._state), "study": saved}
+
+
+def echo(value: Any, /) -> Any:
+    """For the R package's tests of the codec."""
+    return value
+
+
+def check(target: Any, /) -> str:
+    """Building the target has already checked it."""
+    return repr(target)

@@ -1,0 +1,155 @@
+"""The R package from outside. Its own tests are in rpackage/tests, and R CMD check runs them."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import s3stats as s3
+from tests.helpers import ROOT, assert_same_results
+from tests.rtools import rscript, run
+
+pytestmark = pytest.mark.xdist_group("r")  # One installation, and so one compilation.
+
+FACTORS = [
+    s3.Factor("température", 150, 200, step=5),
+    s3.Factor("供給者", levels=("NA", "Müller")),
+    *(s3.Factor(f"f {j}", 0.1, 0.7) for j in range(20)),
+]
+R_SETUP = """
+factors <- c(
+  list(s3_factor("température", 150, 200, step = 5)),
+  list(s3_factor("供給者", levels = c("NA", "Müller"))),
+  lapply(paste("f", 0:19), s3_factor, low = 0.1, high = 0.7)
+)
+several <- function(runs) {
+  y <- runs[["température"]] / 4 + 9 * (runs[["供給者"]] == "Müller") - 20 * runs[["f 3"]]
+  y <- y + seq_along(y) %% 3 / 4
+  if (length(y) > 12) y[2] <- NA
+  y
+}
+single <- function(runs) 9 * (runs[["供給者"]] == "Müller")
+"""
+
+
+def several(runs):
+    y = (runs["température"] / 4 + 9 * (runs["供給者"] == "Müller") - 20 * runs["f 3"]).to_numpy()
+    y = y + np.arange(1, len(y) + 1) % 3 / 4
+    return np.where((np.arange(len(y)) == 1) & (len(y) > 12), np.nan, y)
+
+
+def single(runs):
+    return 9.0 * (runs["供給者"] == "Müller")
+
+
+@pytest.mark.filterwarnings("ignore:Run .* gave NaN")
+@pytest.mark.parametrize("method", ["s3", "bayes"])
+@pytest.mark.parametrize("response", [several, single])
+def test_r_and_python_give_identical_runs_and_results(r_env, method, response):
+    code = f"""
+    fit <- s3_fit(factors, {response.__name__}, method = "{method}", seed = 3, path = "r.json")
+    writeBin(c(coef(fit), confint(fit), fit$runs$y, fit$runs[["f 3"]], fit$optimum[[1]]), "numbers")
+    writeLines(fit$selected)
+    """
+    selected = rscript(R_SETUP + code, r_env).splitlines()
+    ours = {"s3": s3.S3, "bayes": s3.BayesS3}[method](FACTORS).fit(response, seed=3)
+    assert selected == ours.selected
+    assert (len(selected) == 1) == (response is single)
+    assert_same_results(s3.Study.open("r.json").results(), ours)
+    parts = [ours.params, *ours.conf_int().T.to_numpy(), ours.runs["y"], ours.runs["f 3"]]
+    np.testing.assert_array_equal(np.fromfile("numbers"), np.hstack([*parts, ours.optimum.iloc[0]]))
+
+
+def test_a_study_moves_between_r_the_shell_and_python(r_env):
+    first = (
+        "study <- s3_study(factors, 't.json', 3); sheet <- s3_ask(study); sheet$y <- single(sheet)"
+    )
+    rscript(f"{R_SETUP}{first}; s3_tell(study, sheet[1:5, ]); write.csv(sheet, 's.csv')", r_env)
+    run(sys.executable, "-m", "s3stats", "tell", "t.json", "s.csv")
+    sheet = s3.Study.open("t.json").ask()
+    s3.Study.open("t.json").tell(sheet.assign(y=single(sheet))[:1])
+    rscript(f"{R_SETUP}s3_run(s3_open('t.json'), single)", r_env)
+    assert_same_results(s3.Study.open("t.json").results(), s3.S3(FACTORS).fit(single, seed=3))
+
+
+def test_objects_survive_save_rds_and_a_new_session(r_env):
+    make = """
+    study <- s3_study(factors, seed = 1); sheet <- s3_ask(study); sheet$y <- single(sheet)
+    fit <- s3_fit(factors, single, seed = 1)
+    sim <- s3_simulate(problem = s3_problem(p = 20), reps = 2)
+    surface <- s3_surface(mpg ~ wt, mtcars)
+    before <- list(coef(fit), coef(surface), s3_diagnostics(sim))
+    saveRDS(mget(c("study", "sheet", "fit", "sim", "surface", "before")), "all.rds")
+    """
+    use = """
+    with(readRDS("all.rds"), stopifnot(
+      identical(before, list(coef(fit), coef(surface), s3_diagnostics(sim))),
+      identical(s3_run(s3_tell(study, sheet), single)$runs, fit$runs)
+    ))
+    cat("whole")
+    """
+    rscript(R_SETUP + make, r_env)
+    assert rscript(R_SETUP + use, r_env) == "whole"
+
+
+def test_loading_does_not_start_python(r_env):
+    assert rscript("cat(reticulate::py_available())", r_env) == "FALSE"
+
+
+def test_no_worker_outlives_a_parallel_simulation(r_env):
+    """Left alone, workers would hold the pipes open for five minutes."""
+    code = """
+    go <- function(n) s3_simulate(problem = s3_problem(p = 20), reps = 40, seed = 1, n_jobs = n)
+    cat(identical(go(2)$replications, go(1)$replications), identical(go(2)$means, go(1)$means))
+    """
+    assert rscript(code, r_env, timeout=240) == "TRUE TRUE"
+
+
+def test_a_fit_works_inside_mclapply(r_env):
+    code = """
+    one <- function(method) coef(s3_fit(factors, single, method, seed = 1))
+    cold <- parallel::mclapply(c("s3", "bayes"), one, mc.cores = 2)
+    serial <- lapply(c("s3", "bayes"), one)
+    warm <- parallel::mclapply(c("s3", "bayes"), one, mc.cores = 2)
+    cat(identical(cold, serial), identical(warm, serial))
+    """
+    assert rscript(R_SETUP + code, r_env, timeout=240) == "TRUE TRUE"
+
+
+def test_a_python_without_the_libraries_gets_the_command_that_mends_it(r_env):
+    run(sys.executable, "-m", "venv", "--without-pip", "bare")
+    code = "cat(tryCatch(s3_model(5), s3_setup_error = conditionMessage))"
+    message = rscript(code, r_env | {"RETICULATE_PYTHON": str(Path("bare/bin/python").absolute())})
+    assert "bare/bin/python' -m pip install 'charset-normalizer>=" in message
+    assert "s3stats" not in message.partition("pip install")[2]
+
+
+def test_the_installed_tarball_sets_up_python_by_itself(r_env, tmp_path):
+    env = {key: value for key, value in r_env.items() if key != "RETICULATE_PYTHON"}
+    code = """
+    well <- s3_problem("borehole"); fit <- s3_fit(well$factors, s3_draw(well, 1), seed = 1)
+    cat(fit$selected[1], reticulate::import("s3stats")$`__file__`)
+    """
+    first, source = rscript(code, env | {"R_USER_CACHE_DIR": str(tmp_path / "cache")}).split()
+    assert first == "rw"
+    assert not Path(source).resolve().is_relative_to(ROOT)
+
+
+def test_r_cmd_check_is_clean(r_build, tmp_path):
+    folder, env = r_build
+    Path("src/contrib").mkdir(parents=True)  # An empty repository, so that none is looked for.
+    Path("src/contrib/PACKAGES").touch()
+    Path("profile").write_text(f"options(repos = c(CRAN = '{tmp_path.as_uri()}'))\n")
+    env = env | {"R_PROFILE_USER": str(tmp_path / "profile")}
+    log = run("R", "CMD", "check", "--no-manual", *folder.glob("*.tar.gz"), env=env)
+    assert "Status: OK" in log, log
+
+
+def test_the_versions_agree_and_every_export_has_an_example():
+    package = ROOT / "rpackage"
+    assert f"Version: {s3.__version__}\n" in (package / "DESCRIPTION").read_text()
+    pages = [page.read_text(encoding="utf-8") for page in package.glob("man/*.Rd")]
+    examples = "".join(page.partition(r"\examples{")[2] for page in pages)
+    for line in (package / "NAMESPACE").read_text().splitlines():
+        assert not line.startswith("export(") or line[7:-1] + "(" in examples, line

@@ -1,0 +1,10 @@
+# lintr on all the R code. It sees the package's own functions only if the package is installed.
+lib <- tempfile()
+dir.create(lib)
+utils::install.packages("rpackage", lib, repos = NULL, type = "source", quiet = TRUE)
+.libPaths(c(lib, .libPaths()))
+options(lintr.linter_file = normalizePath("rpackage/.lintr"))
+scripts <- list.files(c("tools", "benchmarks", "vignettes"), "[.](R|Rmd)$", full.names = TRUE)
+found <- c(list(lintr::lint_package("rpackage")), lapply(scripts, lintr::lint))
+for (lints in found) print(lints)
+quit(status = as.integer(sum(lengths(found)) > 0))

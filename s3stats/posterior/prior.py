@@ -9,7 +9,7 @@ from scipy.special import betaln, logit
 from .._numeric import Floats, Mask
 
 # A present term is normal, with one of these variances in units of σ².
-SLAB_VARIANCES = (1.0, 12.0, 150.0, 10_000.0)
+SLAB_VARIANCES = (0.5, 8.0, 150.0, 10_000.0)
 SLAB_WEIGHTS = (0.55, 0.39, 0.05, 0.01)
 # An outlier is a term that touches one run. A small one would only be more noise.
 OUTLIER_WEIGHTS = (0.0, 0.70, 0.20, 0.10)

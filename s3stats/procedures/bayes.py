@@ -131,7 +131,7 @@ class BayesProcedure(Procedure):
 
     def _regret(self, draws: Draws) -> tuple[float, bool]:
         """What knowing the true surface would be expected to add to the recommendation, and
-        whether that is under a quarter of the noise or 2% of the gain over the defaults."""
+        whether that is under half the noise or 5% of the gain over the defaults."""
         region, advice = self.region, recommend(draws, self.region).optimum
         advice = region.default if advice is None else advice
         regrets, gains = [], []
@@ -142,7 +142,7 @@ class BayesProcedure(Procedure):
             regrets.append(surface(best) - surface(advice[factors]))
             gains.append(surface(advice[factors]) - surface(region.default[factors]))
         regret = float(np.mean(regrets))
-        return regret, bool(regret <= max(0.25 * draws.sigma.mean(), 0.02 * np.mean(gains)))
+        return regret, bool(regret <= max(0.5 * draws.sigma.mean(), 0.05 * np.mean(gains)))
 
     def conclude(self) -> None:
         if len(self.data.usable) < 3:

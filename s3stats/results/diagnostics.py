@@ -10,8 +10,8 @@ from .summary import Summary, Table
 
 _TITLES = {
     "rounds": "Rounds",
-    "noise": "Survival (rho) and commitment (delta) of inactive factors, with 95% intervals",
-    "bounds": "Bounds on wrongly selected factors",
+    "noise": "Noise survival (rho) and commitment (delta), with 95% intervals",
+    "bounds": "Bounds",
     "cone": "Positive cone",
     "run_bound": "Run bound and contraction of the open set",
     "signs": "Committed signs against the final fit",
@@ -40,7 +40,13 @@ class Diagnostics:
             list(self.tables) if table is None else [_checks.choice("table", table, self.tables)]
         )
         notes = self.notes if table in (None, "noise", "bounds") else []
-        return Summary("Diagnostics", [Table(_TITLES[n], self.tables[n]) for n in names], notes)
+        return Summary("Diagnostics", [self._titled(name) for name in names], notes)
+
+    def _titled(self, name: str) -> Table:
+        frame = self.tables[name]
+        once = [column for column in ("basis", "source") if column in frame and len(frame)]
+        stated = "".join(f". {column.capitalize()}: {frame[column].iloc[0]}" for column in once)
+        return Table(_TITLES[name] + stated, frame, in_title=once)
 
     def __repr__(self) -> str:
         return self.summary().as_text()

@@ -30,7 +30,7 @@ _CREDIT = (
 )
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1f23; background: #fff;
-       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+       max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccd; }
 h4 { margin-bottom: .3rem; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }

@@ -13,7 +13,7 @@ import pandas as pd
 from ..tabular.write import csv_text, frame_rows
 from . import markup
 
-_PAGE, _LATEX_PAGE, _LONGEST_CELL = 100, 80, 44
+_PAGE, _NOTE_WIDTH, _LATEX_PAGE, _LONGEST_CELL = 110, 88, 84, 44
 
 
 def show(value: Any, digits: int = 4) -> str:
@@ -40,6 +40,8 @@ def _show_column(name: str, column: pd.Series) -> list[str]:
     if not 1e-3 <= largest < 1e7 or (finite == finite.round()).all():
         return [show(value) for value in column]
     decimals = max(2 if largest < 1000 else 0, 3 - math.floor(math.log10(largest)))
+    while decimals > 2 and (finite.round(decimals - 1) == finite).all():
+        decimals -= 1
     return [
         f"{round(v, decimals) + 0.0:.{decimals}f}" if math.isfinite(v) else show(v) for v in column
     ]
@@ -50,6 +52,7 @@ class Table:
     title: str
     frame: pd.DataFrame
     headed: bool = True
+    in_title: Sequence[str] = ()  # Columns with one value, which the title states.
 
     @classmethod
     def of_facts(cls, title: str, facts: Mapping[str, Any]) -> "Table":
@@ -58,7 +61,7 @@ class Table:
 
     def columns(self) -> list["_Column"]:
         columns = []
-        for name, column in self.frame.items():
+        for name, column in self.frame.drop(columns=list(self.in_title)).items():
             worded = column.dtype.kind not in "fiu" and all(
                 isinstance(value, str) for value in column.dropna()
             )
@@ -117,7 +120,7 @@ class Summary:
                 lines += heading + body
         lines += ["", "Notes"] * bool(self.notes)
         for number, note in enumerate(self.notes, 1):
-            lines += textwrap.wrap(f"[{number}] {note}", _PAGE - 12, subsequent_indent="    ")
+            lines += textwrap.wrap(f"[{number}] {note}", _NOTE_WIDTH, subsequent_indent="    ")
         return "\n".join(lines)
 
     @staticmethod

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint r-setup r-docs vignettes
+.PHONY: demo test lint r-setup r-docs pages
 
 demo: .venv/core
 	$(BIN)/s3stats demo
@@ -25,8 +25,9 @@ r-setup: .venv/dev
 r-docs:
 	Rscript -e 'roxygen2::roxygenise("rpackage", load_code = "source")'
 
-vignettes: .venv/dev r-setup
-	$(BIN)/python tools/vignettes.py
+# Runs the examples in the README, docs and vignettes, and writes their output into the pages.
+pages: .venv/dev r-setup
+	$(BIN)/python -m tools.pages
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

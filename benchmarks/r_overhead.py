@@ -10,7 +10,7 @@ import numpy as np
 import s3stats as s3
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.rtools import install_r_package, run
+from tools.r import install_r_package, run
 
 FITS, REPS, TURNS = 100, 500, 5
 IN_R = f"""

@@ -41,7 +41,7 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def r_build(tmp_path_factory):
     """The folder of the built R package, and an environment in which it is installed."""
     from tests.helpers import need_r
-    from tests.rtools import install_r_package
+    from tools.r import install_r_package
 
     need_r()
     folder = tmp_path_factory.mktemp("r")

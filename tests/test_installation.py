@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import ROOT
-from tests.rtools import run
+from tools.r import run
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

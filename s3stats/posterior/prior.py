@@ -34,7 +34,7 @@ class Prior:
     @classmethod
     def default(cls, two_level: Mask, stated: Floats | None = None) -> "Prior":
         p = len(two_level)
-        rate = min(8 / p, 0.4)
+        rate = 8 / (p + 24)  # Two factors in ten, six in eighty, and never more than eight.
         return cls(
             stated=np.full(p, np.nan) if stated is None else stated,
             two_level=two_level,

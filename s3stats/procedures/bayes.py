@@ -181,7 +181,8 @@ def recommend(draws: Draws, region: Region) -> Conclusion:
         return Conclusion([], [], [()], None, inclusion=inclusion)
     likeliest = np.argsort(-inclusion, kind="stable").tolist()
     doubtful = [j for j in likeliest if NEGLIGIBLE_BELOW <= inclusion[j] <= SELECTED_ABOVE]
-    doubtful = doubtful[:_MOST_DOUBTFUL]
+    # Without noise, an effect can be quite probable and yet known to be nil.
+    doubtful = [j for j in doubtful if strength[j] > 1e-12][:_MOST_DOUBTFUL]
 
     moved, optimum = selected + doubtful, region.default.copy()
     surface = draws.surface(moved, region.default)

@@ -30,6 +30,10 @@ def test_only_selected_and_doubtful_factors_leave_their_defaults(fit):
     assert results.inclusion[results.doubtful].between(0.02, 0.5).all()
 
 
+def test_without_noise_no_factor_is_doubtful():
+    assert s3.BayesS3(20).fit(lambda runs: runs["x1"], seed=1).doubtful == []
+
+
 def test_it_beats_the_published_procedure_with_fewer_runs():
     arms = {"bayes": s3.BayesS3(80, budget=36), "s3": s3.S3(80)}
     sim = s3.simulate(arms, s3.problems.case(1, signs="random"), reps=40)

@@ -8,7 +8,7 @@ import pytest
 
 import s3stats as s3
 from tests.helpers import ROOT, assert_same_results
-from tests.rtools import rscript, run
+from tools.r import rscript, run
 
 pytestmark = pytest.mark.xdist_group("r")  # One installation, and so one compilation.
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.helpers import ROOT
+ROOT = Path(__file__).parents[1]
 
 
 def run(*command, env=None, **options):

@@ -1,7 +1,7 @@
 """Find the few factors that matter, and their best settings, in few runs.
 
-The names in ``__all__`` are the public interface. Submodules are private, and are imported only
-when a name is first used.
+The names in ``__all__`` are the public interface, and are imported when first used. Submodules
+other than ``problems`` and ``r`` are private.
 """
 
 from importlib import import_module
@@ -11,12 +11,12 @@ from ._version import __version__
 from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
 
 if TYPE_CHECKING:
+    from . import problems
     from .factors import Factor
     from .models import S3, BayesS3
     from .parts.design import design
     from .parts.screen import screen
     from .parts.surface import ResponseSurface
-    from .simulation import problems
     from .simulation.arms import Halving, OneShot
     from .simulation.paper import reproduce
     from .simulation.planning import plan
@@ -69,7 +69,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "problems":
-        return import_module(".simulation.problems", __name__)
+        return import_module(".problems", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

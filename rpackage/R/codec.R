@@ -16,8 +16,18 @@ pack_text <- function(x) {
   # Unmarked text that is valid UTF-8 is taken as such: the C locale cannot translate it.
   convert <- Encoding(x) == "latin1" | !validUTF8(x)
   x[convert] <- iconv(x[convert], if (l10n_info()[["UTF-8"]]) "latin1" else "", "UTF-8", "byte")
+  if (!l10n_info()[["UTF-8"]]) remember_unmarked(x)
   writeBin(x, raw(), useBytes = TRUE)
 }
+
+# In the C locale a name marked as UTF-8 does not match the same name typed in a script, so text
+# that came unmarked goes back unmarked.
+remember_unmarked <- function(x) {
+  beyond_ascii <- is.na(iconv(x, "UTF-8", "ASCII")) & Encoding(x) == "unknown"
+  loaded$unmarked <- union(loaded$unmarked, x[beyond_ascii])
+}
+
+marks <- function(x) c(ifelse(x %in% loaded$unmarked, "unknown", "UTF-8"), "UTF-8")
 
 unpack_text <- function(bytes) {
   ends <- which(bytes == as.raw(0L))
@@ -26,7 +36,7 @@ unpack_text <- function(bytes) {
   } else {
     x <- readBin(bytes, "character", length(ends))
   }
-  Encoding(x) <- "UTF-8"
+  Encoding(x) <- if (length(loaded$unmarked)) marks(x) else "UTF-8"
   x[x == missing_text] <- NA
   x
 }

@@ -53,7 +53,8 @@ print.s3_recipe <- function(x, ...) {
 }
 
 as_factors <- function(factors) {
-  if (!is.list(factors) || is.data.frame(factors)) return(as_path(unname(factors)))
+  if (is.data.frame(factors)) return(factors)
+  if (!is.list(factors)) return(as_path(unname(factors)))
   if (inherits(factors, "s3_factor")) return(list(factors))
   if (all(vapply(factors, inherits, TRUE, "s3_factor"))) return(unname(factors))
   lapply(factors, unname)

@@ -158,8 +158,10 @@ def decode(tagged: Tagged, build: Callable[[Tagged], Any]) -> Any:
         columns = {j: _items(column) for j, column in enumerate(tagged["data"])}
         return pd.DataFrame(columns).set_axis(names, axis=1)
     items = [decode(item, build) for item in tagged["data"]] if kind == "list" else _items(tagged)
+    if names is None and kind != "list" and len(items) == 1:
+        return np.nan if items[0] is None else items[0]  # As None, an NA would mean the default.
     if names is None:
-        return items[0] if kind != "list" and len(items) == 1 else items
+        return items
     if len(set(names)) < len(names) or not all(names):
         wrong = next(name for name in names if not name or names.count(name) > 1)
         raise InputError(f"Duplicate name {wrong!r}." if wrong else "Name every element, or none.")

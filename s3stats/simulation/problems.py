@@ -1,4 +1,4 @@
-"""Test problems with a known answer, for :func:`s3stats.simulate`."""
+"""Response surfaces with a known answer, and their noise."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -15,8 +15,6 @@ from ..region import Region
 from ..space import FactorSpace
 from ..surface.optimize import maximize
 from ..surface.terms import Quadratic, Term
-
-__all__ = ["Problem", "borehole", "case", "custom", "null", "sparse"]
 
 Surface = Callable[[Floats], Floats]
 Noise = Callable[[np.random.Generator, int], Floats]

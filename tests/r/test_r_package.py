@@ -93,6 +93,11 @@ def test_objects_survive_save_rds_and_a_new_session(r_env):
     assert rscript(R_SETUP + use, r_env) == "whole"
 
 
+def test_names_typed_in_the_c_locale_match(r_env):
+    code = "cat(s3_fit(factors, single, seed = 3)$selected == '供給者')"
+    assert rscript(R_SETUP + code, r_env | {"LC_ALL": "C"}) == "TRUE"
+
+
 def test_loading_does_not_start_python(r_env):
     assert rscript("cat(reticulate::py_available())", r_env) == "FALSE"
 

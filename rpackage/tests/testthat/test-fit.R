@@ -56,6 +56,7 @@ test_that("errors and warnings are classed, with no traceback", {
   expect_identical(conditionMessage(error), "c must be a number strictly between 0 and 1; got 2.0.")
   expect_error(s3_fit(20, lab, bugdet = 9), "Unknown argument 'bugdet'", class = "s3_input_error")
   expect_error(s3_fit(20, function(runs) "a"), class = "s3_input_error")
+  expect_error(s3_fit(20, lab, budget = NA), "budget must be", class = "s3_input_error")
   expect_error(s3_open(tempfile()), class = "s3_file_error")
   holed <- function(runs) replace(runs$x1, nrow(runs) == 12 & seq_len(nrow(runs)) == 2, NA)
   expect_warning(fit <- s3_fit(20, holed, seed = 1), "Run 2", class = "s3_warning")

@@ -1,5 +1,6 @@
 """Everything that s3stats raises or warns of on purpose."""
 
+import inspect
 import warnings
 
 
@@ -24,4 +25,8 @@ class S3Warning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, S3Warning, stacklevel=3)
+    """The warning points at the user's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("s3stats."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, S3Warning, stacklevel=level)

@@ -19,9 +19,12 @@ from .posterior import block_groups, credible_interval
 from .screened import ScreenedResults
 from .summary import Summary, Table
 
+# Measured by benchmarks/inference.py.
 _SELECTION_NOTE = (
-    "The OLS intervals and p-values ignore that these factors were picked from many. The "
-    "posterior intervals, which are not part of the published method, allow for this."
+    "The OLS intervals and p-values ignore that these factors were picked from many. In "
+    "simulation, 95% intervals covered 86% to 88% of the active effects, and 57% to 65% of wrongly "
+    "selected ones. The posterior intervals, which are not part of the published method, covered "
+    "94% of the active effects."
 )
 _FEW_FACTORS = 12
 

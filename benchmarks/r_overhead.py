@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from pathlib import Path
+from subprocess import PIPE, Popen
 from time import perf_counter
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 import s3stats as s3
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tools.r import install_r_package, run
+from tools.r import install_r_package
 
-FITS, REPS, TURNS = 100, 500, 5
-IN_R = f"""
+TURNS = 15  # Short and alternating, because the speed of a shared machine drifts.
+IN_R = """
 library(s3stats)
 response <- function(x) 4 * x$x1 + 3 * x$x2 + 2 * x$x3 + 2 * x$x1 * x$x2 + sin(seq_len(nrow(x)))
 work <- list(
@@ -21,8 +22,11 @@ work <- list(
   function(n) for (seed in seq_len(n)) s3_fit(80, response, "bayes", seed = seed),
   function(n) s3_simulate(s3_model(80), s3_problem("case1"), reps = n, seed = 0)
 )
-for (job in work) job(3)
-cat(mapply(function(job, n) system.time(job(n))[["elapsed"]], work, c({FITS}, {FITS // 5}, {REPS})))
+input <- file("stdin", "r")
+while (length(order <- scan(input, n = 2, quiet = TRUE))) {
+  cat(system.time(work[[order[1]]](order[2]), gcFirst = FALSE)[["elapsed"]], "\\n")
+  flush(stdout())
+}
 """
 
 
@@ -37,26 +41,33 @@ def fits(model, n):
 
 
 WORK = {
-    "S3 fit": (lambda n: fits(s3.S3, n), FITS),
-    "BayesS3 fit": (lambda n: fits(s3.BayesS3, n), FITS // 5),
-    "simulate": (lambda n: s3.simulate(s3.S3(80), s3.problems.case(1), n), REPS),
+    "S3 fit": (lambda n: fits(s3.S3, n), 30),
+    "BayesS3 fit": (lambda n: fits(s3.BayesS3, n), 5),
+    "simulate": (lambda n: s3.simulate(s3.S3(80), s3.problems.case(1), n), 500),
 }
 
 
 def in_python(job, n):
-    job(3)
     start = perf_counter()
     job(n)
     return perf_counter() - start
 
 
+def in_r(session, number, n):
+    print(number, n, file=session.stdin, flush=True)
+    return float(session.stdout.readline())
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        env, turns = install_r_package(folder), []
         Path(folder, "work.R").write_text(IN_R)
-        for _ in range(TURNS):
-            in_r = np.array(run("Rscript", "work.R", env=env, cwd=folder).split(), dtype=float)
-            turns.append([in_r, [in_python(*job) for job in WORK.values()]])
-    for (name, (_, n)), (r, python) in zip(WORK.items(), np.median(turns, axis=0).T, strict=True):
-        times = f"R {1000 * r / n:.2f} ms, Python {1000 * python / n:.2f} ms"
-        print(f"{name}: {times}, ratio {r / python:.2f}")
+        options = {"env": install_r_package(folder), "stdin": PIPE, "stdout": PIPE, "text": True}
+        with Popen(["Rscript", "work.R"], cwd=folder, **options) as session:
+            for number, (name, (job, n)) in enumerate(WORK.items(), 1):
+                turns = [(in_r(session, number, n), in_python(job, n)) for _ in range(TURNS + 1)]
+                r, python = 1000 * np.transpose(turns[1:]) / n  # The first turn warms up.
+                times = f"R {np.median(r):.1f} ms, Python {np.median(python):.1f} ms"
+                print(
+                    f"{name}: {times}; quartiles of the ratio",
+                    np.percentile(r / python, [25, 50, 75]).round(2),
+                )

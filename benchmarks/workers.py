@@ -2,9 +2,11 @@
 
 from time import perf_counter
 
+import numpy as np
+
 import s3stats as s3
 
-REPS = 4000
+REPS, TURNS = 800, 11  # Short and alternating, because the speed of a shared machine drifts.
 
 
 def seconds(reps, n_jobs):
@@ -16,6 +18,6 @@ def seconds(reps, n_jobs):
 if __name__ == "__main__":
     seconds(20, 1)
     print(f"starting the workers: {seconds(40, 2):.1f} s")
-    for _ in range(3):
-        one, two = seconds(REPS, 1), seconds(REPS, 2)
-        print(f"{REPS / one:.0f} and {REPS / two:.0f} replications a second: {one / two:.2f}×")
+    one, two = np.transpose([(seconds(REPS, 1), seconds(REPS, 2)) for _ in range(TURNS)])
+    print(f"replications a second: {REPS / np.median(one):.0f} and {REPS / np.median(two):.0f}")
+    print("quartiles of the ratio:", np.percentile(one / two, [25, 50, 75]).round(2))

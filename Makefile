@@ -8,7 +8,7 @@ demo: .venv/core
 
 # The R tests skip themselves where R is missing. Under CI that is a failure.
 test: .venv/dev r-setup
-	$(BIN)/pytest -n auto --dist loadgroup
+	$(BIN)/pytest -n auto --dist loadgroup --durations 8
 	@test -f .venv/r || tools/install-r.sh || true
 
 lint: .venv/dev r-setup

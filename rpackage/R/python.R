@@ -32,7 +32,16 @@ private_environment <- function() {
   file.path(tools::R_user_dir("s3stats", "cache"), paste0("venv-", sum(codes * seq_along(codes))))
 }
 
+# R puts the system's library folders first, where a Python of the user's own would pick up the
+# system's libpython and lose SSL. They are searched last anyway.
 run_python <- function(python, ...) {
+  before <- Sys.getenv("LD_LIBRARY_PATH")
+  if (nzchar(before)) {
+    on.exit(Sys.setenv(LD_LIBRARY_PATH = before))
+    folders <- strsplit(before, ":", fixed = TRUE)[[1L]]
+    own <- !grepl("^(/usr)?/lib(64|/[^/]+-linux-gnu[^/]*)?/?$", folders)
+    Sys.setenv(LD_LIBRARY_PATH = paste(folders[own], collapse = ":"))
+  }
   output <- tryCatch(
     suppressWarnings(system2(python, shQuote(c(...)), stdout = TRUE, stderr = TRUE)),
     error = function(error) structure(conditionMessage(error), status = 1L)

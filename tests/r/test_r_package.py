@@ -98,6 +98,11 @@ def test_names_typed_in_the_c_locale_match(r_env):
     assert rscript(R_SETUP + code, r_env | {"LC_ALL": "C"}) == "TRUE"
 
 
+def test_the_python_that_installs_the_libraries_has_ssl(r_env):
+    code = "cat(s3stats:::run_python(Sys.getenv('RETICULATE_PYTHON'), '-c', 'import ssl')$ok)"
+    assert rscript(code, r_env) == "TRUE"
+
+
 def test_loading_does_not_start_python(r_env):
     assert rscript("cat(reticulate::py_available())", r_env) == "FALSE"
 

@@ -1,6 +1,8 @@
 """R from Python, and parity with R's own routines."""
 
 import importlib.util
+import os
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -17,7 +19,8 @@ from tests.helpers import assert_same_results, lab_factors, need, need_r, signs
 def r():
     need_r()
     need(importlib.util.find_spec("rpy2"), "rpy2")
-    return importlib.import_module("s3stats.r")
+    with mock.patch.dict(os.environ):  # R's library path would mislead other tests' subprocesses.
+        return importlib.import_module("s3stats.r")
 
 
 def call(r, source, *arguments):

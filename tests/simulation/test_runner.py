@@ -46,7 +46,7 @@ def test_a_killed_simulation_resumes(monkeypatch):
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(sim):
     distributed = pytest.importorskip("distributed")
-    options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {"threads_per_worker": 1, "dashboard_address": "127.0.0.1:0", "host": "127.0.0.1"}
     with (
         distributed.LocalCluster(n_workers=2, **options) as cluster,
         cluster.get_client() as client,

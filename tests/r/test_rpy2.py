@@ -2,7 +2,6 @@
 
 import importlib.util
 import os
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -19,8 +18,10 @@ from tests.helpers import assert_same_results, lab_factors, need, need_r, signs
 def r():
     need_r()
     need(importlib.util.find_spec("rpy2"), "rpy2")
-    with mock.patch.dict(os.environ):  # R's library path would mislead other tests' subprocesses.
-        return importlib.import_module("s3stats.r")
+    before = os.environ.get("LD_LIBRARY_PATH", "")
+    module = importlib.import_module("s3stats.r")
+    os.environ["LD_LIBRARY_PATH"] = before  # R's would mislead other tests' subprocesses.
+    return module
 
 
 def call(r, source, *arguments):

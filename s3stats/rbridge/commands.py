@@ -24,7 +24,9 @@ def library(name: str, /, **arguments: Any) -> Any:
         if "joblib.externals.loky" in sys.modules and arguments.get("n_jobs", 1) != 1:
             from joblib.externals.loky import get_reusable_executor
 
-            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+            # R never runs Python's exit handlers, and only terminate removes joblib's folder.
+            workers = get_reusable_executor(reuse=True)
+            getattr(workers, "terminate", workers.shutdown)(kill_workers=True)
 
 
 def member(target: Any, name: str, /, **arguments: Any) -> Any:

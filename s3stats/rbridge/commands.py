@@ -94,7 +94,7 @@ def plot_data(target: Any, name: str, /, *arguments: Any) -> Any:
 
 def snapshot(study: Study, /) -> dict[str, Any]:
     path = None if study.path is None else str(study.path)
-    return {"path": path, "status": study.status(), "state": describe.saved(study._state)}
+    return {"path": path, "state": describe.saved(study._state)}
 
 
 def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
@@ -142,10 +142,10 @@ def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
 def rescue(study: Study, /) -> dict[str, Any]:
     """What a fit had when it was cut short. The file may be the trouble, so it is not needed."""
     try:
-        saved = snapshot(study)
+        study._refreshed()
     except S3Error:
-        saved = snapshot(Study(study._state))
-    return {"runs": describe.ledger(study._state), "study": saved}
+        study = Study(study._state)
+    return {"runs": describe.ledger(study._state), "study": snapshot(study)}
 
 
 def echo(value: Any, /) -> Any:

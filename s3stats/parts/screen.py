@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import indicators, standardize, stream
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..models import stated_probabilities
 from ..posterior.prior import Prior
 from ..posterior.sampler import THOROUGH, sample
@@ -139,8 +139,7 @@ def _bayes(runs: Dataset, rng: np.random.Generator, options: dict[str, Any]) -> 
     prior = Prior.default(two_level, stated_probabilities(runs.space, options.get("prior")))
     blocks = Data(runs.x, runs.y, np.zeros_like(runs.block), runs.block).all_blocks
     draws = sample(runs.x, runs.y, blocks, prior, region.direction, rng, THOROUGH)
-    if not draws.convergence.agreed:
-        warn("The sampler's chains disagree, so inclusion probabilities are only rough.")
+    draws.convergence._warn_unless_agreed()
     slopes = np.array([draws.means.get((j,), 0.0) for j in range(len(region))])
     terms = [t for t in draws.surface_terms if t and draws.probabilities[t] > SELECTED_ABOVE]
     chosen = draws.inclusion > SELECTED_ABOVE

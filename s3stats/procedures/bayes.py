@@ -188,7 +188,9 @@ def recommend(draws: Draws, region: Region) -> Conclusion:
     surface = draws.surface(moved, region.default)
     optimum[moved] = maximize(surface, region.step[moved], region.default[moved])
 
-    likely = [t for t in draws.surface_terms if len(t) == 2 and draws.probabilities[t] > 0.5]
+    likely = [
+        t for t in draws.surface_terms if len(t) == 2 and draws.probabilities[t] > SELECTED_ABOVE
+    ]
     terms = sorted(main_terms(selected) + likely, key=term_order)
     signs = [-1 if slopes[j] < 0 else 1 for j in selected]
     return Conclusion(selected, signs, terms, optimum, doubtful, inclusion)

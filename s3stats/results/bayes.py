@@ -12,7 +12,7 @@ from ..posterior.draws import Convergence, Draws
 from ..posterior.prior import BLOCK_VARIANCE
 from ..posterior.sampler import FINAL
 from ..procedures.base import Conclusion
-from ..procedures.bayes import BayesProcedure
+from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
 from ..surface.terms import Quadratic, term_order
 from . import rounds
 from .diagnostics import Diagnostics
@@ -144,8 +144,9 @@ class BayesResults(ScreenedResults):
         notes = ["BayesS3 does not aim for the positive cone; its first round is near-orthogonal."]
         if inactive is not None:
             chances = self.inclusion.iloc[self._space.positions(inactive, "inactive")]
+            wrong = (chances > SELECTED_ABOVE).sum()
             notes.append(
-                f"Of {len(chances)} factors known to be inert, {(chances > 0.5).sum()} were "
+                f"Of {len(chances)} factors known to be inert, {wrong} were "
                 f"selected. Their mean inclusion probability is {show(chances.mean(), 2)}."
             )
         return Diagnostics(

@@ -11,6 +11,7 @@ from .. import _checks
 from .._numeric import Floats, Ints, stream
 from ..errors import InputError
 from ..factors import MAX_FACTORS, Factor
+from ..models import sense_of
 from ..region import Region
 from ..space import FactorSpace
 from ..surface.optimize import maximize
@@ -90,6 +91,11 @@ class Problem:
         return self._extremes[sense, two_level]
 
 
+def check_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
+
+
 class Instance:
     """One replication of a problem. Each call continues its stream of noise and batches."""
 
@@ -119,8 +125,7 @@ class Instance:
         """How far a setting falls short of the best. ``None`` stands for the defaults."""
         space = self.problem._space
         coded = space.region.default if setting is None else space.code_frame(setting)[0]
-        sense = 1 if _checks.choice("goal", goal, ("maximize", "minimize")) == "maximize" else -1
-        return self._loss(coded, sense, space.region)
+        return self._loss(coded, sense_of(goal), space.region)
 
     def _mean(self, x: Floats) -> Floats:
         return self.problem._surface(x[:, self._positions] * self._flips)

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..models import Model
 from .arms import Arm, Halving, ModelArm, OneShot
 from .chunks import CHUNK, Checkpoint, Chunk, Job
-from .problems import Problem
+from .problems import Problem, check_problem
 from .results import Simulation
 
 Progress = Callable[[int, int], Any]
@@ -59,15 +59,14 @@ def simulate(
     >>> len(sim.replications)
     20
     """
-    if not isinstance(problem, Problem):
-        raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
+    check_problem(problem)
     named = dict(model) if isinstance(model, Mapping) else {type(model).__name__: model}
     _checks.count("The number of arms", len(named))
     reps = _checks.count("reps", reps)
     n_jobs = -1 if n_jobs == -1 else _checks.count("n_jobs", n_jobs)
     problem = _in_model_order(problem, [arm for arm in named.values() if isinstance(arm, Model)])
     job = Job(tuple(map(_as_arm, named.values())), problem, _checks.seed_or_fresh(seed))
-    report = progress if callable(progress) else count_on_stderr if progress else None
+    report = reporter(progress)
 
     spans = [range(start, min(start + CHUNK, reps)) for start in range(0, reps, CHUNK)]
     store = None if checkpoint is None else Checkpoint(checkpoint, job)
@@ -85,7 +84,11 @@ def simulate(
     return Simulation(named, problem, job.seed, whole)
 
 
-def count_on_stderr(done: int, total: int) -> None:
+def reporter(progress: bool | Progress) -> Progress | None:
+    return progress if callable(progress) else _count_on_stderr if progress else None
+
+
+def _count_on_stderr(done: int, total: int) -> None:
     """In place on a terminal; elsewhere a line for each tenth."""
     if sys.stderr.isatty():
         sys.stderr.write(f"\r{done} of {total} done" + "\n" * (done == total))

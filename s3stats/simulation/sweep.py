@@ -13,9 +13,9 @@ from .._numeric import stream
 from ..models import S3
 from ..results.summary import Summary, Table
 from .arms import OneShot
-from .problems import Problem
+from .problems import Problem, check_problem
 from .results import Simulation
-from .runner import count_on_stderr, simulate
+from .runner import reporter, simulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,10 +77,9 @@ def sweep(
     The default rival is one-shot LassoCV at matched runs and matched size. ``progress`` counts
     cells; other options are as for ``simulate``.
     """
-    if not isinstance(problem, Problem):
-        raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
+    check_problem(problem)
     rivals = {"lasso": OneShot(match_size=True)} if rivals is None else rivals
-    report = progress if callable(progress) else count_on_stderr if progress else None
+    report = reporter(progress)
     grid = list(product(np.atleast_1d(c).tolist(), np.atleast_1d(q).tolist()))
     models, cells = [S3(problem._space, *cell) for cell in grid], {}
     seed = _checks.seed_or_fresh(seed)

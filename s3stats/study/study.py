@@ -349,8 +349,8 @@ class Study:
                 state.close_round()
             record = self._state.procedure.rounds[-1]
             convergence = getattr(record, "convergence", None)
-            if self._state.procedure.done and convergence and not convergence.agreed:
-                warn("The sampler's chains disagree, so inclusion probabilities are only rough.")
+            if self._state.procedure.done and convergence:
+                convergence._warn_unless_agreed()
         return self._state
 
     def _with_round(self) -> StudyState:

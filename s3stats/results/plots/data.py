@@ -10,6 +10,7 @@ from ... import _checks
 from ..._numeric import Floats
 from ...errors import InputError, StudyError
 from ...factors import Factor
+from ...procedures.bayes import SELECTED_ABOVE
 from ...procedures.published import S3Procedure, Standing
 from ..experiment import Experiment
 from ..rounds import design_after
@@ -73,8 +74,8 @@ def scores(experiment: Experiment, number: int | None) -> dict[str, Any]:
         cuts = {"threshold": record.threshold, "elbow": record.elbow, "measure": "score"}
     else:
         factors, values = np.arange(len(experiment.space)), record.inclusion
-        state = 1 + (values > 0.5)
-        cuts = {"threshold": 0.5, "elbow": 0, "measure": "inclusion probability"}
+        state = 1 + (values > SELECTED_ABOVE)
+        cuts = {"threshold": SELECTED_ABOVE, "elbow": 0, "measure": "inclusion probability"}
     table = pd.DataFrame(
         {"factor": experiment.space.named(factors), "score": values, "state": state}
     )

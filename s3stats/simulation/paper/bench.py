@@ -50,11 +50,8 @@ class Bench:
         return simulate(arms, problem, max(2, self.reps // slowness), seed, **self.running)
 
     def runs(self, arms: Mapping[str, Any], problem: Problem, slowness: int = 1) -> Runs:
-        return side_by_side(self.simulate(arms, problem, slowness))
-
-
-def side_by_side(sim: Simulation) -> Runs:
-    return pd.concat({arm: sim._rows(arm).drop(columns="arm") for arm in sim._arms}, axis=1)
+        sim = self.simulate(arms, problem, slowness)
+        return pd.concat({arm: sim._rows(arm).drop(columns="arm") for arm in sim._arms}, axis=1)
 
 
 def stacked(cells: Iterable[Runs]) -> Runs:

@@ -24,7 +24,6 @@ from .bench import (
     finished_loss,
     matched_gap,
     means,
-    side_by_side,
 )
 from .grids import cone_statistics
 
@@ -114,8 +113,7 @@ def scorers(bench: Bench) -> Entries:
 
 def lambda_sweep(bench: Bench) -> Entries:
     for power in range(4, 9):
-        sim = bench.simulate({"S3": S3(80, C, Q, cone_penalty=10.0**power)}, problems.case(1))
-        runs = side_by_side(sim)
+        runs = bench.runs({"S3": S3(80, C, Q, cone_penalty=10.0**power)}, problems.case(1))
         yield from estimate(
             f"lambda=1e{power}", runs, lambda r: means(r, "S3") | cone_statistics(r)
         )

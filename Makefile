@@ -15,6 +15,7 @@ lint: .venv/dev r-setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	test ! -f .venv/r || Rscript tools/lint.R
 
 r-setup: .venv/dev

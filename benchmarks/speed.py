@@ -23,14 +23,16 @@ def timed(work, *arguments):
 
 
 def one_replication(problem, model, bayes, seed):
-    procedure, measure = model._procedure(seed), problem.draw(seed)._measure
-    rng, again = np.random.default_rng(seed), problem.draw(seed)._measure
+    procedure, measure = model.blueprint.begin(seed), problem.draw(seed).lab.measure
+    rng, again = np.random.default_rng(seed), problem.draw(seed).lab.measure
     return {
-        "baseline": timed(plain_stage1, problem.draw(seed)._measure, problem.p, model.c, 0.65, rng),
+        "baseline": timed(
+            plain_stage1, problem.draw(seed).lab.measure, problem.p, model.c, 0.65, rng
+        ),
         "stage1": timed(procedure.run_stage1, measure),
         "stage2": timed(procedure.run, measure),
         "fit": timed(model.fit, lambda runs: again(runs.to_numpy()), seed),
-        "bayes": timed(bayes._procedure(seed).run, problem.draw(seed)._measure),
+        "bayes": timed(bayes.blueprint.begin(seed).run, problem.draw(seed).lab.measure),
     }
 
 

@@ -12,17 +12,16 @@ from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
 
 if TYPE_CHECKING:
     from . import problems
-    from .factors import Factor
-    from .models import S3, BayesS3
-    from .parts.design import design
-    from .parts.screen import screen
-    from .parts.surface import ResponseSurface
+    from .experiment.factors import Factor
+    from .models.design import design
+    from .models.screen import screen
+    from .models.sequential import S3, BayesS3, Study
+    from .models.surface import ResponseSurface
     from .simulation.arms import Halving, OneShot
     from .simulation.paper import reproduce
     from .simulation.planning import plan
     from .simulation.runner import simulate
     from .simulation.sweep import sweep
-    from .study.study import Study
     from .tabular.factor_table import read_factors
 
 __all__ = [
@@ -50,18 +49,18 @@ __all__ = [
 ]
 
 _HOMES = {
-    "S3": "models",
-    "BayesS3": "models",
-    "Factor": "factors",
+    "S3": "models.sequential",
+    "BayesS3": "models.sequential",
+    "Factor": "experiment.factors",
     "Halving": "simulation.arms",
     "OneShot": "simulation.arms",
-    "ResponseSurface": "parts.surface",
-    "Study": "study.study",
-    "design": "parts.design",
+    "ResponseSurface": "models.surface",
+    "Study": "models.sequential",
+    "design": "models.design",
     "plan": "simulation.planning",
     "read_factors": "tabular.factor_table",
     "reproduce": "simulation.paper",
-    "screen": "parts.screen",
+    "screen": "models.screen",
     "simulate": "simulation.runner",
     "sweep": "simulation.sweep",
 }

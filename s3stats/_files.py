@@ -5,8 +5,10 @@ import shutil
 import uuid
 from pathlib import Path
 
+FilePath = str | os.PathLike[str]
 
-def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+
+def write_atomically(path: FilePath, content: bytes) -> None:
     """Returns only when the content and its directory entry are on disk."""
     target = Path(path).resolve()
     scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.tmp")

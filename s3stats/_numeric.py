@@ -1,7 +1,6 @@
-"""What the mathematical modules share: array types, compilation, random streams, scaling."""
+"""What the mathematical modules share: array types, random streams, scaling."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,45 +8,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+# Factor positions: () is the intercept, (a,) a main effect, (a, b) a product, (a, a) a square.
+Term = tuple[int, ...]
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _RESOLUTION = 2.0**-24
-_OPTIONS: dict[str, Any] = {
-    "fastmath": {"reassoc", "contract", "nsz"},
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile on first use and cache on disk.
-
-    Kernels are single-threaded, because R's ``mclapply`` cannot fork after OpenMP has run.
-    Reassociation lets sums vectorise, and keeps the meaning of infinities.
-    """
-    from numba import njit
-
-    try:
-        return cast(_Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # Nowhere writable to keep the cache.
-        return cast(_Function, njit(nogil=True, **_OPTIONS)(function))
-
-
-def inner_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing and is called only by other kernels.
-
-    Without reference counts its calls are cheap, and without a Python wrapper it compiles fast.
-    """
-    from numba.extending import register_jitable
-
-    return cast(_Function, register_jitable(_nrt=False, **_OPTIONS)(function))
-
-
-def inlined_kernel(function: _Function) -> _Function:
-    """An inner kernel for the hottest loops, where passing its arguments would cost too much."""
-    from numba.extending import register_jitable
-
-    return cast(_Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:

@@ -18,12 +18,12 @@ except ImportError as error:
 __all__ = ["response", "scorer", "to_r"]
 
 
-def response(function: Any) -> Callable[[pd.DataFrame], Floats]:
+def response(function: "str | robjects.functions.Function") -> Callable[[pd.DataFrame], Floats]:
     """An R function of a data frame of runs, or its source code, for ``fit``."""
     return _numeric(function)
 
 
-def scorer(function: Any) -> Callable[[Floats, Floats], Floats]:
+def scorer(function: "str | robjects.functions.Function") -> Callable[[Floats, Floats], Floats]:
     """An R function of a matrix and a response, or its source code, for ``S3(scorer=)``."""
     return _numeric(function)
 
@@ -37,13 +37,13 @@ def to_r(value: Any) -> Any:
     if hasattr(value, "params"):
         fit = value
         value = {"coefficients": fit.params, "vcov": fit.cov_params(), "confint": fit.conf_int()}
-        value["optimum"] = describe.optimum(fit._space, fit._best)
+        value["optimum"] = describe.optimum(fit.analysis.experiment.space, fit.analysis.best)
         if hasattr(fit, "selected"):
             value |= {"selected": codec.Vector(fit.selected), "signs": fit.signs, "runs": fit.runs}
     return _convert(codec.encode(describe.plain(value)))
 
 
-def _numeric(function: Any) -> Callable[..., Floats]:
+def _numeric(function: "str | robjects.functions.Function") -> Callable[..., Floats]:
     function = robjects.r(function) if isinstance(function, str) else function
     if not isinstance(function, robjects.functions.Function):
         raise _checks.refusal("function", "an R function, or the source code of one", function)
@@ -82,7 +82,8 @@ def _convert(tagged: codec.Tagged) -> Any:
             return r["matrix"](value, *np.frombuffer(tagged["dim"]).tolist())
         value = r[f"as.{kind}"](value)
     if "levels" in tagged:
-        value = r["factor"](value, robjects.IntVector([1, 2]), _text(tagged["levels"]))
+        levels = _text(tagged["levels"])
+        value = r["factor"](value, robjects.IntVector(range(1, len(levels) + 1)), levels)
     if "rows" in tagged:
         value = r["rownames<-"](value, _text(tagged["rows"]))
     return r["names<-"](value, _text(tagged["names"])) if "names" in tagged else value

@@ -1,3 +1,4 @@
+import itertools
 import os
 
 import matplotlib
@@ -25,6 +26,15 @@ def one_thread():
 
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True)
+def repeatable_entropy(monkeypatch):
+    """A call without a seed still gets a new one each time, but the same ones in every test run."""
+    seeded, entropy = np.random.default_rng, itertools.count(1)
+    monkeypatch.setattr(
+        np.random, "default_rng", lambda seed=None: seeded(next(entropy) if seed is None else seed)
+    )
 
 
 @pytest.fixture

@@ -29,5 +29,5 @@ def install_r_package(folder):
 
 
 def rscript(code, env, **options):
-    Path("script.R").write_text(f"library(s3stats)\n{code}", encoding="utf-8")
+    Path("script.R").write_text(f"library(s3stats)\nset.seed(1)\n{code}", encoding="utf-8")
     return run("Rscript", "script.R", env=env, **options)

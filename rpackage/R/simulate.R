@@ -38,9 +38,9 @@ s3_simulate <- function(model = s3_model(problem$factors), problem = s3_problem(
     "library", "simulate", model = model, problem = problem, reps = reps, seed = seed_from_r(seed),
     n_jobs = n_jobs, progress = progress, checkpoint = as_path(checkpoint)
   )
-  whole <- sim$`_whole`
+  whole <- sim$tally
   made <- recipe("simulation", arms = model, problem = problem, seed = sim$seed, whole = whole)
-  sim$`_whole` <- NULL
+  sim$tally <- NULL
   structure(summarised(sim, "s3_simulate"), s3_recipe = made)
 }
 
@@ -112,8 +112,7 @@ s3_plan <- function(factors, active = 5, effect = 2, sigma = 1, goal = "maximize
     sigma = sigma, goal = goal, problem = problem, c = c, q = q, reps = reps,
     seed = seed_from_r(seed), ...
   )
-  plan$recommended <- plan$table[plan$`_chosen` + 1L, ]
-  plan$`_chosen` <- NULL
+  plan$recommended <- plan$table[plan$table$setting == plan$recommended[["setting"]], ]
   chosen <- Filter(Negate(is.na), as.list(plan$recommended)[c("method", "c", "q", "budget")])
   plan$model <- do.call(s3_model, c(list(factors, goal = goal), chosen))
   summarised(plan, "s3_plan")

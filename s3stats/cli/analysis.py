@@ -40,7 +40,7 @@ def design(
     Example:
       s3stats design --runs 14 --factors 24 --seed 1 -o design.csv
     """
-    from ..parts import design as part
+    from ..models import design as part
 
     options.refuse_existing(output)
     loaded = options.load_factors(factors, encoding, decimal)
@@ -73,7 +73,7 @@ def screen(data: str, style: str, **settings: Any) -> None:
     Example:
       s3stats screen runs.csv --response yield --method bayes
     """
-    from ..parts import screen as part
+    from ..models import screen as part
 
     options.show(part.screen(data, **_with_ranges(settings)).summary(), style)
 
@@ -90,7 +90,7 @@ def surface(data: str, all_terms: bool, style: str, **settings: Any) -> None:
     Example:
       s3stats surface runs.csv --response yield --block day
     """
-    from ..parts.surface import ResponseSurface
+    from ..models.surface import ResponseSurface
 
     model = ResponseSurface(data, **_with_ranges(settings))
     options.show(model.fit(None if all_terms else "bic").summary(), style)

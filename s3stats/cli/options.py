@@ -85,11 +85,11 @@ def load_factors(source: str, encoding: str | None = None, decimal: str | None =
 def make_model(factors: Any, method: str, **options: Any) -> Any:
     from inspect import signature
 
-    from ..models import MODELS
+    from ..models.sequential import MODELS
 
     kind, chosen = MODELS[method], given(options)
-    for name in (name for name in chosen if name not in signature(kind).parameters):
-        raise InputError(f"--{name.replace('_', '-')} does not apply to --method {method}.")
+    if unknown := [name for name in chosen if name not in signature(kind).parameters]:
+        raise InputError(f"--{unknown[0].replace('_', '-')} does not apply to --method {method}.")
     return kind(factors, **chosen)
 
 

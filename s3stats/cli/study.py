@@ -18,7 +18,7 @@ sheet_output = click.option("--output", "-o", type=FILE, help="A .csv or .xlsx f
 
 
 def _open(path: str) -> Any:
-    from ..study.study import Study
+    from ..models.sequential import Study
 
     return Study.open(path)
 

@@ -8,7 +8,8 @@ count against a flip, so the pass is made only for flips that would otherwise be
 
 import numpy as np
 
-from .._numeric import Floats, Ints, Mask, inner_kernel, kernel
+from .._kernels import inner_kernel, kernel
+from .._numeric import Floats, Ints, Mask
 from .criteria import (
     MIN_EFFICIENCY,
     Criterion,

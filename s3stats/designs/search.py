@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._numeric import Floats, Ints, kernel
+from .._kernels import kernel
+from .._numeric import Floats, Ints
 from .criteria import Criterion
 from .exchange import exchange, random_signs
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Floats, Ints, inlined_kernel, inner_kernel, kernel
+from .._kernels import inlined_kernel, inner_kernel, kernel
+from .._numeric import Floats, Ints
 from .prior import LogOdds
 from .regression import Regression, add_term, assess_product, correlate, rebuild, set_precision
 

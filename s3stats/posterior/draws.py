@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numeric import Floats, Ints
+from .._numeric import Floats, Ints, Term
 from ..errors import warn
-from ..surface.terms import Quadratic, Term, term_columns
+from ..surface.terms import Quadratic, term_columns
 
 MAX_RHAT, MAX_INCLUSION_ERROR = 1.1, 0.08
 
@@ -24,7 +24,7 @@ class Convergence:
     def agreed(self) -> bool:
         return self.rhat <= MAX_RHAT and self.inclusion_error <= MAX_INCLUSION_ERROR
 
-    def _warn_unless_agreed(self) -> None:
+    def warn_unless_agreed(self) -> None:
         if not self.agreed:
             warn("The sampler's chains disagree, so inclusion probabilities are only rough.")
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._numeric import Floats, Ints, Mask, kernel
+from .._kernels import kernel
+from .._numeric import Floats, Ints, Mask
 from ..designs.exchange import random_signs
-from ..region import Region
+from ..experiment.region import Region
 from .draws import Draws
 from .prior import BLOCK_VARIANCE
 

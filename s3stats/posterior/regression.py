@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric import Floats, Ints, inlined_kernel, inner_kernel
+from .._kernels import inlined_kernel, inner_kernel
+from .._numeric import Floats, Ints
 
 
 class Regression(NamedTuple):

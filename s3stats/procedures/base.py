@@ -3,15 +3,14 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
-from .._numeric import Floats, Ints, indicators, stream
-from ..region import Region
-from ..surface.terms import Term
+from .._numeric import Floats, Ints, Mask, Term, indicators, stream
+from ..experiment.experiment import Experiment
 
 
 class Purpose(IntEnum):
@@ -25,30 +24,36 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True)
 class Data:
-    """Runs on the coded scale, in run order. Earlier runs have round 0; failed ones, y = NaN."""
+    """Runs on the coded scale, in run order. Earlier runs have round 0."""
 
     x: Floats
-    y: Floats
+    outcomes: Floats  # Runs by responses, with NaN where one is missing.
     round: Ints
     batch: Ints
 
     @classmethod
     def of(cls, x: Floats, y: Floats, round_number: int = 0) -> "Data":
-        return cls(x, y, np.full(len(y), round_number), np.zeros(len(y), dtype=int))
+        outcomes = y[:, None] if y.ndim == 1 else y
+        return cls(x, outcomes, np.full(len(y), round_number), np.zeros(len(y), dtype=int))
+
+    @property
+    def y(self) -> Floats:
+        """The first response."""
+        return self.outcomes[:, 0]
 
     def __len__(self) -> int:
-        return len(self.y)
+        return len(self.x)
 
     def __add__(self, other: "Data") -> "Data":
         parts = zip(vars(self).values(), vars(other).values(), strict=True)
         return Data(*(np.concatenate(pair) for pair in parts))
 
-    def __getitem__(self, rows: Any) -> "Data":
-        return Data(self.x[rows], self.y[rows], self.round[rows], self.batch[rows])
+    def __getitem__(self, rows: Mask | Ints) -> "Data":
+        return Data(*(part[rows] for part in vars(self).values()))
 
     @property
     def usable(self) -> "Data":
-        failed = np.isnan(self.y)
+        failed = np.asarray(np.isnan(self.outcomes).all(axis=1))
         return self[~failed] if failed.any() else self
 
     @property
@@ -86,12 +91,13 @@ class Procedure(ABC):
     Each round draws from streams of its own, so restoring those five resumes the procedure.
     """
 
-    def __init__(self, region: Region, sense: int, seed: int, kept: Sequence[int] = ()) -> None:
-        self.region = region
-        self.sense = sense  # 1 to maximise, −1 to minimise.
+    def __init__(self, experiment: Experiment, seed: int, kept: Sequence[int] = ()) -> None:
+        self.experiment, self.region, self.sense = experiment, experiment.region, experiment.sense
         self.seed = seed
         self.kept = list(kept)
-        self.data = Data.of(np.empty((0, len(region))), np.empty(0))
+        self.data = Data.of(
+            np.empty((0, len(self.region))), np.empty((0, len(experiment.responses)))
+        )
         self.rounds: list[Any] = []
         self.stopped = False
         self.conclusion: Conclusion | None = None
@@ -125,7 +131,7 @@ class Procedure(ABC):
     def absorb(self, x: Floats, y: Floats, batch: Ints | None = None) -> None:
         """Take in the round as it was run, and decide what follows from it."""
         new = Data.of(x, y, self.next_round)
-        self._advance(new if batch is None else Data(x, y, new.round, batch))
+        self._advance(new if batch is None else replace(new, batch=batch))
 
     def rewind(self, round_number: int) -> None:
         """Forget this round and any later, so that it can be absorbed again."""

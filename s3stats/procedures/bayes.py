@@ -10,11 +10,12 @@ from .._numeric import Floats, standardize, stream
 from ..designs.criteria import Criterion
 from ..designs.exchange import exchange, random_signs
 from ..errors import StudyError
+from ..experiment.experiment import Experiment
+from ..experiment.region import Region
 from ..posterior.draws import Convergence, Draws
 from ..posterior.planning import plan_runs
 from ..posterior.prior import Prior
 from ..posterior.sampler import FINAL, PLANNING, Effort, sample
-from ..region import Region
 from ..surface.optimize import maximize
 from ..surface.terms import main_terms, term_order
 from .base import Conclusion, Data, Procedure, Purpose
@@ -63,9 +64,9 @@ class BayesProcedure(Procedure):
     rounds: list[Round]
 
     def __init__(
-        self, settings: Settings, region: Region, sense: int, seed: int, kept: Sequence[int] = ()
+        self, settings: Settings, experiment: Experiment, seed: int, kept: Sequence[int] = ()
     ) -> None:
-        super().__init__(region, sense, seed, kept)
+        super().__init__(experiment, seed, kept)
         self.settings = settings
         self._remembered: tuple[Data, Effort, Draws] | None = None
 
@@ -75,7 +76,9 @@ class BayesProcedure(Procedure):
 
     @property
     def stop_reason(self) -> str:
-        return (self.rounds[-1].stop if self.rounds else "") or "stopped by the user" * self.stopped
+        if self.rounds and self.rounds[-1].stop:
+            return self.rounds[-1].stop
+        return "stopped by the user" if self.stopped else ""
 
     @property
     def prior(self) -> Prior:
@@ -120,7 +123,7 @@ class BayesProcedure(Procedure):
             if self.settings.stop_early and not last:
                 regret, settled = self._regret(draws)
                 regret *= standardize(self.data.usable.y)[1]
-                stop = "more runs are unlikely to help" * settled
+                stop = "more runs are unlikely to help" if settled else ""
             if stop:
                 draws = self.posterior(FINAL)
             self.rounds.append(

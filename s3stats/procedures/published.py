@@ -10,7 +10,7 @@ from .._numeric import Floats, Ints, standardize
 from ..designs.criteria import Criterion
 from ..designs.exchange import exchange, random_signs
 from ..errors import StudyError
-from ..region import Region
+from ..experiment.experiment import Experiment
 from ..screening.scorers import Scorer
 from ..surface.augment import runs_reserved
 from . import rules
@@ -84,12 +84,12 @@ class S3Procedure(Procedure):
     rounds: list[Round]
 
     def __init__(
-        self, settings: Settings, region: Region, sense: int, seed: int, kept: Sequence[int] = ()
+        self, settings: Settings, experiment: Experiment, seed: int, kept: Sequence[int] = ()
     ) -> None:
-        super().__init__(region, sense, seed, kept)
+        super().__init__(experiment, seed, kept)
         self.settings = settings
         self._remembered: tuple[Round | None, list[int], Standing]
-        self._remembered = None, self.kept, Standing(len(region), [], self.kept)
+        self._remembered = None, self.kept, Standing(len(self.region), [], self.kept)
 
     @property
     def standing(self) -> Standing:

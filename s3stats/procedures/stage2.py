@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Floats, standardize
-from ..region import Region
+from .._numeric import Floats, Term, standardize
+from ..experiment.region import Region
 from ..surface.augment import augment
 from ..surface.optimize import maximize
 from ..surface.select import select_terms
-from ..surface.terms import Quadratic, Term, main_terms, second_order_terms
+from ..surface.terms import Quadratic, main_terms, second_order_terms
 from .base import Data
 
 
@@ -18,7 +18,7 @@ def plan_surface(
 ) -> Floats:
     """The extra runs, with every factor outside ``factors`` set as in ``others``."""
     columns = sorted(factors)
-    new = augment(data.x[:, columns], region[columns], rng)
+    new = augment(data.x[:, columns], region.two_level[columns], region.middle[columns], rng)
     runs = np.tile(others, (len(new), 1))
     runs[:, columns] = new
     return runs

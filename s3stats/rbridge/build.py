@@ -9,9 +9,9 @@ import s3stats
 
 from .. import _checks
 from ..errors import S3Error, warn
-from ..models import MODELS
+from ..models.sequential import MODELS, Study
 from ..study import format as study_format
-from ..study.study import Study
+from ..study.keeper import Keeper
 from .codec import Tagged, decode, encode
 
 
@@ -44,7 +44,7 @@ def _study(state: bytes, path: str | None = None, scorer: Any = None) -> Study:
         return Study.open(path, scorer=scorer)
     if path is not None:
         warn(f"{path} is gone, so the study goes on from R's copy. Keep it with s3_save().")
-    return Study(study_format.loads(state, "The R object", scorer))
+    return Study(Keeper(study_format.loads(state, "The R object", scorer)))
 
 
 def _results(**study: Any) -> Any:
@@ -68,16 +68,17 @@ def _instance(problem: Any, seed: int, sizes: list[int]) -> Any:
     """A replication that has already answered rounds of these sizes."""
     instance = problem.draw(seed)
     for size in sizes:
-        instance._measure(np.tile(problem._space.region.default, (int(size), 1)))
+        instance.lab.measure(np.zeros((int(size), problem.p)))
     return instance
 
 
 def _simulation(arms: dict[str, Any], problem: Any, seed: int, whole: dict[str, Any]) -> Any:
     from ..simulation.chunks import Chunk
     from ..simulation.results import Simulation
+    from ..simulation.tally import Tally
 
     chunk = Chunk(whole["rows"], whole["found"].astype(bool), whole["rounds"].astype(int))
-    return Simulation(arms, problem, int(seed), chunk)
+    return Simulation(Tally(arms, problem, chunk), int(seed))
 
 
 _RECIPES: dict[str, Any] = {

@@ -9,9 +9,11 @@ import pandas as pd
 import s3stats
 
 from ..errors import InputError, S3Error, StudyError
-from ..models import Model
+from ..models.sequential import Model, Study, study_to_fit
+from ..results import charts, round_charts
+from ..study.driver import record_answer
+from ..study.keeper import Keeper
 from ..study.ledger import settings_of
-from ..study.study import Study
 from . import describe
 from .codec import Handle, Vector
 
@@ -47,13 +49,13 @@ def prediction(fit: Any, frame: Any, alpha: float, /) -> pd.DataFrame:
 
 
 def screen(formula: str, /, factors: Any = None, **options: Any) -> Any:
-    from ..parts.formula import parse_formula
+    from ..models.formula import parse_formula
 
     parsed = parse_formula(formula)
     if parsed.second_order:
         raise InputError("A screening formula names only the response and the factors.")
     chosen, without = parsed.choose(factors), tuple(parsed.without)
-    return s3stats.screen(response=parsed.response, factors=chosen, _without=without, **options)
+    return s3stats.screen(response=parsed.response, factors=chosen, exclude=without, **options)
 
 
 def loss(instance: Any, setting: Any, goal: str, /) -> float:
@@ -68,8 +70,12 @@ def paper_tables() -> pd.DataFrame:
 
 
 def surface(fit: Any, /) -> dict[str, Any]:
-    best = describe.optimum(fit._space, fit._best)
-    return {"response": fit._response, "optimum": best, "nobs": fit.nobs}
+    best = describe.optimum(fit.analysis.experiment.space, fit.analysis.best)
+    return {
+        "response": fit.analysis.experiment.responses[0].name,
+        "optimum": best,
+        "nobs": fit.nobs,
+    }
 
 
 def problem(made: Any, /) -> dict[str, Any]:
@@ -77,24 +83,16 @@ def problem(made: Any, /) -> dict[str, Any]:
 
 
 def plot_data(target: Any, name: str, /, *arguments: Any) -> Any:
-    from ..results.plots import data
-
-    screening = name in ("status", "scores", "round_correlations")
-    if screening and not hasattr(target, "_experiment"):
+    if name not in ("status", "scores", "round_correlations"):
+        return describe.chart(getattr(charts, name)(target.analysis, *arguments))
+    if not hasattr(target, "record"):
         raise StudyError("That plot needs screening rounds.")
-    shown = getattr(data, name)(target._experiment if screening else target, *arguments)
-    if name == "status":  # Its row labels need not be unique.
-        return {
-            "table": shown.to_numpy(),
-            "rows": Vector(shown.index),
-            "rounds": Vector(shown.columns),
-        }
-    return shown
+    return describe.chart(getattr(round_charts, name)(target.record.procedure, *arguments))
 
 
 def snapshot(study: Study, /) -> dict[str, Any]:
     path = None if study.path is None else str(study.path)
-    return {"path": path, "state": describe.saved(study._state)}
+    return {"path": path, "state": describe.saved(study.keeper.state)}
 
 
 def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
@@ -103,11 +101,11 @@ def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
     if name in ("ask", "confirm"):
         repeats = answer.attrs["repeats"]
         repeated = Vector(list(repeats.values()), "integer", list(repeats))
-        answer = {"sheet": describe.ledger(study._state, waiting=True), "repeats": repeated}
+        answer = {"sheet": describe.runs(study.keeper.state.waiting_table()), "repeats": repeated}
     elif name == "results":
-        answer = describe.fit(study._state)
+        answer = describe.fit(study.keeper.state)
     elif name == "runs":
-        answer = describe.ledger(study._state)
+        answer = describe.runs(study.keeper.state.told_table())
     return {"answer": answer, **snapshot(study)}
 
 
@@ -123,29 +121,29 @@ def open_study(path: str, /, scorer: Any = None) -> dict[str, Any]:
 
 
 def begin_fit(source: Any, /, **arguments: Any) -> Handle:
-    return Handle(source if isinstance(source, Study) else source._study_to_fit(**arguments))
+    return Handle(source if isinstance(source, Study) else study_to_fit(source, **arguments))
 
 
 def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
     """Record any answer to the round that is out. Gives the next round, or the finished fit."""
     if answer:
         values = np.atleast_1d(answer[0]) if isinstance(answer[0], float | int) else answer[0]
-        study._record_answer(study._state.waiting, values)
-    state = study._with_round()
+        record_answer(study.keeper, study.keeper.state.waiting, values)
+    state = study.keeper.with_round()
     if state.procedure.done:
         study.results()  # Raises if there is nothing to analyse.
         return {"fit": describe.fit(state)}
-    space = state.model._space
+    space = state.space
     return {"runs": describe.settings(space, settings_of(state.waiting, space))}
 
 
 def rescue(study: Study, /) -> dict[str, Any]:
     """What a fit had when it was cut short. The file may be the trouble, so it is not needed."""
     try:
-        study._refreshed()
+        study.keeper.refreshed()
     except S3Error:
-        study = Study(study._state)
-    return {"runs": describe.ledger(study._state), "study": snapshot(study)}
+        study = Study(Keeper(study.keeper.state))
+    return {"runs": describe.runs(study.keeper.state.told_table()), "study": snapshot(study)}
 
 
 def echo(value: Any, /) -> Any:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._numeric import Floats
-from ..factors import Factor
+from ..experiment.factors import Factor, stated
+from ..experiment.space import FactorSpace
 from ..posterior.draws import Convergence
+from ..render import charts
+from ..render.summary import Summary
 from ..results.diagnostics import Diagnostics
-from ..results.summary import Summary
-from ..space import FactorSpace
 from ..study import format as study_format
-from ..study.ledger import State, runs_frame, settings_of
+from ..study.ledger import RunTable, State
 from ..study.state import StudyState
 from ..study.status import Receipt, Status
 from .codec import Frame, Handle, Vector, as_vector
@@ -26,44 +27,47 @@ _MEMBERS = {
         *("kind", "stationary_point", "coded", "response", "inside"),
         *("eigenvalues", "eigenvectors"),
     ),
-    "Simulation": ("replications", "means", "errors", "selection_rates", "reps", "seed", "_whole"),
-    "Plan": ("table", "met", "_chosen"),
+    "Simulation": ("replications", "means", "errors", "selection_rates", "reps", "seed", "tally"),
+    "Plan": ("table", "met", "recommended"),
     "Sweep": ("table", "heat_maps"),
     "Reproduction": ("name", "table", "heat_maps"),
 }
 _NAME_LISTS = ("selected", "terms", "notes")
 
 
-def settings(space: FactorSpace, rows: Floats, before: Any = None, after: Any = None) -> Frame:
-    """Runs as a data frame, in which levels that are words make an R factor."""
-    before, after = before or {}, after or {}
-    others = dict(enumerate(before.values()))
+def settings(space: FactorSpace, rows: Floats) -> Frame:
+    return runs(RunTable(space, {}, rows, {}))
+
+
+def runs(table: RunTable) -> Frame:
+    """As a data frame, in which levels that are words make an R factor."""
+    space, before, rows, after = table
+    others = {j: Vector(column, "integer") for j, column in enumerate(before.values())}
     for j in space.categorical:
-        levels, high = space.factors[j].levels or (), rows[:, j] > 0
-        column = as_vector([levels[side] for side in high.tolist()])
-        if any(isinstance(level, str) for level in levels):
-            column = Vector(high + 1, "integer", levels=[str(level) for level in levels])
+        labels = space.kinds[j].labels
+        column = as_vector([labels[round(place)] for place in rows[:, j].tolist()])
+        if any(isinstance(label, str) for label in labels):
+            column = Vector(rows[:, j] + 1, "integer", levels=[str(label) for label in labels])
         others[len(before) + j] = column
-    others |= dict(enumerate(after.values(), len(before) + len(space)))
+    for j, values in enumerate(after.values(), len(before) + len(space)):
+        others[j] = Vector(values, "character" if isinstance(values, list) else "double")
     padding = [np.zeros((len(rows), len(columns))) for columns in (before, after)]
     return Frame([*before, *space.names, *after], np.hstack([padding[0], rows, padding[1]]), others)
 
 
-def ledger(state: StudyState, waiting: bool = False) -> Frame:
-    """The runs told, or the sheet of those that are waiting."""
-    space, response = state.model._space, state.model.response
-    runs = state.waiting if waiting else [run for run in state.runs if run.told]
-    keys = {"run": "id", "round": "round"} | ({} if waiting else {"stage": "stage"})
-    before = {
-        k: Vector([getattr(run, field) for run in runs], "integer") for k, field in keys.items()
-    }
-    after = {response: Vector([run.response for run in runs], "double")}
-    if state.batch or any(run.notes for run in runs):
-        extras = runs_frame(runs, space, response, state.batch, not waiting).iloc[
-            :, len(space) + 4 :
-        ]
-        after |= {name: Vector(column) for name, column in extras.items()}
-    return settings(space, settings_of(runs, space), before, after)
+def chart(shown: charts.Chart) -> Any:
+    match shown:
+        case charts.Status(table):  # Its row labels need not be unique.
+            return {
+                "table": table.to_numpy(),
+                "rows": Vector(table.index),
+                "rounds": Vector(table.columns),
+            }
+        case charts.Correlations(table) | charts.Intervals(table):
+            return table
+        case charts.Profiles(panels):
+            return [vars(panel) for panel in panels]
+    return vars(shown)
 
 
 def optimum(space: FactorSpace, best: Floats | None) -> Frame | None:
@@ -76,18 +80,18 @@ def saved(state: StudyState) -> bytes:
 
 def fit(state: StudyState) -> dict[str, Any]:
     """Only what the study holds already. R asks for statistics when it needs them."""
-    space, conclusion = state.model._space, state.procedure.conclusion
+    space, conclusion = state.space, state.procedure.conclusion
     assert conclusion is not None
     selected = space.named(conclusion.selected)
     stages = [run.stage for run in state.runs if run.state is State.MEASURED]
     described = {
-        "method": state.model.method,
-        "response": state.model.response,
+        "method": state.blueprint.method,
+        "response": state.experiment.responses[0].name,
         "seed": state.procedure.seed,
         "selected": Vector(selected),
         "signs": Vector(conclusion.signs, "integer", selected),
         "optimum": optimum(space, conclusion.optimum),
-        "runs": ledger(state),
+        "runs": runs(state.told_table()),
         "nobs": len(state.procedure.data.usable),
         "n_stage1": stages.count(1),
         "n_stage2": stages.count(2),
@@ -123,7 +127,7 @@ def plain(value: Any) -> Any:
         case Convergence():
             return _members(value, [*vars(value), "agreed"])
         case Factor():
-            return value._stated()
+            return stated(value)
         case Path():
             return str(value)
         case dict():
@@ -132,6 +136,8 @@ def plain(value: Any) -> Any:
             return _members(value, value._fields)
         case list() | tuple():
             return [plain(item) for item in value]
+    if type(value).__name__ == "Tally":
+        return plain(value.whole)
     if names := _MEMBERS.get(type(value).__name__):
         return _members(value, names) | {"summary": plain(value.summary())}
     return value

@@ -1,1 +1,1 @@
-"""Results, diagnostics, tables, plots and the report."""
+"""Statistics. Each result says what to show, as plain tables, notes and chart data."""

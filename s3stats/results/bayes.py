@@ -1,48 +1,41 @@
 """The results of the Bayesian procedure."""
 
-from functools import cached_property
-from typing import Any, cast
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, standardize
+from .._numeric import standardize
 from ..posterior.draws import Convergence, Draws
-from ..posterior.prior import BLOCK_VARIANCE
 from ..posterior.sampler import FINAL
-from ..procedures.base import Conclusion
 from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
-from ..surface.terms import Quadratic, term_order
+from ..render.summary import Summary, Table, show
+from ..surface.terms import term_order
 from . import rounds
+from .analysis import Analysis
 from .diagnostics import Diagnostics
-from .experiment import Experiment
-from .ols import SurfaceResults
-from .posterior import PosteriorPrediction, credible_interval
+from .posterior import PosteriorFit
+from .record import Record
 from .screened import ScreenedResults
-from .summary import Summary, Table, show
 
 
-class BayesResults(ScreenedResults):
+class BayesResults(ScreenedResults[PosteriorFit]):
     """Returned by ``BayesS3.fit`` and ``Study.results``.
 
     Estimates average over all models. ``params`` lists the selected factors' main effects and
     the probable products and squares; predictions use the less probable terms too.
     """
 
-    def __init__(self, experiment: Experiment) -> None:
-        self._experiment = experiment
-        self._procedure = procedure = cast(BayesProcedure, experiment.procedure)
-        self._conclusion = cast(Conclusion, procedure.conclusion)
-        self._space, self._response = experiment.space, experiment.response
-        self._data = procedure.data.usable
-        self._x, self._y, self._sense = self._data.x, self._data.y, procedure.sense
-        self._index = pd.Index(experiment.run_ids)
-        self._terms, self._best = self._conclusion.terms, self._conclusion.optimum
+    def __init__(self, record: Record[BayesProcedure]) -> None:
+        self._procedure, conclusion = record.procedure, record.conclusion
+        fit = PosteriorFit(record.sample(), conclusion.terms, self._rescaled_draws)
+        super().__init__(
+            Analysis(record.procedure.experiment, [fit], conclusion.optimum), record, fit
+        )
 
-    @cached_property
-    def _draws(self) -> Draws:
-        scale = self._sense * standardize(self._y)[1]
+    def _rescaled_draws(self) -> Draws:
+        scale = self._procedure.sense * standardize(self._y)[1]
         return self._procedure.posterior(FINAL).rescaled(float(self._y.mean()), scale)
 
     @property
@@ -53,8 +46,10 @@ class BayesResults(ScreenedResults):
     @property
     def term_inclusion(self) -> pd.Series:
         """By term, most probable first. Terms that were never drawn are left out."""
-        terms = sorted((term for term in self._draws.surface_terms if term), key=term_order)
-        values = [self._draws.probabilities[term] for term in terms]
+        terms = sorted(
+            (term for term in self._posterior.draws.surface_terms if term), key=term_order
+        )
+        values = [self._posterior.draws.probabilities[term] for term in terms]
         table = pd.Series(values, self._space.labels(terms), dtype=float, name="inclusion")
         return table.sort_values(ascending=False, kind="stable")
 
@@ -71,74 +66,20 @@ class BayesResults(ScreenedResults):
     @property
     def convergence(self) -> Convergence:
         """``chains``, ``sweeps``, ``rhat``, ``inclusion_error``, and whether they ``agreed``."""
-        return self._draws.convergence
-
-    @cached_property
-    def _coefficients(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            self._draws.matrix(self._terms), columns=self._space.labels(self._terms)
-        )
-
-    @property
-    def params(self) -> pd.Series:
-        means = [self._draws.means.get(term, 0.0) for term in self._terms]
-        return pd.Series(means, self._coefficients.columns)
-
-    @property
-    def bse(self) -> pd.Series:
-        """Posterior standard deviations."""
-        return self._coefficients.std()
-
-    @property
-    def tvalues(self) -> pd.Series:
-        return self.params / self.bse
-
-    def cov_params(self) -> pd.DataFrame:
-        return self._coefficients.cov()
+        return self._posterior.draws.convergence
 
     def conf_int(self, alpha: float = 0.05, method: str = "posterior") -> pd.DataFrame:
         """Equal-tailed credible intervals. ``"ols"`` refits the listed terms by least squares."""
-        labels = self._coefficients.columns
         if _checks.choice("method", method, ("posterior", "ols")) == "posterior":
-            return credible_interval(self._coefficients.to_numpy(), alpha, labels)
-        return SurfaceResults(*self._experiment.least_squares_problem()).conf_int(alpha).loc[labels]
-
-    @cached_property
-    def fittedvalues(self) -> pd.Series:
-        return pd.Series(self._draws.mean_response(self._x, self._data.all_blocks), self._index)
-
-    @property
-    def scale(self) -> float:
-        """The posterior mean of the noise variance."""
-        return float(np.mean(self._draws.sigma**2))
-
-    @property
-    def df_resid(self) -> float:
-        """The runs, less the expected number of terms and blocks."""
-        return self.nobs - len(self._draws.draw) / len(self._draws)
+            return self.analysis.fit.conf_int(alpha)
+        return self.record.least_squares().conf_int(alpha).loc[self.params.index]
 
     def outliers(self) -> pd.Series:
         """The runs that are more likely outliers than not, with that probability."""
-        first = len(self._space) + 1 + self._data.all_blocks.shape[1]
-        chances = [self._draws.probabilities.get((first + i,), 0.0) for i in range(self.nobs)]
-        return pd.Series(chances, self._index).loc[lambda chance: chance > 0.5]
-
-    def _mean(self, x: Floats) -> Floats:
-        return self._draws.mean_response(x)
-
-    def _prediction(self, x: Floats, index: pd.Index) -> PosteriorPrediction:
-        spread = self._draws.sigma * np.sqrt(1 + BLOCK_VARIANCE)
-        return PosteriorPrediction(self._mean(x), self._draws.response(x), spread, index)
-
-    def _quadratic(self) -> Quadratic:
-        return self._draws.surface(self._modelled, self._require_optimum())
-
-    def _plausible_surfaces(self, reps: int, rng: np.random.Generator) -> list[Quadratic]:
-        chosen, best = rng.integers(len(self._draws), size=reps), self._require_optimum()
-        return [self._draws.surface(self._modelled, best, draw) for draw in chosen]
+        return self.analysis.fit.outliers()
 
     def diagnostics(
-        self, inactive: Any = None, reps: int = 200, seed: int | None = None
+        self, inactive: Sequence[str] | None = None, reps: int = 200, seed: int | None = None
     ) -> Diagnostics:
         """``rounds`` and ``cone``. The other tables concern elimination, so they are ``None``."""
         notes = ["BayesS3 does not aim for the positive cone; its first round is near-orthogonal."]
@@ -157,7 +98,7 @@ class BayesResults(ScreenedResults):
 
     def _recommendation(self) -> pd.DataFrame:
         moved = self._conclusion.selected + self._conclusion.doubtful
-        return self._optimum_table(moved).assign(
+        return self.analysis.recipe_table(moved).assign(
             probability=self.inclusion.to_numpy()[moved].round(3),
             status=["selected"] * len(self.selected) + ["doubtful"] * len(self.doubtful),
         )
@@ -180,7 +121,10 @@ class BayesResults(ScreenedResults):
                 "sd": self.bse,
                 f"{level} low": interval["lower"],
                 f"{level} high": interval["upper"],
-                "probability": [self._draws.probabilities.get(term, 0.0) for term in self._terms],
+                "probability": [
+                    self._posterior.draws.probabilities.get(term, 0.0)
+                    for term in self._posterior.terms
+                ],
             }
         )
         tables = [Table.of_facts("", facts), *self._answer_tables()]

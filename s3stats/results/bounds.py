@@ -1,7 +1,5 @@
 """The paper's bounds: on wrongly selected factors, and on the runs of Stage 1."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -38,7 +36,7 @@ def commitment_bounds(noise: pd.DataFrame, inactive: float, size: int, source: s
     return table.assign(basis=basis, source=source).set_axis(table["quantity"].tolist())
 
 
-def _bound_row(procedure: S3Procedure, t: int, first_round: int) -> dict[str, Any]:
+def _bound_row(procedure: S3Procedure, t: int, first_round: int) -> dict[str, float]:
     """A first round of another size than ⌈cp⌉ changes the slowest rate, or adds its excess."""
     c, p = procedure.settings.c, len(procedure.region)
     slowest = procedure.settings.q * min(c, first_round / p)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from .. import _checks
-from .summary import Summary, Table
+from ..render.summary import Summary, Table
 
 _TITLES = {
     "rounds": "Rounds",

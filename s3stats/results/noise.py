@@ -47,7 +47,7 @@ def bootstrap(
 
     counts = []
     for seed in rng.integers(2**62, size=reps).tolist():
-        rerun = S3Procedure(original.settings, original.region, original.sense, seed, original.kept)
+        rerun = S3Procedure(original.settings, original.experiment, seed, original.kept)
         rerun.data = earlier.of(earlier.x, measure(earlier.x))
         rerun.run_stage1(measure)
         counts.append(count_noise(rerun.rounds, inactive))

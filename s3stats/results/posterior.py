@@ -1,13 +1,18 @@
-"""Reading intervals and predictions from posterior draws."""
+"""A surface that is known through posterior draws."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats
+from .._numeric import Floats, Term
 from ..posterior.draws import Draws
+from ..posterior.prior import BLOCK_VARIANCE
+from ..surface.terms import Quadratic
+from .fit import Fit, Sample
 
 
 def credible_interval(values: Floats, alpha: float, index: pd.Index) -> pd.DataFrame:
@@ -67,3 +72,65 @@ class PosteriorPrediction:
             "obs_ci_upper",
         ]
         return pd.DataFrame(np.column_stack(parts), self._index, names)
+
+
+class PosteriorFit(Fit):
+    """Estimates average over all models. Predictions use more terms than those listed."""
+
+    def __init__(self, sample: Sample, terms: list[Term], sampler: Callable[[], Draws]) -> None:
+        super().__init__(sample, terms)
+        self._sampler = sampler
+
+    @cached_property
+    def draws(self) -> Draws:
+        return self._sampler()
+
+    @cached_property
+    def _coefficients(self) -> pd.DataFrame:
+        return pd.DataFrame(self.draws.matrix(self.terms), columns=self.space.labels(self.terms))
+
+    @property
+    def params(self) -> pd.Series:
+        means = [self.draws.means.get(term, 0.0) for term in self.terms]
+        return pd.Series(means, self._coefficients.columns)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        return self._coefficients.cov()
+
+    def conf_int(self, alpha: float) -> pd.DataFrame:
+        return credible_interval(self._coefficients.to_numpy(), alpha, self._coefficients.columns)
+
+    @cached_property
+    def fitted(self) -> pd.Series:
+        return pd.Series(
+            self.draws.mean_response(self.sample.x, self.sample.shifts), self.sample.index
+        )
+
+    @property
+    def scale(self) -> float:
+        return float(np.mean(self.draws.sigma**2))
+
+    @property
+    def df_resid(self) -> float:
+        """The runs, less the expected number of terms and blocks."""
+        return len(self.sample.y) - len(self.draws.draw) / len(self.draws)
+
+    def outliers(self) -> pd.Series:
+        first, runs = len(self.space) + 1 + self.sample.shifts.shape[1], range(len(self.sample.y))
+        chances = [self.draws.probabilities.get((first + i,), 0.0) for i in runs]
+        return pd.Series(chances, self.sample.index).loc[lambda chance: chance > 0.5]
+
+    def mean(self, x: Floats) -> Floats:
+        return self.draws.mean_response(x)
+
+    def prediction(self, x: Floats, index: pd.Index) -> PosteriorPrediction:
+        spread = self.draws.sigma * np.sqrt(1 + BLOCK_VARIANCE)
+        return PosteriorPrediction(self.mean(x), self.draws.response(x), spread, index)
+
+    def quadratic(self, others: Floats) -> Quadratic:
+        return self.draws.surface(self.modelled, others)
+
+    def plausible(self, others: Floats, reps: int, rng: np.random.Generator) -> list[Quadratic]:
+        chosen = rng.integers(len(self.draws), size=reps)
+        return [self.draws.surface(self.modelled, others, draw) for draw in chosen]

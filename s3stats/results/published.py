@@ -1,7 +1,6 @@
 """The results of the published procedure."""
 
-from functools import cached_property
-from typing import Any, cast
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,15 +8,19 @@ import pandas as pd
 from .. import _checks
 from .._numeric import stream
 from ..posterior.draws import Draws
-from ..procedures.base import Conclusion, Purpose
+from ..posterior.prior import Prior
+from ..posterior.sampler import THOROUGH, sample
+from ..procedures.base import Purpose
 from ..procedures.published import S3Procedure
+from ..render.summary import Summary, Table
 from . import bounds, noise, rounds
+from .analysis import Analysis
 from .diagnostics import Diagnostics
-from .experiment import Experiment
-from .ols import SurfaceResults
-from .posterior import block_groups, credible_interval
+from .least_squares import LeastSquaresFit
+from .posterior import PosteriorFit, block_groups, credible_interval
+from .record import Record
 from .screened import ScreenedResults
-from .summary import Summary, Table
+from .surface import LeastSquaresMembers, coefficient_table, fit_facts, fit_notes
 
 # Measured by benchmarks/inference.py.
 _SELECTION_NOTE = (
@@ -29,21 +32,17 @@ _SELECTION_NOTE = (
 _FEW_FACTORS = 12
 
 
-class S3Results(ScreenedResults, SurfaceResults):
+class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
     """Returned by ``S3.fit`` and ``Study.results``."""
 
-    def __init__(self, experiment: Experiment) -> None:
-        self._experiment = experiment
-        self._procedure = cast(S3Procedure, experiment.procedure)
-        self._conclusion = cast(Conclusion, self._procedure.conclusion)
-        SurfaceResults.__init__(self, *experiment.least_squares_problem())
+    def __init__(self, record: Record[S3Procedure]) -> None:
+        self._procedure, self._fit = record.procedure, record.least_squares()
+        analysis = Analysis(record.procedure.experiment, [self._fit], record.conclusion.optimum)
+        posterior = PosteriorFit(self._fit.sample, self._fit.terms, self._sample_posterior)
+        super().__init__(analysis, record, posterior)
 
-    @cached_property
-    def _draws(self) -> Draws:
-        from ..posterior.prior import Prior
-        from ..posterior.sampler import THOROUGH, sample
-
-        data, region = self._procedure.data.usable, self._space.region
+    def _sample_posterior(self) -> Draws:
+        data, region = self._procedure.data.usable, self._procedure.region
         prior, rng = Prior.default(region.two_level), stream(self.seed, 0, Purpose.POSTERIOR)
         return sample(data.x, data.y, data.all_blocks, prior, region.direction, rng, THOROUGH)
 
@@ -54,25 +53,25 @@ class S3Results(ScreenedResults, SurfaceResults):
         ``BayesS3`` to all runs and all factors, and so allows for it.
         """
         if _checks.choice("method", method, ("ols", "posterior")) == "ols":
-            return SurfaceResults.conf_int(self, alpha)
-        data, values = self._procedure.data.usable, self._draws.matrix(self._terms)
-        groups = block_groups(self._draws, [data.round, data.batch])
+            return self._fit.conf_int(alpha)
+        data, values = self._procedure.data.usable, self._posterior.draws.matrix(self._fit.terms)
+        groups = block_groups(self._posterior.draws, [data.round, data.batch])
         values[:, 0] += sum(shifts[:, 0] for shifts in groups)
         contrasts = np.hstack([shifts[:, 1:] - shifts[:, :1] for shifts in groups])
-        values = np.hstack([values, contrasts[:, self._distinct_blocks]])
-        return credible_interval(values, alpha, self._design.columns)
+        values = np.hstack([values, contrasts[:, self._fit.distinct_blocks]])
+        return credible_interval(values, alpha, self.params.index)
 
     def sign_check(self) -> pd.DataFrame:
         """Each selected factor's committed direction against its slope in the final fit."""
-        selected, labels = self._conclusion.selected, self._design.columns
-        slope = {t[0]: self.params[labels[i]] for i, t in enumerate(self._terms) if len(t) == 1}
+        selected, labels = self._conclusion.selected, self.params.index
+        slope = {t[0]: self.params[labels[i]] for i, t in enumerate(self._fit.terms) if len(t) == 1}
         committed = self._procedure.standing.sign[selected]
-        final = self._sense * np.sign([slope.get(j, np.nan) for j in selected])
+        final = self._procedure.sense * np.sign([slope.get(j, np.nan) for j in selected])
         table = {"committed": committed, "final": final, "flipped": committed * final < 0}
         return pd.DataFrame({"factor": self.selected, **table})
 
     def diagnostics(
-        self, inactive: Any = None, reps: int = 200, seed: int | None = None
+        self, inactive: Sequence[str] | None = None, reps: int = 200, seed: int | None = None
     ) -> Diagnostics:
         """The tables of the paper's appendix, for this experiment.
 
@@ -89,9 +88,11 @@ class S3Results(ScreenedResults, SurfaceResults):
         procedure, reps = self._procedure, _checks.count("reps", reps, 2)
         p, k, notes = len(self._space), len(self.selected), []
         if inactive is None:
-            truth = noise.Truth(self._mean, self._modelled, np.nan_to_num(self.scale) ** 0.5)
+            truth = noise.Truth(
+                self._fit.mean, self._fit.modelled, np.nan_to_num(self.scale) ** 0.5
+            )
             counts = noise.bootstrap(procedure, truth, reps, self._rng(seed))
-            source, inert = f"parametric bootstrap ({reps} reruns)", p - len(self._modelled)
+            source, inert = f"parametric bootstrap ({reps} reruns)", p - len(self._fit.modelled)
             notes.append(noise.BOOTSTRAP_NOTE)
         else:
             known = self._space.positions(inactive, "inactive")
@@ -102,7 +103,7 @@ class S3Results(ScreenedResults, SurfaceResults):
             notes.append(noise.KNOWN_NOTE)
         rates = noise.noise_table(counts, source)
         return Diagnostics(
-            rounds=rounds.published_rounds(procedure, self._space),
+            rounds=rounds.published_rounds(procedure),
             noise=rates,
             bounds=bounds.commitment_bounds(rates, inert, max(k, 1), source),
             cone=rounds.cone_table(procedure),
@@ -113,8 +114,8 @@ class S3Results(ScreenedResults, SurfaceResults):
 
     def summary(self, alpha: float = 0.05, posterior: bool = True) -> Summary:
         """The answer, the fit and the notes. ``posterior=False`` leaves out those intervals."""
-        settings = self._experiment.description
-        facts = self._headline_facts() | self._fit_facts()
+        settings = self.record.blueprint.arguments
+        facts = self._headline_facts() | fit_facts(self._fit, self.analysis.best)
         facts["Screening"] = (
             f"{len(self._procedure.rounds)} round(s); {self._procedure.stop_reason}"
         )
@@ -122,14 +123,14 @@ class S3Results(ScreenedResults, SurfaceResults):
             [f"{key} = {settings[key]}" for key in ("c", "q", "scorer", "budget") if settings[key]]
             + [f"seed = {self.seed}"]
         )
-        coefficients = self._coefficient_table(alpha)
+        coefficients = coefficient_table(self._fit, alpha)
         if posterior:
             interval = self.conf_int(alpha, "posterior").to_numpy(copy=True)
-            interval[~self._estimable] = np.nan
+            interval[~self._fit.estimable] = np.nan
             coefficients[["post. low", "post. high"]] = interval
         tables = [Table.of_facts("", facts), *self._answer_tables()]
         tables.append(Table("Coefficients (coded units)", coefficients))
-        notes = [*self._experiment_notes(), *self._fit_notes(), *self._screening_notes()]
+        notes = [*self._experiment_notes(), *fit_notes(self._fit), *self._screening_notes()]
         return Summary("Sequential Supersaturated Screening (S³)", tables, notes)
 
     def _screening_notes(self) -> list[str]:
@@ -140,15 +141,15 @@ class S3Results(ScreenedResults, SurfaceResults):
                 "the final fit favours the other. The recommendation follows the final fit."
             )
         if held := self._space.named(
-            j for j in self._conclusion.selected if j not in self._modelled
+            j for j in self._conclusion.selected if j not in self._fit.modelled
         ):
             notes.append(
                 f"Selected, but held at the better end and not modelled, because Stage 2 had room "
-                f"for {len(self._modelled)} factors: {_checks.listing(held)}."
+                f"for {len(self._fit.modelled)} factors: {_checks.listing(held)}."
             )
         if len(self._space) < _FEW_FACTORS:
             notes.append(
                 "S³ drops most of the open factors in every round, even if they all matter. With "
                 "so few factors, BayesS3 or a fractional factorial is safer."
             )
-        return notes + [_SELECTION_NOTE] * bool(self.selected)
+        return [*notes, _SELECTION_NOTE] if self.selected else notes

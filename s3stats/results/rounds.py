@@ -1,7 +1,5 @@
 """What each round did, and how good its design was."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -11,25 +9,25 @@ from ..designs.criteria import Criterion, cone_measures
 from ..procedures.base import Procedure
 from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
 from ..procedures.published import S3Procedure
-from ..space import FactorSpace
 from .diagnostics import by_round
 
 _UNDECIDED = "too few runs to decide"
 
 
-def rounds_table(procedure: Procedure, space: FactorSpace) -> pd.DataFrame:
+def rounds_table(procedure: Procedure) -> pd.DataFrame:
     if isinstance(procedure, S3Procedure):
-        return published_rounds(procedure, space)
+        return published_rounds(procedure)
     assert isinstance(procedure, BayesProcedure)
     return bayes_rounds(procedure)
 
 
 def _stop(procedure: Procedure, t: int) -> str:
-    last = t == len(procedure.rounds)
-    return (procedure.stop_reason * last) or _UNDECIDED * (not procedure.rounds[t - 1].decided)
+    if t == len(procedure.rounds) and procedure.stop_reason:
+        return procedure.stop_reason
+    return "" if procedure.rounds[t - 1].decided else _UNDECIDED
 
 
-def published_rounds(procedure: S3Procedure, space: FactorSpace) -> pd.DataFrame:
+def published_rounds(procedure: S3Procedure) -> pd.DataFrame:
     rows = [
         {
             "round": t,
@@ -42,7 +40,7 @@ def published_rounds(procedure: S3Procedure, space: FactorSpace) -> pd.DataFrame
             "elbow": record.elbow,
             "fixed": len(record.fixed),
             "eliminated": len(record.eliminated),
-            "fixed_factors": listing(space.named(record.fixed), 15),
+            "fixed_factors": listing(procedure.experiment.space.named(record.fixed), 15),
             "stop": _stop(procedure, t),
         }
         for t, record in enumerate(procedure.rounds, 1)
@@ -81,7 +79,7 @@ def design_after(procedure: Procedure, t: int, columns: Ints | None = None) -> t
     return (data.x[data.round <= t] * procedure.region.orientation)[:, columns], columns
 
 
-def cone_row(procedure: Procedure, t: int, columns: Ints | None = None) -> dict[str, Any]:
+def cone_row(procedure: Procedure, t: int, columns: Ints | None = None) -> dict[str, float]:
     """Empty for fewer than two columns, which make no pair."""
     x, columns = design_after(procedure, t, columns)
     if len(columns) < 2 or not len(x):
@@ -91,7 +89,7 @@ def cone_row(procedure: Procedure, t: int, columns: Ints | None = None) -> dict[
     return {"runs": len(x), "factors": len(columns), **measures}
 
 
-def selected_cone_row(procedure: Procedure) -> dict[str, Any]:
+def selected_cone_row(procedure: Procedure) -> dict[str, float]:
     selected = np.array(sorted(procedure.shortlist()), dtype=int)
     return cone_row(procedure, len(procedure.rounds), selected)
 

@@ -1,56 +1,51 @@
 """What the results of both procedures share: the selection, the runs, and the report."""
 
-import os
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._files import FilePath
 from .._numeric import stream
 from ..errors import InputError
-from ..posterior.draws import Draws
-from ..procedures.base import Conclusion
+from ..render.draw import Axes, Figure, draw
+from ..render.report import write_report
+from ..render.summary import Table, show
+from . import report, round_charts
+from .analysis import Analysis, FitType
+from .base import Results
 from .diagnostics import Diagnostics
-from .experiment import Experiment
-from .summary import Summary, Table, show
-from .surface import FittedSurface
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from .posterior import PosteriorFit
+from .record import Record
 
 # The evidence counts as more than noise if some factor is at least this probable.
 CONVINCING = 0.9
 
 
-class ScreenedResults(FittedSurface):
-    _experiment: Experiment
-    _conclusion: Conclusion
+class ScreenedResults(Results[FitType]):
+    def __init__(
+        self, analysis: Analysis[FitType], record: Record, posterior: PosteriorFit
+    ) -> None:
+        super().__init__(analysis)
+        self.record, self._conclusion, self._posterior = record, record.conclusion, posterior
+        self._response, self._y = posterior.sample.response.name, posterior.sample.y
 
     def __repr__(self) -> str:
         selected = _checks.listing(self.selected) or "nothing"
         return f"<{type(self).__name__}: {self.nobs} runs, selected {selected}>"
 
-    @property
-    @abstractmethod
-    def _draws(self) -> Draws:
-        """The posterior given all runs and all factors, in the response's units."""
-
-    @abstractmethod
-    def summary(self, alpha: float = 0.05) -> Summary: ...
-
     @abstractmethod
     def diagnostics(
-        self, inactive: Any = None, reps: int = 200, seed: int | None = None
+        self, inactive: Sequence[str] | None = None, reps: int = 200, seed: int | None = None
     ) -> Diagnostics: ...
 
     @property
     def seed(self) -> int:
-        return self._experiment.procedure.seed
+        return self.record.procedure.seed
 
     @property
     def selected(self) -> list[str]:
@@ -69,11 +64,11 @@ class ScreenedResults(FittedSurface):
 
     @cached_property
     def _runs(self) -> pd.DataFrame:
-        return self._experiment.make_runs()
+        return self.record.make_runs()
 
     @property
     def failed(self) -> list[int]:
-        return list(self._experiment.failed)
+        return list(self.record.failed)
 
     @property
     def n_stage1(self) -> int:
@@ -89,7 +84,7 @@ class ScreenedResults(FittedSurface):
     @property
     def looks_like_noise(self) -> bool:
         """Whether the evidence is no stronger than pure noise would give."""
-        free = np.delete(self._draws.inclusion, self._experiment.procedure.kept)
+        free = np.delete(self._posterior.draws.inclusion, self.record.procedure.kept)
         return bool(len(free) and free.max() < CONVINCING)
 
     @property
@@ -114,22 +109,21 @@ class ScreenedResults(FittedSurface):
     def _rng(self, seed: int | None) -> np.random.Generator:
         return stream(self.seed if seed is None else _checks.count("seed", seed, 0))
 
-    def _headline_facts(self) -> dict[str, Any]:
-        earlier = self._count_stage(0)
-        parts = [f"{earlier} earlier"] * bool(earlier)
+    def _headline_facts(self) -> dict[str, object]:
+        parts = [f"{earlier} earlier"] if (earlier := self._count_stage(0)) else []
         parts += [f"{self.n_stage1} in stage 1", f"{self.n_stage2} in stage 2"]
-        facts = {
-            "Goal": f"{'maximize' if self._sense > 0 else 'minimize'} {self._response}",
+        facts: dict[str, object] = {
+            "Goal": f"{self._posterior.sample.response.goal} {self._response}",
             "Selected": f"{len(self.selected)} of {len(self._space)} factors",
             "Runs": f"{self.nobs} ({', '.join(parts)})",
         }
-        if self._best is not None:
-            facts["Predicted"] = self._promise()
+        if self.analysis.best is not None:
+            facts["Predicted"] = self.analysis.promise()
         return facts
 
     def _answer_tables(self) -> list[Table]:
         tables = []
-        if self._best is not None:
+        if self.analysis.best is not None:
             title = "Recommended setting (other factors at their defaults)"
             tables.append(Table(title, self._recommendation()))
         if (confirmation := self.confirmation) is not None:
@@ -137,10 +131,10 @@ class ScreenedResults(FittedSurface):
         return tables
 
     def _recommendation(self) -> pd.DataFrame:
-        return self._optimum_table(self._conclusion.selected)
+        return self.analysis.recipe_table(self._conclusion.selected)
 
     def _experiment_notes(self) -> list[str]:
-        notes, experiment = [], self._experiment
+        notes, record = [], self.record
         if not np.ptp(self._y):
             notes.append(f"The response never varied: it was {show(float(self._y[0]))} every time.")
         elif not self.selected:
@@ -157,37 +151,33 @@ class ScreenedResults(FittedSurface):
                 "outside the prediction interval. The model is off, or the process has shifted."
             )
         for runs, text in (
-            (experiment.failed, "Failed, and left out of the analysis"),
-            (experiment.off_plan, "Made at other settings than planned, and analysed as run"),
-            (experiment.corrected, "Corrected after being told"),
+            (record.failed, "Failed, and left out of the analysis"),
+            (record.off_plan, "Made at other settings than planned, and analysed as run"),
+            (record.corrected, "Corrected after being told"),
         ):
-            notes += [f"{text}: run {_checks.listing(runs, 15)}."] * bool(runs)
-        if kept := self._space.named(experiment.procedure.kept):
+            if runs:
+                notes.append(f"{text}: run {_checks.listing(runs, 15)}.")
+        if kept := self._space.named(record.procedure.kept):
             notes.append(f"Kept at the user's request, not on evidence: {_checks.listing(kept)}.")
-        if experiment.procedure.stopped:
+        if record.procedure.stopped:
             notes.append("Screening was stopped early by the user.")
         return notes
 
-    def plot_status(self, ax: "Axes | None" = None) -> "Figure":
+    def plot_status(self, ax: Axes | None = None) -> Figure:
         """Where each factor stood after each round."""
-        from .plots import screening
+        return draw(round_charts.status(self.record.procedure), ax)
 
-        return screening.status(self._experiment, ax)
-
-    def plot_scores(self, round: int | None = None, ax: "Axes | None" = None) -> "Figure":
+    def plot_scores(self, round: int | None = None, ax: Axes | None = None) -> Figure:
         """One round's scores with the threshold and elbow, or its inclusion probabilities."""
-        from .plots import screening
+        return draw(round_charts.scores(self.record.procedure, round), ax)
 
-        return screening.scores(self._experiment, round, ax)
-
-    def plot_correlations(self, round: int = 1, ax: "Axes | None" = None) -> "Figure":
+    def plot_correlations(self, round: int = 1, ax: Axes | None = None) -> Figure:
         """Correlations between the candidates' columns, in the runs up to a round."""
-        from .plots import screening
+        return draw(round_charts.round_correlations(self.record.procedure, round), ax)
 
-        return screening.round_correlations(self._experiment, round, ax)
-
-    def report(self, path: str | os.PathLike[str]) -> Path:
+    def report(self, path: FilePath) -> Path:
         """Write one self-contained HTML file that leads with the answer."""
-        from .report import write_report
-
-        return write_report(self, path)
+        location = self.optimum_interval() if self.selected else None
+        checks = self.diagnostics(reps=report.bootstrap_reps(self.record))
+        parts = self.summary(), location, checks, self.looks_like_noise
+        return write_report(report.finished(self.record, self.analysis, *parts), path)

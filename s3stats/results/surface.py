@@ -1,249 +1,126 @@
-"""What every fitted surface can do, however it was estimated."""
+"""The results of a least-squares surface."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, stream
-from ..errors import StudyError, warn
-from ..space import FactorSpace, as_frame
-from ..surface.analysis import canonical_analysis
-from ..surface.optimize import maximize
-from ..surface.terms import Quadratic, Term
-from .summary import Summary, Table, show
+from .._numeric import Floats
+from ..render.summary import Summary, Table, show
+from .analysis import Analysis
+from .base import Results
+from .canonical import canonical
+from .least_squares import LackOfFit, LeastSquaresFit
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from statsmodels.regression.linear_model import RegressionResults
+
+_FEW_DF = 5
 
 
-@dataclass(frozen=True, repr=False)
-class Canonical:
-    """The stationary point, and the curvature along the principal axes, on the coded scale."""
+class LeastSquaresMembers:
+    """What results have beside the usual if they were fitted by least squares."""
 
-    kind: str  # "maximum", "minimum", "saddle", "ridge", or "plane" with no curvature at all.
-    stationary_point: pd.Series  # In natural units.
-    coded: pd.Series
-    response: float
-    inside: bool
-    eigenvalues: pd.Series
-    eigenvectors: pd.DataFrame
+    analysis: Analysis[LeastSquaresFit]
 
-    def summary(self) -> Summary:
-        facts = {"Shape": self.kind, "Response there": self.response, "Inside the box": self.inside}
-        point = pd.DataFrame({"natural": self.stationary_point.astype(object), "coded": self.coded})
-        axes = pd.concat([self.eigenvalues.to_frame().T, self.eigenvectors])
-        tables = [
-            Table.of_facts("", facts),
-            Table("Stationary point", point.reset_index(names="factor")),
-            Table("Principal axes", axes.reset_index(names="")),
-        ]
-        return Summary("Canonical analysis", tables)
+    @property
+    def ols(self) -> "RegressionResults":
+        """The statsmodels results, without the aliased terms."""
+        return self.analysis.fit.ols
+
+    @property
+    def pvalues(self) -> pd.Series:
+        return self.analysis.fit.pvalues
+
+    @property
+    def aliased(self) -> dict[str, list[str]]:
+        """Each term that the runs cannot estimate, and the fitted terms it is mixed up with."""
+        return self.analysis.fit.aliased
+
+    def lack_of_fit(self) -> LackOfFit:
+        """Runs count as repeats if they share a block and the settings of the modelled factors."""
+        return self.analysis.fit.lack_of_fit()
+
+    def outliers(self, alpha: float = 0.05) -> pd.Series:
+        """Externally studentised residuals that are significant after Bonferroni's correction."""
+        return self.analysis.fit.outliers(alpha)
+
+
+class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
+    """Returned by ``ResponseSurface.fit``."""
 
     def __repr__(self) -> str:
-        return self.summary().as_text()
+        modelled = {j for fit in self.analysis.fits for j in fit.modelled}
+        return f"<{type(self).__name__}: {self.nobs} runs, {len(modelled)} factors modelled>"
+
+    def conf_int(self, alpha: float = 0.05, method: str = "ols") -> pd.DataFrame:
+        _checks.choice("method", method, ("ols",))
+        return self.analysis.fit.conf_int(alpha)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The fit, the coefficients and the best setting, with notes on when to worry."""
+        analysis, fit = self.analysis, self.analysis.fit
+        facts = {
+            "Response": fit.sample.response.name,
+            "Runs": self.nobs,
+            **fit_facts(fit, analysis.best),
+        }
+        goal = "Highest" if analysis.experiment.sense > 0 else "Lowest"
+        tables = [
+            Table.of_facts("", facts | {f"{goal} in the box": analysis.promise()}),
+            Table("Best setting", analysis.recipe_table(fit.modelled)),
+            Table("Coefficients (coded units)", coefficient_table(fit, alpha)),
+        ]
+        if facts.get("Shape", "plane") != "plane":
+            tables += self.canonical().summary().tables[1:]
+        return Summary("Response surface", tables, fit_notes(fit))
 
 
-class FittedSurface(ABC):
-    """Statistics are computed when they are first asked for."""
+def fit_facts(fit: LeastSquaresFit, best: Floats | None) -> dict[str, object]:
+    facts: dict[str, object] = {
+        "R²": fit.rsquared,
+        "Residual sd": f"{show(fit.scale**0.5) or 'unknown'} on {fit.df_resid:g} df",
+    }
+    lack = fit.lack_of_fit()
+    if not np.isnan(lack.pvalue):
+        test = f"F({lack.df_lack}, {lack.df_pure}) = {show(lack.fvalue, 3)}"
+        facts["Lack of fit"] = f"{test}, p = {show(lack.pvalue, 3)}"
+    if best is not None and not fit.region.two_level[fit.modelled].all():
+        facts["Shape"] = canonical(fit, best).kind
+    return facts
 
-    _space: FactorSpace
-    _response: str
-    _sense: int
-    _x: Floats
-    _y: Floats
-    _index: pd.Index
-    _terms: list[Term]
-    _best: Floats | None
 
-    @property
-    @abstractmethod
-    def params(self) -> pd.Series: ...
+def coefficient_table(fit: LeastSquaresFit, alpha: float) -> pd.DataFrame:
+    interval, level = fit.conf_int(alpha), f"{100 * (1 - alpha):g}%"
+    table = pd.DataFrame({"estimate": fit.params, "std err": fit.bse})
+    if not fit.exact:
+        table["t"], table["p-value"] = fit.params / fit.bse, fit.pvalues
+    table[f"{level} low"], table[f"{level} high"] = interval["lower"], interval["upper"]
+    return table.reset_index(names="term")
 
-    @property
-    @abstractmethod
-    def fittedvalues(self) -> pd.Series: ...
 
-    @abstractmethod
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame: ...
-
-    @abstractmethod
-    def _mean(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _prediction(self, x: Floats, index: pd.Index) -> Any: ...
-
-    @abstractmethod
-    def _quadratic(self) -> Quadratic:
-        """The surface over the modelled factors."""
-
-    @abstractmethod
-    def _plausible_surfaces(self, reps: int, rng: np.random.Generator) -> list[Quadratic]: ...
-
-    @property
-    def nobs(self) -> int:
-        """The runs in the analysis. Failed and confirmation runs are not among them."""
-        return len(self._y)
-
-    @property
-    def resid(self) -> pd.Series:
-        return (self._y - self.fittedvalues).rename("resid")
-
-    @property
-    def rsquared(self) -> float:
-        total = np.sum((self._y - self._y.mean()) ** 2)
-        return float(1 - np.sum(self.resid**2) / total) if np.ptp(self._y) else np.nan
-
-    @property
-    def optimum(self) -> pd.Series | None:
-        """The recommended setting of every factor, in natural units."""
-        if self._best is None:
-            return None
-        return self._space.series(self._space.decode(self._best), "optimum")
-
-    @cached_property
-    def _modelled(self) -> list[int]:
-        return sorted({j for term in self._terms for j in term})
-
-    def predict(self, frame: Any = None) -> pd.Series:
-        """The mean response at settings in natural units, with block terms left out.
-
-        ``frame`` is a DataFrame, or one setting as a Series or dict. By default, the runs.
-        """
-        x, index = self._coded(frame)
-        return pd.Series(self._mean(x), index, name=self._response)
-
-    def get_prediction(self, frame: Any = None) -> Any:
-        """As :meth:`predict`, with intervals: see its ``summary_frame(alpha)``."""
-        return self._prediction(*self._coded(frame))
-
-    def _coded(self, frame: Any) -> tuple[Floats, pd.Index]:
-        if frame is None:
-            return self._x, self._index
-        frame = as_frame(frame)
-        x = self._space.code_frame(frame, self._modelled)
-        reach = 1.05 * np.maximum(np.abs(self._x).max(axis=0), 1)
-        outside = [j for j in self._modelled if (np.abs(x[:, j]) > reach[j]).any()]
-        if outside:
-            names = _checks.listing(self._space.named(outside))
-            warn(f"The prediction extrapolates: {names} is outside the range that was studied.")
-        return x, frame.index
-
-    def _require_optimum(self) -> Floats:
-        if self._best is None or not self._modelled:
-            raise StudyError("No factor was selected, so there is no surface.")
-        return self._best
-
-    def canonical(self) -> Canonical:
-        """The stationary point and eigenanalysis. Two-level factors stay at their best."""
-        best, modelled, surface = self._require_optimum(), self._modelled, self._quadratic()
-        free = ~self._space.region.two_level[modelled]
-        if not free.any():
-            raise StudyError("Canonical analysis needs a continuous factor in the model.")
-        held = np.where(free, 0, best[modelled])
-        linear = (surface.linear + 2 * surface.curvature @ held)[free]
-        part = Quadratic(float(surface(held)), linear, surface.curvature[free][:, free])
-        shape = canonical_analysis(part)
-        space = self._space[np.array(modelled)[free]]
-        axes = [f"axis {i + 1}" for i in range(len(space))]
-        natural = space.low + (shape.stationary + 1) / 2 * (space.high - space.low)
-        return Canonical(
-            kind=shape.kind,
-            stationary_point=pd.Series(natural, space.names),
-            coded=pd.Series(shape.stationary, space.names),
-            response=float(part(shape.stationary)),
-            inside=bool((np.abs(shape.stationary) <= 1).all()),
-            eigenvalues=pd.Series(shape.eigenvalues, axes, name="eigenvalue"),
-            eigenvectors=pd.DataFrame(shape.eigenvectors, space.names, axes),
+def fit_notes(fit: LeastSquaresFit) -> list[str]:
+    notes = []
+    if fit.aliased:
+        pairs = [f"{term} (with {_checks.listing(mix, 4)})" for term, mix in fit.aliased.items()]
+        notes.append(
+            f"Aliased, and so not estimated: {_checks.listing(pairs)}. The terms in brackets "
+            "carry these effects as well as their own. More runs are needed to part them."
         )
-
-    def optimum_interval(
-        self, alpha: float = 0.05, reps: int = 1000, seed: int | None = None
-    ) -> pd.DataFrame:
-        """Percentile intervals for each coordinate of the optimum, in natural units.
-
-        Least-squares results use a parametric bootstrap, and Bayesian ones the posterior.
-        ``boundary`` says whether the recommendation is at an end of its range, and ``share_low``
-        and ``share_high`` how often the resampled optimum was.
-        """
-        best, modelled, space = self._require_optimum(), self._modelled, self._space
-        alpha, reps = _checks.fraction("alpha", alpha), _checks.count("reps", reps, 20)
-        optima = np.tile(best, (reps, 1))
-        for row, drawn in zip(optima, self._plausible_surfaces(reps, self._rng(seed)), strict=True):
-            turned = Quadratic(0, self._sense * drawn.linear, self._sense * drawn.curvature)
-            row[modelled] = maximize(turned, space.region.step[modelled], best[modelled])
-        ends = np.quantile(optima, [alpha / 2, 1 - alpha / 2], axis=0, method="inverted_cdf")
-        columns = zip(
-            ("optimum", "lower", "upper"), space.decode(np.vstack([best, ends])), strict=True
+    if fit.exact and np.ptp(fit.sample.y) and fit.df_resid:
+        notes.append("The fit is exact, so tests and intervals say nothing about noise.")
+    if fit.df_resid < _FEW_DF:
+        notes.append(
+            f"Only {fit.df_resid:g} residual degrees of freedom: the noise is poorly "
+            "estimated, and the model's faults would not show."
         )
-        table = pd.DataFrame({name: space.series(setting, name) for name, setting in columns})
-        table["boundary"] = np.select([best == -1, best == 1], ["low", "high"], "no")
-        table["share_low"], table["share_high"] = (optima == -1).mean(0), (optima == 1).mean(0)
-        return table.iloc[modelled].rename_axis("factor")
-
-    def _rng(self, seed: int | None) -> np.random.Generator:
-        return stream(_checks.seed_or_fresh(seed))
-
-    def _optimum_table(self, factors: Sequence[int]) -> pd.DataFrame:
-        best, space = self._require_optimum(), self._space
-        setting, rows = space.decode(best), []
-        for j in factors:
-            factor = space.factors[j]
-            ends = [show(end, 8) for end in factor.levels or (factor.low, factor.high)]
-            value = space.value(j, setting[j])
-            if not factor.categorical and abs(best[j]) < 1 and not factor.step:
-                value = round(value, 3 - int(np.floor(np.log10(factor.high - factor.low))))
-            rows.append(
-                {
-                    "factor": factor.name,
-                    "setting": show(value, 12),
-                    "unit": factor.unit or "",
-                    "range": (" or " if factor.categorical else " to ").join(ends),
-                    "at": ""
-                    if factor.categorical
-                    else {-1: "low end", 1: "high end"}.get(best[j], "inside"),
-                }
-            )
-        table = pd.DataFrame(rows)
-        return table.loc[:, (table != "").any()]
-
-    def _promise(self) -> str:
-        """The predicted response at the optimum, in words."""
-        row = self._prediction(self._require_optimum()[None], pd.RangeIndex(1)).summary_frame()
-        mean, _, low, high, new_low, new_high = map(show, row.iloc[0])
-        return f"{mean} (95%: mean {low} to {high}; one new run {new_low} to {new_high})"
-
-    def plot_effects(self, ax: "Axes | None" = None, alpha: float = 0.05) -> "Figure":
-        """Coefficients on the coded scale, with their intervals."""
-        from .plots import surface
-
-        return surface.effects(self, ax, alpha)
-
-    def plot_residuals(self, ax: "Axes | None" = None, kind: str = "fitted") -> "Figure":
-        """Residuals against ``"fitted"`` values, the run ``"order"``, or ``"normal"`` scores."""
-        from .plots import surface
-
-        return surface.residuals(self, ax, kind)
-
-    def plot_contour(
-        self, x: str | None = None, y: str | None = None, ax: "Axes | None" = None
-    ) -> "Figure":
-        """The surface over two continuous factors, with the others at the optimum."""
-        from .plots import surface
-
-        return surface.contour(self, x, y, ax)
-
-    def plot_profiles(self, factors: Sequence[str] | None = None, ax: Any = None) -> "Figure":
-        """The response along each factor through the optimum.
-
-        ``ax`` is one Axes for each factor, or a single one for them all on the coded scale.
-        """
-        from .plots import surface
-
-        return surface.profiles(self, factors, ax)
+    if fit.lack_of_fit().pvalue < 0.05:
+        notes.append(
+            "Lack of fit: repeated runs agree with each other better than with the model. "
+            "The surface may not be quadratic, or a factor is missing."
+        )
+    if len(outliers := fit.outliers()):
+        runs = [f"{run} (t = {t:.1f})" for run, t in outliers.items()]
+        notes.append(f"Outlying run: {_checks.listing(runs)}. Check the entry, and the run.")
+    return notes

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from .._numeric import Floats, Ints
+from .._numeric import Floats, Ints, Term
 from ..surface.select import Projection, bic
-from ..surface.terms import Term, term_columns, term_order
+from ..surface.terms import term_columns, term_order
 from .scorers import without_blocks
 
 _DELTAS = 10

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._numeric import Floats, Ints, kernel
+from .._kernels import kernel
+from .._numeric import Floats, Ints
 
 
 def distance_correlation(x: Floats, y: Floats) -> Floats:

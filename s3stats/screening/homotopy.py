@@ -8,7 +8,8 @@ Columns are held in single precision, which is exact for coded levels; arithmeti
 
 import numpy as np
 
-from .._numeric import Floats, inner_kernel, kernel
+from .._kernels import inner_kernel, kernel
+from .._numeric import Floats
 
 
 @kernel

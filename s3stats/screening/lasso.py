@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._numeric import Floats
 from .homotopy import follow_path
@@ -26,7 +26,7 @@ def lasso_path(x: Floats, y: Floats, penalties: Floats) -> Floats:
     return _path_without(np.ascontiguousarray(x, np.float32), y, slice(0, 0), penalties)[0]
 
 
-def _path_without(x: Any, y: Floats, fold: slice, penalties: Floats) -> tuple[Floats, Floats]:
+def _path_without(x: NDArray, y: Floats, fold: slice, penalties: Floats) -> tuple[Floats, Floats]:
     """The path on all runs outside the fold, and its mean squared error inside."""
     coefs, errors = np.zeros((len(penalties), x.shape[1])), np.zeros(len(penalties))
     y, penalties = np.array(y, dtype=float), np.array(penalties, dtype=float)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._numeric import Floats, Mask, standardize
+from .._numeric import Floats, Mask, Term, standardize
 from ..errors import InputError
 from ..surface.select import bic
-from ..surface.terms import Term, term_columns
+from ..surface.terms import term_columns
 from . import dantzig
 from .lasso import FOLDS, cross_validate, lasso_cv, lasso_path, penalty_grid
 from .scad import scad_path
@@ -151,9 +151,9 @@ UNITLESS = ("sis", "stability")
 def check_options(method: str, options: dict[str, Any]) -> None:
     code = METHODS[_checks.choice("method", method, METHODS)].__code__
     known = code.co_varnames[1 : code.co_argcount]
-    for name in set(options) - set(known):
+    if unknown := [name for name in options if name not in known]:
         takes = f"It takes {', '.join(known)}." if known else "It takes none."
-        raise InputError(f"method={method!r} has no option {name!r}. {takes}")
+        raise InputError(f"method={method!r} has no option {unknown[0]!r}. {takes}")
 
 
 def select(

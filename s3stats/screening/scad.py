@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._numeric import Floats, kernel
+from .._kernels import kernel
+from .._numeric import Floats
 
 CONCAVITY = 3.7
 

@@ -7,9 +7,10 @@ better. It returns a non-negative score and a direction (±1, or 0 for none) for
 import importlib.util
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._numeric import Floats
@@ -21,7 +22,18 @@ Scores = tuple[Floats, Floats]
 Scorer = Callable[[Floats, Floats, Floats, np.random.Generator], Scores]
 
 
-def resolve_scorer(scorer: Any) -> Scorer:
+class Estimator(Protocol):
+    """A scikit-learn regressor."""
+
+    def fit(self, x: Floats, y: Floats, /) -> object: ...
+
+    def get_params(self) -> dict[str, Any]: ...
+
+
+ScorerLike = str | Estimator | Callable[[Floats, Floats], ArrayLike]
+
+
+def resolve_scorer(scorer: ScorerLike) -> Scorer:
     """The scorer for a name, a scikit-learn estimator, or a function of (X, y)."""
     if isinstance(scorer, str):
         _checks.choice("scorer", scorer, _NAMED)
@@ -52,7 +64,11 @@ def _lasso(x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator) -> Sc
 
 
 def _function(
-    function: Callable[..., Any], x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator
+    function: Callable[..., ArrayLike],
+    x: Floats,
+    y: Floats,
+    blocks: Floats,
+    rng: np.random.Generator,
 ) -> Scores:
     """Negative values mark the function as signed, and are read as coefficients."""
     answer = function(x.copy(), without_blocks(y, blocks))
@@ -69,7 +85,7 @@ def _function(
     return _with_trend(scores, x, y, blocks)
 
 
-def _fitted(estimator: Any, features: Floats, y: Floats, rng: np.random.Generator) -> Any:
+def _fitted(estimator: Estimator, features: Floats, y: Floats, rng: np.random.Generator) -> Any:
     from sklearn.base import clone
 
     model = clone(estimator)
@@ -79,7 +95,7 @@ def _fitted(estimator: Any, features: Floats, y: Floats, rng: np.random.Generato
 
 
 def _estimator(
-    estimator: Any, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator
+    estimator: Estimator, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator
 ) -> Scores:
     p, features = x.shape[1], np.hstack([x, blocks])
     model = _fitted(estimator, features, y, rng)
@@ -96,7 +112,7 @@ def _estimator(
     return _with_trend(np.maximum(importance[:p], 0), x, y, blocks)
 
 
-def _forest() -> Any:
+def _forest() -> Estimator:
     from sklearn.ensemble import RandomForestRegressor
 
     return RandomForestRegressor()

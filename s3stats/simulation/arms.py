@@ -10,17 +10,18 @@ from .._numeric import Floats, Ints, standardize, stream
 from ..designs.criteria import CRITERIA, Criterion
 from ..designs.exchange import MAX_RUNS, exchange, random_signs
 from ..errors import InputError
-from ..models import Model
+from ..experiment.experiment import Experiment
+from ..experiment.responses import Response
 from ..procedures import rules
 from ..procedures.base import Data
+from ..procedures.blueprints import Blueprint
 from ..procedures.published import S3Procedure
 from ..procedures.stage2 import fit_surface, plan_surface
-from ..region import Region
 from ..results.noise import count_noise
 from ..results.rounds import selected_cone_row
 from ..screening import oneshot
 from ..screening.lasso import lasso_cv
-from .problems import Instance
+from .problems import Lab
 
 ROUND_COUNTS = ("runs", "open", "candidates", "fixed", "eliminated")
 
@@ -29,9 +30,8 @@ ROUND_COUNTS = ("runs", "open", "candidates", "fixed", "eliminated")
 class Shortlist:
     """The end of a screen, from which Stage 2 can be run at any size."""
 
-    instance: Instance
-    region: Region
-    sense: int
+    lab: Lab
+    experiment: Experiment
     data: Data
     ranked: list[int]
     held: Floats  # Where the factors outside Stage 2 sit.
@@ -43,12 +43,13 @@ class Shortlist:
         if k not in self._finished:
             data, setting, factors = self.data, self.held, self.ranked[:k]
             if factors:
-                instance = self.instance._again()
-                instance._measure(data.x)  # Moves its noise and batches on to Stage 2.
-                x = plan_surface(data, self.region, factors, self.held, stream(seed, 1))
-                data += Data.of(x, instance._measure(x), data.round.max() + self.blocked)
-                setting = fit_surface(data, self.region, self.sense, factors, self.held)[2]
-            self._finished[k] = self.instance._loss(setting, self.sense, self.region), len(data)
+                region = self.experiment.region
+                lab = Lab(self.lab.problem, self.lab.seed)
+                lab.measure(data.x)  # Moves its noise and batches on to Stage 2.
+                x = plan_surface(data, region, factors, self.held, stream(seed, 1))
+                data += Data.of(x, lab.measure(x), data.round.max() + self.blocked)
+                setting = fit_surface(data, region, self.experiment.sense, factors, self.held)[2]
+            self._finished[k] = self.lab.loss(setting, self.experiment), len(data)
         return self._finished[k]
 
 
@@ -62,29 +63,29 @@ class Outcome:
 
 
 class Arm(Protocol):
-    def _play(self, instance: Instance, seed: int, first: Outcome | None) -> Outcome: ...
+    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome: ...
 
 
 @dataclass(frozen=True)
 class ModelArm:
-    model: Model
+    blueprint: Blueprint
 
     def __repr__(self) -> str:
-        return f"{self.model!r} {self.model.factors!r}"
+        return repr(self.blueprint.identity)
 
-    def _play(self, instance: Instance, seed: int, first: Outcome | None) -> Outcome:
-        procedure = self.model._procedure(seed)
-        procedure.run(instance._measure)
+    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+        procedure = self.blueprint.begin(seed)
+        procedure.run(lab.measure)
         conclusion, region, data = procedure.conclusion, procedure.region, procedure.data
         assert conclusion is not None
         setting = (region.default if conclusion.optimum is None else conclusion.optimum).copy()
-        loss = instance._loss(setting, procedure.sense, region)
+        loss = lab.loss(setting, procedure.experiment)
         setting[conclusion.doubtful] = region.default[conclusion.doubtful]
         published = isinstance(procedure, S3Procedure)
         screened = data[data.round <= (len(procedure.rounds) if published else 1)]
         measures = {
             "loss": loss,
-            "loss_selected": instance._loss(setting, procedure.sense, region),
+            "loss_selected": lab.loss(setting, procedure.experiment),
             "n_stage1": len(screened),
             "n_total": len(data),
             "rounds": len(procedure.rounds),
@@ -95,7 +96,7 @@ class ModelArm:
         cone = selected_cone_row(procedure)
         measures |= {name: cone.get(name, np.nan) for name in ("negative_pairs", "min_s")}
         inactive = np.ones(len(region), dtype=bool)
-        inactive[instance._positions] = False
+        inactive[lab.positions] = False
         sizes = [
             [r.runs, *(len(getattr(r, name)) for name in ROUND_COUNTS[1:])]
             for r in procedure.rounds
@@ -103,15 +104,15 @@ class ModelArm:
         counts = np.hstack([np.reshape(sizes, (-1, 5)), count_noise(procedure.rounds, inactive)])
         ranked, held = procedure.shortlist(), procedure.held_setting()
         done = {len(conclusion.modelled): (loss, len(data))}
-        shortlist = Shortlist(instance, region, procedure.sense, screened, ranked, held, True, done)
+        shortlist = Shortlist(lab, procedure.experiment, screened, ranked, held, True, done)
         return Outcome(conclusion.selected, conclusion.modelled, measures, shortlist, counts)
 
 
-def _setting(instance: Instance, first: Outcome | None) -> tuple[Region, int]:
+def _experiment(lab: Lab, first: Outcome | None) -> Experiment:
     """A protocol shares the first arm's region and goal."""
     if first and first.shortlist:
-        return first.shortlist.region, first.shortlist.sense
-    return instance.problem._space.region, 1
+        return first.shortlist.experiment
+    return Experiment(lab.problem.truth.space, (Response("y"),))
 
 
 def _matched_runs(first: Outcome | None, name: str) -> int:
@@ -186,17 +187,27 @@ class OneShot:
         self._options = options
 
     def __repr__(self) -> str:
-        return f"OneShot({', '.join(f'{key[1:]}={value!r}' for key, value in vars(self).items())})"
+        return self.key
 
-    def _play(self, instance: Instance, seed: int, first: Outcome | None) -> Outcome:
-        (region, sense), rng = _setting(instance, first), stream(seed, 0)
+    @property
+    def key(self) -> str:
+        """Spelled out, because checkpoints and the seeds of ``reproduce`` follow from it."""
+        return (
+            f"OneShot(method={self._method!r}, criterion={self._criterion!r}, "
+            f"match_size={self._match_size}, most={self._most}, budgeted={self._budgeted}, "
+            f"runs={self._runs}, options={self._options})"
+        )
+
+    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+        experiment, rng = _experiment(lab, first), stream(seed, 0)
+        region = experiment.region
         n = self._runs or max(_matched_runs(first, "OneShot without runs"), 4)
         x = exchange(random_signs(rng, n, len(region)), Criterion(self._criterion))
         x = rng.permutation(x) * region.orientation
-        data = Data.of(x, instance._measure(x), 1)
+        data = Data.of(x, lab.measure(x), 1)
         ranked = oneshot.select(self._method, x, data.y, x[:, :0], rng, **self._options).ranked
         ranked = ranked[: self._most] if self._budgeted else ranked
-        shortlist = Shortlist(instance, region, sense, data, ranked, region.default, False)
+        shortlist = Shortlist(lab, experiment, data, ranked, region.default, False)
         return _conclude(shortlist, self._most, self._match_size, seed, first)
 
 
@@ -216,21 +227,20 @@ class Halving:
         _checks.fraction("c", self.c)
         object.__setattr__(self, "target", _checks.count("target", self.target))
 
-    def _play(self, instance: Instance, seed: int, first: Outcome | None) -> Outcome:
-        (region, sense), rng = _setting(instance, first), stream(seed, 0)
+    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+        experiment, rng = _experiment(lab, first), stream(seed, 0)
+        region = experiment.region
         runs, candidates = _matched_runs(first, "Halving"), np.arange(len(region))
         data, t = Data.of(np.empty((0, len(region))), np.empty(0)), 0
         while runs - len(data) >= 2 and (t == 0 or len(candidates) > self.target):
             n, t = min(rules.allocation(self.c, len(candidates)), runs - len(data)), t + 1
             x = np.tile(region.default, (n, 1))
             x[:, candidates] = random_signs(rng, n, len(candidates))
-            data += Data.of(x, instance._measure(x), t)
+            data += Data.of(x, lab.measure(x), t)
             candidates = rng.permutation(candidates)  # So that ties favour no position.
             features = np.hstack([data.x[:, candidates], data.blocks])
             scores = np.abs(lasso_cv(features, standardize(data.y)[0])[: len(candidates)])
             best = np.argsort(-scores, kind="stable")[: max(self.target, len(candidates) // 2)]
             candidates = candidates[best]
-        shortlist = Shortlist(
-            instance, region, sense, data, candidates.tolist(), region.default, True
-        )
+        shortlist = Shortlist(lab, experiment, data, candidates.tolist(), region.default, True)
         return _conclude(shortlist, rules.MAX_SURFACE_FACTORS, self.match_size, seed, first)

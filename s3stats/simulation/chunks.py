@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._files import write_atomically
+from .._files import FilePath, write_atomically
 from .._numeric import Floats, Ints, Mask, stream
 from .._version import __version__
 from .arms import Arm
 from .metrics import screening_metrics
-from .problems import Instance, Problem
+from .problems import Lab, Problem
 
 CHUNK = 20
 COLUMNS = (
@@ -48,10 +47,10 @@ class Job:
                 world, player = stream(self.seed, rep).integers(2**62, size=2).tolist()
                 first = None
                 for number, arm in enumerate(self.arms):
-                    instance = Instance(self.problem, world)
-                    outcome = arm._play(instance, player, first)
+                    lab = Lab(self.problem, world)
+                    outcome = arm.play(lab, player, first)
                     first = first or outcome
-                    active = instance._positions.tolist()
+                    active = lab.positions.tolist()
                     hits = [j in outcome.selected for j in active]
                     size, modelled = len(outcome.modelled), len({*outcome.modelled} & {*active})
                     row = screening_metrics(sum(hits), len(outcome.selected), k, p)
@@ -68,7 +67,7 @@ class Job:
     def fingerprint(self) -> str:
         """Functions cannot be compared, so the problem is known by its answers."""
         problem = self.problem
-        probe = problem.draw(0)._measure(stream(0).uniform(-1, 1, (25, problem.p)))
+        probe = Lab(problem, 0).measure(stream(0).uniform(-1, 1, (25, problem.p)))
         facts = (
             __version__,
             self.seed,
@@ -83,7 +82,7 @@ class Job:
 class Checkpoint:
     """Each job has a folder of its own, so one checkpoint can serve many simulations."""
 
-    def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
+    def __init__(self, folder: FilePath, job: Job) -> None:
         self._folder = Path(folder) / job.fingerprint()
         self._folder.mkdir(parents=True, exist_ok=True)
 

@@ -4,24 +4,23 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from ..errors import InputError, S3Warning
-from ..models import S3, BayesS3, Model
+from ..experiment.space import FactorSpace
+from ..models.sequential import S3, BayesS3, Model
 from ..procedures import bayes, rules
-from ..results.summary import Summary, Table
-from ..space import FactorSpace
+from ..render.charts import Budgets
+from ..render.draw import Axes, Figure, draw
+from ..render.summary import Summary, Table
+from ..tabular.sources import Factors, factor_space
 from .problems import Problem, sparse
 from .results import Simulation
 from .runner import simulate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,10 +37,6 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {self.recommended['setting']}>"
 
-    @property
-    def _chosen(self) -> int:
-        return int(self.recommended.name)
-
     def summary(self) -> Summary:
         reason = f"the fewest runs with {self._targets}"
         if not self.met:
@@ -57,16 +52,14 @@ class Plan:
             "Planning by simulation", [Table.of_facts("", facts), Table("Settings", shown)], notes
         )
 
-    def plot(self, metric: str = "power", ax: "Axes | None" = None) -> "Figure":
+    def plot(self, metric: str = "power", ax: Axes | None = None) -> Figure:
         """``"power"``, ``"false_selections"``, ``"f1"`` or ``"loss"`` against the runs."""
-        from .plots import trade_off
-
         _checks.choice("metric", metric, ("power", "false_selections", "f1", "loss"))
-        return trade_off(self.table, self._chosen, metric, ax)
+        return draw(Budgets(self.table, int(self.recommended.name), metric), ax)
 
 
 def plan(
-    factors: Any,
+    factors: Factors,
     active: int = 5,
     effect: float | Sequence[float] = 2.0,
     sigma: float = 1.0,
@@ -108,7 +101,7 @@ def plan(
     goal, reps, seed, **running
         As for the models and ``simulate``.
     """
-    given = FactorSpace.of(factors)
+    given = factor_space(factors)
     space = FactorSpace(replace(f, direction=None) for f in given) if problem is None else given
     if problem is None:
         effects = list(np.ravel(effect)) * (
@@ -121,7 +114,7 @@ def plan(
         warnings.simplefilter("ignore", S3Warning)  # Tight budgets are what is being tried.
         models = {_label(s): _model(space, goal, **s) for s in settings}
     sim = simulate(models, problem, reps, seed, **running)
-    table = pd.DataFrame([{**s, **_performance(sim._rows(_label(s)))} for s in settings])
+    table = pd.DataFrame([{**s, **_performance(sim.tally.rows(_label(s)))} for s in settings])
     table.insert(0, "setting", [_label(s) for s in settings])
 
     enough = table[(table["power"] >= power) & (table["false_selections"] <= max_false)]
@@ -155,7 +148,9 @@ def _label(setting: dict[str, Any]) -> str:
     return f"{'S3' if setting['method'] == 's3' else 'BayesS3'}({', '.join(shown)})"
 
 
-def _model(space: FactorSpace, goal: str, method: str, c: Any, q: Any, budget: Any) -> Model:
+def _model(
+    space: FactorSpace, goal: str, method: str, c: float | None, q: float, budget: int | None
+) -> Model:
     response = "y" if "y" not in map(str.casefold, space.names) else "response"
     if method == "s3":
         return S3(space, c, q, goal, budget=budget, response=response)

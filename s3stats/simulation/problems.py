@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, Ints, stream
+from .._numeric import Floats, Ints, Mask, Term, stream
 from ..errors import InputError
-from ..factors import MAX_FACTORS, Factor
-from ..models import sense_of
-from ..region import Region
-from ..space import FactorSpace
+from ..experiment.experiment import Experiment
+from ..experiment.factors import MAX_FACTORS, Factor
+from ..experiment.responses import as_responses
+from ..experiment.space import FactorSpace
+from ..study.driver import Function
 from ..surface.optimize import maximize
-from ..surface.terms import Quadratic, Term
+from ..surface.terms import Quadratic
+from ..tabular.sources import Factors, factor_space
 
 Surface = Callable[[Floats], Floats]
 Noise = Callable[[np.random.Generator, int], Floats]
@@ -37,6 +39,20 @@ _BOREHOLE = (
 )
 
 
+@dataclass(frozen=True)
+class Truth:
+    space: FactorSpace
+    surface: Surface  # Of the active factors, coded.
+    positions: tuple[int, ...]
+    noise: Noise | None = None
+    _extremes: dict[tuple, float] = field(default_factory=dict, compare=False)
+
+    def extreme(self, sense: int, two_level: tuple[bool, ...]) -> float:
+        if (sense, two_level) not in self._extremes:
+            self._extremes[sense, two_level] = _search(self.surface, sense, np.array(two_level))
+        return self._extremes[sense, two_level]
+
+
 @dataclass(frozen=True, repr=False)
 class Problem:
     """A response surface in a few active factors, hidden among others, with noise.
@@ -45,15 +61,11 @@ class Problem:
     """
 
     name: str
-    _space: FactorSpace
-    _surface: Surface  # Of the active factors, coded.
-    _positions: tuple[int, ...]
+    truth: Truth
     signs: str = "positive"
     sigma: float = 1.0
     batch_sd: float = 1.0
     batch_size: int = 10
-    _noise: Noise | None = None
-    _extremes: dict[Any, float] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         _checks.choice("signs", self.signs, ("positive", "random"))
@@ -66,32 +78,27 @@ class Problem:
 
     @property
     def factors(self) -> list[Factor]:
-        return list(self._space)
+        return list(self.truth.space)
 
     @property
     def p(self) -> int:
-        return len(self._space)
+        return len(self.truth.space)
 
     @property
     def k(self) -> int:
-        return len(self._positions)
+        return len(self.truth.positions)
 
     @property
     def maximum(self) -> float:
         """The highest mean response in the box."""
-        return self._extreme(1, (False,) * self.k)
+        return self.truth.extreme(1, (False,) * self.k)
 
     def draw(self, seed: int | None = None) -> "Instance":
         """One replication: a function of runs to hand to ``fit``, which knows its own answer."""
         return Instance(self, _checks.seed_or_fresh(seed))
 
-    def _extreme(self, sense: int, two_level: tuple[bool, ...]) -> float:
-        if (sense, two_level) not in self._extremes:
-            self._extremes[sense, two_level] = _search(self._surface, sense, np.array(two_level))
-        return self._extremes[sense, two_level]
 
-
-def check_problem(problem: Any) -> None:
+def check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
 
@@ -100,61 +107,66 @@ class Instance:
     """One replication of a problem. Each call continues its stream of noise and batches."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem, self.seed, self.lab = problem, seed, Lab(problem, seed)
+
+    @property
+    def active(self) -> list[str]:
+        return self.problem.truth.space.named(self.lab.positions)
+
+    def __call__(self, runs: pd.DataFrame) -> Floats:
+        return self.lab.measure(self.problem.truth.space.code_frame(runs))
+
+    def mean(self, settings: pd.DataFrame | pd.Series) -> Floats:
+        """The response without noise."""
+        return self.lab.mean(self.problem.truth.space.code_frame(settings))
+
+    def loss(self, setting: pd.Series | None, goal: str = "maximize") -> float:
+        """How far a setting falls short of the best. ``None`` stands for the defaults."""
+        space = self.problem.truth.space
+        experiment = Experiment(space, as_responses("y", goal))
+        coded = experiment.region.default if setting is None else space.code_frame(setting)[0]
+        return self.lab.loss(coded, experiment)
+
+
+class Lab:
+    """One replication, on the coded scale."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
         self.problem, self.seed = problem, seed
-        self._positions: Ints = np.array(problem._positions, dtype=int)
+        self.positions: Ints = np.array(problem.truth.positions, dtype=int)
         self._flips = np.ones(problem.k)
         if problem.signs == "random":
             rng = stream(seed, 0)
-            self._positions = rng.choice(problem.p, problem.k, replace=False)
+            self.positions = rng.choice(problem.p, problem.k, replace=False)
             self._flips = rng.choice([-1.0, 1.0], problem.k)
         self._errors, self._batches = stream(seed, 1), stream(seed, 2)
         self._shifts, self._runs = np.empty(0), 0
 
-    @property
-    def active(self) -> list[str]:
-        return self.problem._space.named(self._positions)
+    def mean(self, x: Floats) -> Floats:
+        return self.problem.truth.surface(x[:, self.positions] * self._flips)
 
-    def __call__(self, runs: pd.DataFrame) -> Floats:
-        return self._measure(self.problem._space.code_frame(runs))
-
-    def mean(self, settings: pd.DataFrame | pd.Series) -> Floats:
-        """The response without noise."""
-        return self._mean(self.problem._space.code_frame(settings))
-
-    def loss(self, setting: pd.Series | None, goal: str = "maximize") -> float:
-        """How far a setting falls short of the best. ``None`` stands for the defaults."""
-        space = self.problem._space
-        coded = space.region.default if setting is None else space.code_frame(setting)[0]
-        return self._loss(coded, sense_of(goal), space.region)
-
-    def _mean(self, x: Floats) -> Floats:
-        return self.problem._surface(x[:, self._positions] * self._flips)
-
-    def _measure(self, x: Floats) -> Floats:
-        problem, n = self.problem, len(x)
+    def measure(self, x: Floats) -> Floats:
+        problem, noise, n = self.problem, self.problem.truth.noise, len(x)
         batch = np.arange(self._runs, self._runs + n) // problem.batch_size
         self._runs += n
         missing = max(batch.max(initial=-1) + 1 - len(self._shifts), 0)
         self._shifts = np.append(self._shifts, self._batches.standard_normal(missing))
-        errors = problem._noise(self._errors, n) if problem._noise else self._errors.normal(size=n)
-        return self._mean(x) + problem.batch_sd * self._shifts[batch] + problem.sigma * errors
+        errors = noise(self._errors, n) if noise else self._errors.normal(size=n)
+        return self.mean(x) + problem.batch_sd * self._shifts[batch] + problem.sigma * errors
 
-    def _loss(self, setting: Floats, sense: int, region: Region) -> float:
-        best = self.problem._extreme(sense, tuple(region.two_level[self._positions].tolist()))
-        return max(0.0, sense * (best - float(self._mean(setting[None])[0])))
-
-    def _again(self) -> "Instance":
-        """The same replication from its first run, for another arm."""
-        return Instance(self.problem, self.seed)
+    def loss(self, setting: Floats, experiment: Experiment) -> float:
+        sense, two_level = experiment.sense, experiment.region.two_level[self.positions]
+        best = self.problem.truth.extreme(sense, tuple(two_level.tolist()))
+        return max(0.0, sense * (best - float(self.mean(setting[None])[0])))
 
 
-def _search(surface: Surface, sense: int, two_level: Any) -> float:
+def _search(surface: Surface, sense: int, two_level: Mask) -> float:
     k = len(two_level)
     if k == 0:
         return float(surface(np.empty((1, 0)))[0])
     if isinstance(surface, Quadratic):
         turned = Quadratic(0, sense * surface.linear, sense * surface.curvature)
-        return float(surface(maximize(turned, 2.0 * two_level, -np.ones(k))))
+        return float(surface(maximize(turned, np.where(two_level, 2.0, 0.0), -np.ones(k))))
     from scipy.optimize import differential_evolution, minimize
 
     def cost(x: Floats) -> Floats:
@@ -167,12 +179,12 @@ def _search(surface: Surface, sense: int, two_level: Any) -> float:
     return -sense * float(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun)
 
 
-def _polynomial(name: str, factors: Any, terms: dict[Term, float], **options: Any) -> Problem:
-    space, k = FactorSpace.of(factors), len({j for term in terms for j in term})
+def _polynomial(name: str, factors: Factors, terms: dict[Term, float], **options: Any) -> Problem:
+    space, k = factor_space(factors), len({j for term in terms for j in term})
     if k > len(space):
         raise InputError(f"{k} active factors do not fit among {len(space)}.")
     surface = Quadratic.from_terms(list(terms), np.array(list(terms.values())), range(k))
-    return Problem(name, space, surface, tuple(range(k)), **options)
+    return Problem(name, Truth(space, surface, tuple(range(k))), **options)
 
 
 def case(
@@ -207,7 +219,7 @@ def null(p: int = 80, *, sigma: float = 1.0, batch_sd: float = 1.0) -> Problem:
 
 
 def sparse(
-    factors: Any,
+    factors: Factors,
     effects: Sequence[float],
     *,
     interactions: Sequence[float] = (),
@@ -248,15 +260,17 @@ def borehole(
     parameters behind ``x1`` … ``xp``.
     """
     p = _checks.count("p", p, 8, MAX_FACTORS)
-    space = FactorSpace.of(p)
+    space = factor_space(p)
     if signs == "positive":
         space = FactorSpace([*_BOREHOLE, *list(space)[8:]])
-    return Problem("Borehole", space, _borehole_flow, tuple(range(8)), signs, sigma, batch_sd)
+    return Problem(
+        "Borehole", Truth(space, _borehole_flow, tuple(range(8))), signs, sigma, batch_sd
+    )
 
 
 @dataclass(frozen=True)
 class _NaturalSurface:
-    function: Callable[[pd.DataFrame], Any]
+    function: Function
     space: FactorSpace
 
     def __call__(self, x: Floats) -> Floats:
@@ -268,8 +282,8 @@ class _NaturalSurface:
 
 
 def custom(
-    function: Callable[[pd.DataFrame], Any],
-    factors: Any,
+    function: Function,
+    factors: Factors,
     active: Sequence[str],
     *,
     signs: str = "positive",
@@ -285,11 +299,11 @@ def custom(
     response without noise. ``noise(rng, n)`` replaces the standard normal errors, which are
     multiplied by ``sigma``. The best response is found by differential evolution.
     """
-    space = FactorSpace.of(factors)
+    space = factor_space(factors)
     positions = space.positions(active, "active")
     if not positions:
         raise InputError("active names no factor. For pure noise, use problems.null.")
     surface = _NaturalSurface(function, space[positions])
     return Problem(
-        name, space, surface, tuple(positions), signs, sigma, batch_sd, batch_size, noise
+        name, Truth(space, surface, tuple(positions), noise), signs, sigma, batch_sd, batch_size
     )

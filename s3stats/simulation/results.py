@@ -1,53 +1,34 @@
 """The results of a simulation."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
 
-import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Ints
 from ..errors import StudyError
-from ..models import S3
+from ..models.sequential import S3
+from ..render.charts import Intervals
+from ..render.draw import Axes, Figure, draw
+from ..render.summary import Summary, Table
 from ..results import bounds, noise
 from ..results.diagnostics import Diagnostics
-from ..results.summary import Summary, Table
 from .arms import ROUND_COUNTS
-from .chunks import COLUMNS, Chunk
-from .problems import Problem
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from .chunks import COLUMNS
+from .tally import Tally
 
 _HEADLINE = list(COLUMNS[:8])
-_WHOLE = ("k_selected", "n_stage1", "n_total", "false_selections", "rounds", "k_modelled")
-_NOISE = ["inactive", "survived", "committed"]
 
 
 class Simulation:
     """``replications`` has one row for each arm in each replication."""
 
-    def __init__(self, arms: dict[Any, Any], problem: Problem, seed: int, whole: Chunk) -> None:
-        self._arms, self._whole, self.problem, self.seed = arms, whole, problem, seed
-        self.reps = len(whole.rows) // len(arms)
-        table = pd.DataFrame(whole.rows, columns=COLUMNS).astype(dict.fromkeys(_WHOLE, int))
-        table.insert(0, "arm", list(arms) * self.reps)
-        table["rep"] = np.repeat(np.arange(self.reps), len(arms))
-        unused = [name for name in COLUMNS[len(_HEADLINE) :] if table[name].isna().all()]
-        self.replications = table.drop(columns=unused)
+    def __init__(self, tally: Tally, seed: int) -> None:
+        self.tally, self.seed, self.problem, self._arms = tally, seed, tally.problem, tally.arms
+        self.reps, self.replications = tally.reps, tally.table
 
     def __repr__(self) -> str:
         arms = _checks.listing(self._arms)
         return f"<Simulation of {self.problem.name}: {self.reps} replications of {arms}>"
-
-    def _rows(self, arm: Any) -> pd.DataFrame:
-        if arm not in self._arms:
-            raise _checks.refusal(
-                "The arm", f"one of {_checks.listing(map(repr, self._arms))}", arm
-            )
-        place = list(self._arms).index(arm)
-        return self.replications.iloc[place :: len(self._arms)].set_index("rep")
 
     @property
     def means(self) -> pd.DataFrame:
@@ -62,26 +43,18 @@ class Simulation:
     @property
     def selection_rates(self) -> pd.DataFrame:
         """By arm, how often each active factor was selected."""
-        return self._found.groupby(self.replications["arm"], sort=False).mean()
+        return self.tally.found.groupby(self.replications["arm"], sort=False).mean()
 
-    @property
-    def _found(self) -> pd.DataFrame:
-        problem = self.problem
-        names = problem._space.named(problem._positions)
-        if problem.signs == "random":
-            names = [f"active {j + 1}" for j in range(problem.k)]
-        return pd.DataFrame(self._whole.found, columns=names)
-
-    def _differences(self, arm: Any, reference: Any, metric: str) -> pd.Series:
+    def _differences(self, arm: Hashable, reference: Hashable, metric: str) -> pd.Series:
         """The reference minus the arm. At matched size, both must have reached Stage 2."""
-        ours, theirs = self._rows(reference), self._rows(arm)
+        ours, theirs = self.tally.rows(reference), self.tally.rows(arm)
         matched = "loss_reference" in theirs and theirs["loss_reference"].notna().any()
         if metric == "loss" and matched and reference == next(iter(self._arms)):
             return (theirs["loss_reference"] - theirs["loss"])[theirs["k_modelled"] >= 2]
         return (ours[metric] - theirs[metric]).dropna()
 
     def paired(
-        self, metric: str = "loss", reference: Any = None, alpha: float = 0.05
+        self, metric: str = "loss", reference: Hashable = None, alpha: float = 0.05
     ) -> pd.DataFrame:
         """The reference arm, by default the first, minus each other, with paired t intervals."""
         from scipy.special import stdtrit
@@ -114,26 +87,14 @@ class Simulation:
             tables.append(Table(title, self.paired()))
         return Summary("Simulation", tables)
 
-    def plot_forest(self, metric: str = "loss", ax: "Axes | None" = None) -> "Figure":
+    def plot_forest(self, metric: str = "loss", ax: Axes | None = None) -> Figure:
         """The paired differences."""
-        from .plots import forest
-
-        table = self.paired(metric).rename(columns={"arm": "label"})
+        table = self.paired(metric).rename(columns={"arm": "term", "difference": "estimate"})
         if table.empty:
             raise StudyError("A forest plot needs two arms or more.")
-        return forest(table, f"{metric}: {next(iter(self._arms))} minus each arm", ax)
+        return draw(Intervals(table, f"{metric}: {next(iter(self._arms))} minus each arm"), ax)
 
-    def _rounds(self, arm: Any) -> pd.DataFrame:
-        columns = ["rep", "arm", "round", *ROUND_COUNTS, *_NOISE]
-        table = pd.DataFrame(self._whole.rounds, columns=columns)
-        table = table[table["arm"] == list(self._arms).index(arm)].drop(columns="arm")
-        return table.assign(total_runs=table.groupby("rep")["runs"].cumsum())
-
-    def _noise_counts(self, arm: Any) -> list[Ints]:
-        rounds = self._rounds(arm)
-        return np.split(rounds[_NOISE].to_numpy(), np.flatnonzero(np.diff(rounds["rep"])) + 1)
-
-    def diagnostics(self, arm: Any = None, pool_from: int | None = None) -> Diagnostics:
+    def diagnostics(self, arm: Hashable = None, pool_from: int | None = None) -> Diagnostics:
         """The paper's diagnostics, pooled over the replications of one ``S3`` arm.
 
         ``arm`` defaults to the first such arm. ``pool_from=3`` adds up the noise counts from the
@@ -143,7 +104,11 @@ class Simulation:
         arm = published[0] if arm is None and published else arm
         if arm not in published:
             raise StudyError("These diagnostics concern elimination, so they need an S3 arm.")
-        rows, rounds, counts = self._rows(arm), self._rounds(arm), self._noise_counts(arm)
+        rows, rounds, counts = (
+            self.tally.rows(arm),
+            self.tally.rounds(arm),
+            self.tally.noise_counts(arm),
+        )
         source = f"simulation ({self.reps} replications)"
         inactive, size = self.problem.p - self.problem.k, max(round(rows["k_selected"].mean()), 1)
         pool_from = None if pool_from is None else _checks.count("pool_from", pool_from)
@@ -162,7 +127,9 @@ class Simulation:
                 noise.noise_table(counts, source), inactive, size, source
             ),
             cone=cone_summary(rows),
-            run_bound=bounds.against_bounds(self._arms[arm]._procedure(0), worst.reset_index()),
+            run_bound=bounds.against_bounds(
+                self._arms[arm].blueprint.begin(0), worst.reset_index()
+            ),
             notes=[
                 bounds.PLUG_IN_NOTE,
                 f"On average {rows['false_selections'].mean():.3g} inactive factors were selected. "

@@ -1,35 +1,40 @@
 """Run replications on one core, several, or a cluster, with the same results."""
 
-import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _checks
+from .._files import FilePath
 from ..errors import InputError
-from ..models import Model
+from ..models.sequential import Model
 from .arms import Arm, Halving, ModelArm, OneShot
 from .chunks import CHUNK, Checkpoint, Chunk, Job
 from .problems import Problem, check_problem
 from .results import Simulation
+from .tally import Tally
 
-Progress = Callable[[int, int], Any]
+if TYPE_CHECKING:
+    from distributed import Client
+
+Progress = Callable[[int, int], object]
+Contender = Model | OneShot | Halving
 
 
 def simulate(
-    model: Any,
+    model: Contender | Mapping[str, Contender],
     problem: Problem,
     reps: int = 500,
     seed: int = 0,
     n_jobs: int = 1,
     *,
     progress: bool | Progress = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    client: Any = None,
+    checkpoint: FilePath | None = None,
+    client: "Client | None" = None,
 ) -> Simulation:
     """Run a model many times on a problem whose answer is known.
 
@@ -81,7 +86,7 @@ def simulate(
         if report:
             report(done, reps)
     whole = Chunk(*map(np.concatenate, zip(*(chunks[span] for span in spans), strict=True)))
-    return Simulation(named, problem, job.seed, whole)
+    return Simulation(Tally(named, problem, whole), job.seed)
 
 
 def reporter(progress: bool | Progress) -> Progress | None:
@@ -91,38 +96,39 @@ def reporter(progress: bool | Progress) -> Progress | None:
 def _count_on_stderr(done: int, total: int) -> None:
     """In place on a terminal; elsewhere a line for each tenth."""
     if sys.stderr.isatty():
-        sys.stderr.write(f"\r{done} of {total} done" + "\n" * (done == total))
+        sys.stderr.write(f"\r{done} of {total} done" + ("\n" if done == total else ""))
     elif done == total or 10 * done // total > 10 * (done - min(CHUNK, total // 50 + 1)) // total:
         sys.stderr.write(f"{done} of {total} done\n")
     sys.stderr.flush()
 
 
-def _as_arm(arm: Any) -> Arm:
+def _as_arm(arm: object) -> Arm:
     if isinstance(arm, Model):
-        return ModelArm(arm)
+        return ModelArm(arm.blueprint)
     if isinstance(arm, OneShot | Halving):
         return arm
     raise _checks.refusal("Each arm", "an S3, BayesS3, OneShot or Halving", arm)
 
 
 def _in_model_order(problem: Problem, models: list[Model]) -> Problem:
-    space = problem._space
-    for model in models:
-        if len(model._space) != problem.p:
-            raise InputError(
-                f"The model has {len(model._space)} factors; the problem has {problem.p}."
-            )
-    orders = {tuple(m._space.names) for m in models if set(m._space.names) == set(space.names)}
+    space, others = problem.truth.space, [model.blueprint.experiment.space for model in models]
+    for other in others:
+        if len(other) != problem.p:
+            raise InputError(f"The model has {len(other)} factors; the problem has {problem.p}.")
+    orders = {tuple(other.names) for other in others if set(other.names) == set(space.names)}
     if len(orders) > 1:
         raise InputError("The arms list the same factors in different orders.")
     if not orders or list(order := orders.pop()) == space.names:
         return problem
-    positions = tuple(order.index(name) for name in space.named(problem._positions))
-    return replace(problem, _space=space[space.positions(order, "factors")], _positions=positions)
+    positions = tuple(order.index(name) for name in space.named(problem.truth.positions))
+    truth = replace(
+        problem.truth, space=space[space.positions(order, "factors")], positions=positions
+    )
+    return replace(problem, truth=truth)
 
 
 def _compute(
-    job: Job, spans: list[range], n_jobs: int, client: Any
+    job: Job, spans: list[range], n_jobs: int, client: "Client | None"
 ) -> Iterator[tuple[range, Chunk]]:
     if client is None and n_jobs == 1:
         return map(job, spans)
@@ -136,13 +142,13 @@ def _compute(
     return workers(delayed(job)(span) for span in spans)
 
 
-def _on_cluster(job: Job, spans: list[range], client: Any) -> Iterator[tuple[range, Chunk]]:
+def _on_cluster(job: Job, spans: list[range], client: "Client") -> Iterator[tuple[range, Chunk]]:
     """Only a few chunks are out at a time. Dask reruns those of a worker that is lost."""
     from distributed import as_completed
 
     waiting = iter(spans)
 
-    def submit(count: int) -> list[Any]:
+    def submit(count: int) -> list:
         return [client.submit(job, span, pure=False) for span in islice(waiting, count)]
 
     out = as_completed(submit(4 * max(sum(client.nthreads().values()), 4)))

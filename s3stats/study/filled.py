@@ -7,13 +7,14 @@ import numpy as np
 
 from .. import _checks
 from .._numeric import Floats
+from .._text import fold
 from ..errors import InputError
-from ..factors import fold
-from ..space import RESERVED, FactorSpace
+from ..experiment.experiment import RESERVED
+from ..experiment.space import FactorSpace
 from ..tabular.data import FAILED
 from ..tabular.numbers import rounds_to
 from ..tabular.table import Table, as_text
-from .ledger import Run, State
+from .ledger import Run, State, same_run
 from .sheets import REPEAT
 
 FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
@@ -91,8 +92,9 @@ class SheetReader:
                 errors.append(str(error))
         self._refuse_foreign([(row, rows[row], settings[row]) for row in settings])
         if errors:
-            more = [f"... and {len(errors) - _MOST_ERRORS} more."] * (len(errors) > _MOST_ERRORS)
-            raise InputError("\n".join([*errors[:_MOST_ERRORS], *more]) + " Nothing was recorded.")
+            if len(errors) > _MOST_ERRORS:
+                errors[_MOST_ERRORS:] = [f"... and {len(errors) - _MOST_ERRORS} more."]
+            raise InputError("\n".join(errors) + " Nothing was recorded.")
         if not found:
             raise InputError(f"{self.table.source} lists no runs.")
         if all(run.round < current_round and run.told for run in found.values()) and all(
@@ -151,7 +153,7 @@ class SheetReader:
         planned = self.space.encode(np.array([run.settings for _, run, _ in rows]))
         given = self.space.encode(np.array([settings for _, _, settings in rows]))
         far = np.abs(given - planned) >= 1
-        varied = np.sum((planned != self.space.region.default) | far)
+        varied = np.sum((planned != self.space.encode(self.space.default)) | far)
         if (
             far.any(axis=1).sum() > max(1, len(rows) / 2)
             and far.any(axis=0).sum() > 1
@@ -175,7 +177,7 @@ class SheetReader:
             if not math.isclose(value, run.response, rel_tol=1e-14):  # CSV may keep 15 digits.
                 new = replace(new, state=State.MEASURED, response=value)
         if run.told and new.outcome != run.outcome:
-            closed = f" in round {run.round}, which is closed" * (run.round < current_round)
+            closed = f" in round {run.round}, which is closed" if run.round < current_round else ""
             self._need_correction(row, self.response, run, f"{run.outcome}{closed}")
 
         if self.batch and not table.is_missing(row, self.columns[self.batch]):
@@ -196,7 +198,9 @@ class SheetReader:
 
     def _check_departure(self, row: int, j: int, run: Run, settings: Floats) -> None:
         column, name = self.factors[j], self.space.names[j]
-        was, now = (as_text(self.space.value(j, values[j])) for values in (run.settings, settings))
+        was, now = (
+            as_text(self.space.kinds[j].value(values[j])) for values in (run.settings, settings)
+        )
         if not self.allow.as_run:
             cause = (
                 f"run {run.id} was planned with {name} = {was}, but the sheet has {now}. If it was "
@@ -224,8 +228,3 @@ class SheetReader:
             if not self.table.is_missing(row, column) and text not in before.split(" | "):
                 notes[name] = text if text.startswith(before) else f"{before} | {text}"
         return notes
-
-
-def same_run(a: Run, b: Run) -> bool:
-    same_settings = bool((a.settings == b.settings).all())
-    return same_settings and (a.outcome, a.batch, a.notes) == (b.outcome, b.batch, b.notes)

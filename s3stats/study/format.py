@@ -3,21 +3,25 @@
 import hashlib
 import json
 import math
-import warnings
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
+from .._numeric import Floats, Ints
 from .._version import __version__
-from ..errors import S3Warning, StudyError, StudyFileError
-from ..factors import Factor
-from ..models import S3, BayesS3, Model
+from ..errors import StudyError, StudyFileError
+from ..experiment.experiment import Experiment
+from ..experiment.factors import Factor, stated
+from ..experiment.responses import Response
+from ..experiment.space import FactorSpace
 from ..posterior.draws import Convergence
 from ..procedures import bayes, published
 from ..procedures.base import Conclusion
-from ..space import FactorSpace
+from ..procedures.blueprints import BayesBlueprint, Blueprint, S3Blueprint
+from ..screening.scorers import ScorerLike
 from .ledger import CONFIRMATION, Run, State
 from .state import StudyState
 
@@ -25,16 +29,16 @@ FORMAT, VERSION = "s3stats-study", 1
 
 
 def _document(state: StudyState) -> dict[str, Any]:
-    model, procedure, space = state.model, state.procedure, state.model._space
+    procedure, space, response = state.procedure, state.space, state.experiment.responses[0]
     return {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"s3stats {__version__}",
-        "method": model.method,
+        "method": state.blueprint.method,
         "seed": procedure.seed,
-        "settings": model._arguments(),
+        "settings": {"goal": response.goal, "response": response.name, **state.blueprint.arguments},
         "batch_column": state.batch,
-        "factors": [factor._stated() for factor in space],
+        "factors": [stated(factor) for factor in space],
         "runs": [_run_entry(run, space) for run in state.runs],
         "rounds_closed": state.closed,
         "decisions": [_round_entry(record, space) for record in procedure.rounds],
@@ -55,10 +59,10 @@ def dumps(state: StudyState) -> str:
     document = _document(state)
     document["checksum"] = _checksum(document)
 
-    def line(value: Any) -> str:
+    def line(value: object) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
-    def block(value: Any) -> str:
+    def block(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             return "[\n    " + ",\n    ".join(map(line, value)) + "\n  ]"
         return line(value)
@@ -66,8 +70,8 @@ def dumps(state: StudyState) -> str:
     return "{\n" + ",\n".join(f'  "{k}": {block(v)}' for k, v in document.items()) + "\n}\n"
 
 
-def loads(content: bytes | str, source: str, scorer: Any = None) -> StudyState:
-    def damaged(cause: Any) -> StudyFileError:
+def loads(content: bytes | str, source: str, scorer: ScorerLike | None = None) -> StudyState:
+    def damaged(cause: object) -> StudyFileError:
         return StudyFileError(
             f"{source} is damaged or is not a study file: {cause}. It was left untouched."
         )
@@ -104,28 +108,21 @@ def _checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 
-def _values(space: FactorSpace, settings: Any) -> list[Any]:
-    values = settings.tolist()
-    for j in space.categorical:
-        values[j] = space.value(j, values[j])
-    return values
-
-
-def _settings(space: FactorSpace, values: list[Any]) -> Any:
+def _settings(space: FactorSpace, values: list[Any]) -> Floats:
     values = list(values)
     for j in space.categorical:
-        values[j] = 2.0 * list(space.factors[j].levels or ()).index(values[j]) - 1
+        values[j] = space.kinds[j].labels.index(values[j])
     settings = np.array(values, dtype=float)
     if settings.shape != (len(space),) or not np.isfinite(settings).all():
         raise ValueError("a run does not have one setting for each factor")
     return settings
 
 
-def _by_name(space: FactorSpace, positions: Any, values: Any) -> dict[str, Any]:
+def _by_name(space: FactorSpace, positions: Iterable[int], values: Floats | Ints) -> dict[str, Any]:
     return dict(zip(space.named(positions), np.asarray(values).tolist(), strict=False))
 
 
-def _in_order(names: list[str], values: dict[str, Any]) -> Any:
+def _in_order(names: list[str], values: dict[str, Any]) -> Floats:
     return np.array([values[name] for name in names] if values else [], dtype=float)
 
 
@@ -144,9 +141,9 @@ def _run_entry(run: Run, space: FactorSpace) -> dict[str, Any]:
         "stage": run.stage,
         "state": run.state.value,
         "response": _optional(run.response),
-        "settings": _values(space, run.settings),
+        "settings": space.values(run.settings),
     }
-    planned = None if run.planned is None else _values(space, run.planned)
+    planned = None if run.planned is None else space.values(run.planned)
     extras = {"planned": planned, "batch": run.batch, "notes": run.notes}
     return entry | {key: value for key, value in extras.items() if value}
 
@@ -195,9 +192,11 @@ def _round_entry(record: published.Round | bayes.Round, space: FactorSpace) -> d
 _FACTOR_SETS = ("fixed", "eliminated", "open", "candidates")
 
 
-def _read_round(entry: dict[str, Any], method: str, space: FactorSpace) -> Any:
+def _read_round(
+    entry: dict[str, Any], method: str, space: FactorSpace
+) -> published.Round | bayes.Round:
     common = {key: entry[key] for key in ("runs", "total_runs", "stop")}
-    if method == BayesS3.method:
+    if method == BayesBlueprint.method:
         return bayes.Round(
             **common,
             inclusion=_in_order(space.names, entry["inclusion"]),
@@ -222,7 +221,7 @@ def _conclusion_entry(conclusion: Conclusion, space: FactorSpace) -> dict[str, A
         "signs": conclusion.signs,
         "doubtful": space.named(conclusion.doubtful),
         "terms": [space.named(term) for term in conclusion.terms],
-        "optimum": None if optimum is None else _values(space, space.decode(optimum)),
+        "optimum": None if optimum is None else space.values(space.decode(optimum)),
         "inclusion": None if inclusion is None else _by_name(space, range(len(space)), inclusion),
     }
 
@@ -245,33 +244,30 @@ class _AbsentScorer:
     def __init__(self, label: str) -> None:
         self.__name__ = label.removeprefix("custom: ")
 
-    def __call__(self, x: Any, y: Any) -> Any:
+    def __call__(self, x: Floats, y: Floats) -> Floats:
         raise StudyError(
             f"The responses are saved, but analysing them needs the study's scorer "
             f"({self.__name__}). Open the study with the scorer argument."
         )
 
 
-def _read_model(document: dict[str, Any], scorer: Any) -> Model:
-    factors = [Factor(**entry) for entry in document["factors"]]
+def _read_blueprint(document: dict[str, Any], scorer: ScorerLike | None) -> Blueprint:
+    space = FactorSpace(Factor(**entry) for entry in document["factors"])
     settings = dict(document["settings"])
-    if _checks.choice("method", document["method"], (S3.method, BayesS3.method)) == BayesS3.method:
-        return BayesS3(factors, **settings)
-    first_round = _checks.count("first_round", settings.pop("first_round"), 2)
+    experiment = Experiment(space, (Response(settings.pop("response"), settings.pop("goal")),))
+    if _checks.choice("method", document["method"], ("s3", "bayes")) == "bayes":
+        return BayesBlueprint(experiment, **settings)
     if settings["scorer"].startswith("custom: "):
         settings["scorer"] = _AbsentScorer(settings["scorer"]) if scorer is None else scorer
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", S3Warning)  # The user saw these when the study began.
-        model = S3(factors, **settings)
-    model._first_round = first_round
-    return model
+    return S3Blueprint(experiment, **settings)
 
 
-def _read_state(document: dict[str, Any], scorer: Any) -> StudyState:
-    model = _read_model(document, scorer)
-    space, procedure = model._space, model._procedure(_checks.count("seed", document["seed"], 0))
+def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudyState:
+    blueprint = _read_blueprint(document, scorer)
+    space = blueprint.experiment.space
+    procedure = blueprint.begin(_checks.count("seed", document["seed"], 0))
     state = StudyState(
-        model,
+        blueprint,
         procedure,
         batch=document["batch_column"],
         runs=[_read_run(entry, i, space) for i, entry in enumerate(document["runs"], 1)],
@@ -279,7 +275,9 @@ def _read_state(document: dict[str, Any], scorer: Any) -> StudyState:
         history=[{"event": e["event"], "round": e["round"], **e} for e in document["history"]],
     )
     state.load_data()
-    procedure.rounds = [_read_round(entry, model.method, space) for entry in document["decisions"]]
+    procedure.rounds = [
+        _read_round(entry, blueprint.method, space) for entry in document["decisions"]
+    ]
     procedure.kept = space.positions(document["kept"], "kept")
     procedure.stopped = _checks.flag("stopped", document["stopped"])
     if document["conclusion"] is not None:

@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._numeric import Floats
+from .._numeric import Floats, Ints
+from ..experiment.experiment import RESERVED, Experiment
+from ..experiment.space import FactorSpace
 from ..procedures.base import Data
-from ..space import FactorSpace
 from ..tabular.data import number_labels
 
 EARLIER, CONFIRMATION = 0, 3  # Stages, beside 1 and 2.
@@ -44,6 +45,11 @@ class Run:
         return self.response if self.state is State.MEASURED else self.state.value
 
 
+def same_run(a: Run, b: Run) -> bool:
+    same_settings = bool((a.settings == b.settings).all())
+    return same_settings and (a.outcome, a.batch, a.notes) == (b.outcome, b.batch, b.notes)
+
+
 def settings_of(runs: list[Run], space: FactorSpace) -> Floats:
     return np.array([run.settings for run in runs]).reshape(len(runs), len(space))
 
@@ -58,22 +64,36 @@ def analysed(runs: list[Run], last_round: int) -> list[Run]:
 def coded_data(runs: list[Run], space: FactorSpace) -> Data:
     return Data(
         space.encode(settings_of(runs, space)),
-        np.array([run.response for run in runs], dtype=float),
+        np.array([run.response for run in runs], dtype=float)[:, None],
         np.array([run.round for run in runs], dtype=int),
         number_labels([run.batch for run in runs])[0],
     )
 
 
-def runs_frame(
-    runs: list[Run], space: FactorSpace, response: str, batch: str | None, extras: bool = True
-) -> pd.DataFrame:
-    """Run, round, stage, the factors and the response; then any batch and notes columns."""
-    head = pd.DataFrame(
-        [(r.id, r.round, r.stage) for r in runs], columns=["run", "round", "stage"], dtype=int
-    )
-    tail: dict[str, Any] = {response: np.array([run.response for run in runs], dtype=float)}
+class RunTable(NamedTuple):
+    """The layout of a table of runs: some columns, the factors' settings, and more columns."""
+
+    space: FactorSpace
+    before: dict[str, Ints]
+    settings: Floats
+    after: dict[str, Floats | list[str | None]]
+
+    def frame(self) -> pd.DataFrame:
+        parts = pd.DataFrame(self.before), self.space.frame(self.settings), pd.DataFrame(self.after)
+        return pd.concat(parts, axis=1)
+
+
+def run_table(
+    runs: list[Run], experiment: Experiment, batch: str | None, sheet: bool = False
+) -> RunTable:
+    """A ``sheet`` has no stage and no notes."""
+    numbers = np.array([(run.id, run.round, run.stage) for run in runs], dtype=int).reshape(-1, 3)
+    before = dict(zip(RESERVED[: 2 if sheet else 3], numbers.T, strict=False))
+    after: dict[str, Floats | list[str | None]] = {
+        experiment.responses[0].name: np.array([run.response for run in runs], dtype=float)
+    }
     if batch:
-        tail[batch] = [run.batch or None for run in runs]
-    for name in dict.fromkeys(name for run in runs for name in run.notes) if extras else ():
-        tail[name] = [run.notes.get(name) for run in runs]
-    return pd.concat([head, space.frame(settings_of(runs, space)), pd.DataFrame(tail)], axis=1)
+        after[batch] = [run.batch or None for run in runs]
+    for name in () if sheet else dict.fromkeys(name for run in runs for name in run.notes):
+        after[name] = [run.notes.get(name) for run in runs]
+    return RunTable(experiment.space, before, settings_of(runs, experiment.space), after)

@@ -1,17 +1,17 @@
 """Run sheets, as they go to the lab."""
 
-import os
 import warnings
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from .._files import FilePath
 from ..errors import InputError
-from ..space import FactorSpace
+from ..experiment.space import FactorSpace
 from ..tabular.read import read_table
 from ..tabular.write import write_table
-from .ledger import Run, State, runs_frame
+from .ledger import Run, State
+from .state import StudyState
 
 REPEAT = "intended repeat of"
 
@@ -24,23 +24,18 @@ def repeats(runs: list[Run]) -> dict[int, int]:
     return {run: origin for run, origin in origins.items() if origin != run}
 
 
-def make_sheet(
-    waiting: list[Run], every: list[Run], space: FactorSpace, response: str, batch: str | None
-) -> pd.DataFrame:
-    sheet = runs_frame(waiting, space, response, batch, extras=False).drop(columns="stage")
-    origins = repeats(every)
-    sheet.attrs["repeats"] = {run.id: origins[run.id] for run in waiting if run.id in origins}
+def make_sheet(state: StudyState) -> pd.DataFrame:
+    sheet, origins = state.waiting_table().frame(), repeats(state.runs)
+    sheet.attrs["repeats"] = {run.id: origins[run.id] for run in state.waiting if run.id in origins}
     return sheet
 
 
-def write_sheet(
-    sheet: pd.DataFrame, path: str | os.PathLike[str], space: FactorSpace, response: str
-) -> None:
+def write_sheet(sheet: pd.DataFrame, path: FilePath, space: FactorSpace, response: str) -> None:
     if sheet.attrs["repeats"] and REPEAT not in sheet:
         origins = [sheet.attrs["repeats"].get(run) for run in sheet["run"]]
         sheet = sheet.assign(**{REPEAT: [origin and f"run {origin}" for origin in origins]})
     _refuse_overwrite(Path(path), sheet, response)
-    about: list[list[Any]] = [
+    about: list[list[object]] = [
         ["Make the runs in the order given: it is random on purpose."],
         [f"Enter each result in the yellow column, {response}."],
         ["Leave it blank if it is not measured yet. Write failed if the run failed."],

@@ -6,20 +6,22 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._numeric import Floats
 from ..errors import StudyError
-from ..models import Model
+from ..experiment.experiment import Experiment
+from ..experiment.space import FactorSpace
 from ..procedures.base import Procedure
-from ..results.experiment import Experiment
+from ..procedures.blueprints import Blueprint
+from ..results.record import Record
 from ..tabular.data import number_labels
-from .filled import same_run
-from .ledger import CONFIRMATION, Run, State, analysed, coded_data, runs_frame
+from .ledger import CONFIRMATION, Run, RunTable, State, analysed, coded_data, run_table, same_run
 
 
 @dataclass
 class StudyState:
-    model: Model
+    blueprint: Blueprint
     procedure: Procedure
     batch: str | None = None
     runs: list[Run] = field(default_factory=list)  # Run i is at position i − 1.
@@ -29,6 +31,20 @@ class StudyState:
     def copy(self) -> "StudyState":
         procedure = self.procedure.snapshot()
         return replace(self, procedure=procedure, runs=[*self.runs], history=[*self.history])
+
+    @property
+    def experiment(self) -> Experiment:
+        return self.blueprint.experiment
+
+    @property
+    def space(self) -> FactorSpace:
+        return self.experiment.space
+
+    def told_table(self) -> RunTable:
+        return run_table([run for run in self.runs if run.told], self.experiment, self.batch)
+
+    def waiting_table(self) -> RunTable:
+        return run_table(self.waiting, self.experiment, self.batch, sheet=True)
 
     @property
     def current(self) -> list[Run]:
@@ -53,19 +69,19 @@ class StudyState:
         """Plan the next round, unless one is out already."""
         procedure = self.procedure
         if not procedure.done and not self.current:
-            settings = self.model._space.decode(procedure.propose())
+            settings = self.space.decode(procedure.propose())
             self.add_runs(settings, procedure.next_round, procedure.stage)
 
     def close_round(self) -> None:
         if self.ready:
-            data = coded_data(analysed(self.runs, self.closed + 1), self.model._space)
+            data = coded_data(analysed(self.runs, self.closed + 1), self.space)
             new = data[data.round > self.closed]
             self.procedure.data = data[data.round <= self.closed]
-            self.procedure.absorb(new.x, new.y, new.batch)
+            self.procedure.absorb(new.x, new.outcomes, new.batch)
             self.closed += 1
 
     def load_data(self) -> None:
-        self.procedure.data = coded_data(analysed(self.runs, self.closed), self.model._space)
+        self.procedure.data = coded_data(analysed(self.runs, self.closed), self.space)
 
     def record(self, told: dict[int, Run], reason: str = "") -> list[tuple[Run, Run]]:
         """Enter runs in the ledger. Returns each changed one, before and after."""
@@ -85,15 +101,17 @@ class StudyState:
             self._revise(max(late))
         return changes
 
-    def _facts(self, run: Run) -> dict[str, Any]:
-        space = self.model._space
-        facts = {name: space.value(j, run.settings[j]) for j, name in enumerate(space.names)}
-        return facts | {self.model.response: run.outcome, self.batch or "batch ": run.batch}
+    def _facts(self, run: Run) -> dict[str, object]:
+        facts = dict(zip(self.space.names, self.space.values(run.settings), strict=True))
+        return facts | {
+            self.experiment.responses[0].name: run.outcome,
+            self.batch or "batch ": run.batch,
+        }
 
     def _revise(self, latest: int) -> None:
         """Decisions that runs were planned on stand. One that nothing rests on is made again."""
         self.load_data()
-        procedure, space = self.procedure, self.model._space
+        procedure, space = self.procedure, self.space
         intervened = procedure.stopped or any(
             event["event"] == "keep" and event["round"] > self.closed for event in self.history
         )
@@ -109,7 +127,7 @@ class StudyState:
         if any(run.stage == CONFIRMATION for run in self.runs):
             raise StudyError("The study is finished, so its factors can no longer change.")
         self.procedure.keep(positions, len(self.current))
-        self.log("keep", factors=self.model._space.named(positions))
+        self.log("keep", factors=self.space.named(positions))
 
     def stop_screening(self) -> None:
         if self.procedure.stop_reason:
@@ -131,23 +149,20 @@ class StudyState:
         if conclusion is None or conclusion.optimum is None:
             raise StudyError("There is no recommended setting to confirm.")
         if not self.waiting:
-            settings = self.model._space.decode(np.tile(conclusion.optimum, (n, 1)))
+            settings = self.space.decode(np.tile(conclusion.optimum, (n, 1)))
             self.add_runs(settings, self.runs[-1].round + 1, CONFIRMATION)
 
-    def log(self, event: str, **details: Any) -> None:
+    def log(self, event: str, **details: object) -> None:
         now = datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")
         self.history.append({"event": event, "round": self.closed + 1, "time": now, **details})
 
-    def experiment(self) -> Experiment:
-        """A snapshot for results and reports."""
-        model, used = self.model, analysed(self.runs, self.closed)
-        told = [run for run in self.runs if run.told]
-        return Experiment(
-            space=model._space,
-            response=model.response,
-            description=model._arguments(),
+    def snapshot(self) -> Record:
+        """For results and reports."""
+        used, told = analysed(self.runs, self.closed), [run for run in self.runs if run.told]
+        return Record(
+            blueprint=self.blueprint,
             procedure=self.procedure.snapshot(),
-            make_runs=partial(runs_frame, told, model._space, model.response, self.batch),
+            make_runs=partial(_frame, told, self.experiment, self.batch),
             run_ids=np.array([run.id for run in used if run.state is State.MEASURED], dtype=int),
             batch=self.batch or "batch",
             batch_names=number_labels([run.batch for run in used])[1],
@@ -155,3 +170,7 @@ class StudyState:
             off_plan=[run.id for run in told if run.planned is not None],
             corrected=sorted({e["run"] for e in self.history if e["event"] == "correction"}),
         )
+
+
+def _frame(runs: list[Run], experiment: Experiment, batch: str | None) -> pd.DataFrame:
+    return run_table(runs, experiment, batch).frame()

@@ -24,7 +24,7 @@ class Status:
     factors: int
     in_play: int
     selected: list[str]
-    optimum: dict[str, Any] | None
+    optimum: dict[str, float | str] | None
     next_step: str
 
     def as_dict(self) -> dict[str, Any]:
@@ -52,13 +52,15 @@ class Status:
 
 
 def status_of(state: StudyState) -> Status:
-    procedure, space, conclusion = state.procedure, state.model._space, state.procedure.conclusion
+    procedure, space, conclusion = state.procedure, state.space, state.procedure.conclusion
     waiting = [run.id for run in state.waiting]
     selected, in_play = procedure.shortlist(), len(space)
     if conclusion:
         selected, in_play = conclusion.selected, len(conclusion.selected)
     elif isinstance(procedure, S3Procedure):
-        in_play = len(selected) + int(procedure.standing.open.sum()) * (procedure.stage == 1)
+        in_play = len(selected) + (
+            int(procedure.standing.open.sum()) if procedure.stage == 1 else 0
+        )
     optimum = None
     if conclusion and conclusion.optimum is not None:
         optimum = space.series(space.decode(conclusion.optimum), "optimum").to_dict()
@@ -75,7 +77,7 @@ def status_of(state: StudyState) -> Status:
         step = "read the report."
     left = procedure.most_runs_left() - sum(run.told for run in state.current)
     return Status(
-        method=state.model.method,
+        method=state.blueprint.method,
         done=procedure.done,
         stage=procedure.stage,
         round=state.closed + (not procedure.done),
@@ -102,11 +104,14 @@ class Receipt:
     notes: list[str]  # Columns kept as notes, which the analysis does not use.
 
     def __str__(self) -> str:
+        lists: dict[str, list] = {
+            "Failed: run": self.failed,
+            "Corrected: run": self.corrected,
+            "Kept as notes:": self.notes,
+            "Still waiting for run": self.waiting,
+        }
         parts = [f"Recorded {len(self.recorded)} new response(s)."]
-        for label, runs in (("Failed", self.failed), ("Corrected", self.corrected)):
-            parts += [f"{label}: run {listing(runs)}."] * bool(runs)
-        parts += [f"Kept as notes: {listing(self.notes)}."] * bool(self.notes)
-        parts += [f"Still waiting for run {listing(self.waiting)}."] * bool(self.waiting)
+        parts += [f"{label} {listing(items)}." for label, items in lists.items() if items]
         return " ".join(parts)
 
     __repr__ = __str__

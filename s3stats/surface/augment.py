@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from .._numeric import Floats
-from ..region import Region
+from .._numeric import Floats, Mask
 from .terms import main_terms, second_order_terms, term_columns
 
 SPARE_RUNS = 5
@@ -17,11 +16,11 @@ def runs_reserved(k: int) -> int:
     return 1 + 2 * k + math.comb(k, 2) + SPARE_RUNS
 
 
-def augment(x: Floats, region: Region, rng: np.random.Generator) -> Floats:
+def augment(x: Floats, two_level: Mask, middle: Floats, rng: np.random.Generator) -> Floats:
     """Runs that make the full second-order model estimable together with ``x``, plus five."""
-    factors = range(len(region))
-    terms = main_terms(factors) + second_order_terms(factors, region.two_level)
-    pool = _candidate_pool(region, rng)
+    factors = range(len(middle))
+    terms = main_terms(factors) + second_order_terms(factors, two_level)
+    pool = _candidate_pool(two_level, middle, rng)
     old, candidates = term_columns(x, terms), term_columns(pool, terms)
     information = old.T @ old
     n = len(terms) - _rank(information) + SPARE_RUNS
@@ -69,11 +68,11 @@ def _rank(information: Floats) -> int:
     return int(np.sum(np.linalg.eigvalsh(information) > _RIDGE))
 
 
-def _candidate_pool(region: Region, rng: np.random.Generator) -> Floats:
-    sizes = np.where(region.two_level, 2, 3)
+def _candidate_pool(two_level: Mask, middle: Floats, rng: np.random.Generator) -> Floats:
+    sizes = np.where(two_level, 2, 3)
     if np.prod(sizes) <= _POOL:
         levels = np.indices(sizes.tolist()).reshape(len(sizes), -1).T
     else:
         levels = (rng.random((_POOL, len(sizes))) * sizes).astype(int)
-    table = np.column_stack([np.tile([-1.0, 1.0], (len(sizes), 1)), region.middle])
+    table = np.column_stack([np.tile([-1.0, 1.0], (len(sizes), 1)), middle])
     return table[np.arange(len(sizes)), levels]

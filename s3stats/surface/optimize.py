@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._numeric import Floats, kernel, stream
+from .._kernels import kernel
+from .._numeric import Floats, stream
 from .terms import Quadratic
 
 _ALL_CORNERS_UP_TO = 8

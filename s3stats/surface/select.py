@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Floats, Mask, standardize
-from .terms import Term, term_columns, term_order
+from .._numeric import Floats, Mask, Term, standardize
+from .terms import term_columns, term_order
 
 _ALIASED = 1e-10  # Share of a column's sum of squares below which nothing of it is left.
 

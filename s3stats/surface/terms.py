@@ -6,10 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._numeric import Floats, Mask
-
-# Factor positions: () is the intercept, (a,) a main effect, (a, b) a product, (a, a) a square.
-Term = tuple[int, ...]
+from .._numeric import Floats, Mask, Term
 
 
 def main_terms(factors: Sequence[int]) -> list[Term]:

@@ -5,16 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._numeric import Floats, Ints
+from .._text import check_text, fold
 from ..errors import InputError, warn
-from ..factors import MAX_FACTORS, Factor, check_text, fold
-from ..space import RESERVED, FactorSpace
-from .read import read_table
+from ..experiment.experiment import RESERVED
+from ..experiment.factors import MAX_FACTORS, Factor
+from ..experiment.space import FactorSpace
+from .read import Source, read_table
+from .sources import Factors, factor_space
 from .table import Table
 
 FAILED = ("failed", "fail")
@@ -36,9 +38,9 @@ class Dataset:
 
 
 def read_data(
-    source: Any,
+    source: Source,
     response: str,
-    factors: Any = None,
+    factors: Factors | None = None,
     block: str | None = None,
     *,
     without: Sequence[str] = (),
@@ -50,7 +52,7 @@ def read_data(
     required = [check_text("response", response)]
     required += [] if block is None else [check_text("block", block)]
     by_name = isinstance(factors, list | tuple) and all(isinstance(f, str) for f in factors)
-    space = None if factors is None else FactorSpace.of(factors)
+    space = None if factors is None else factor_space(factors)
     names = space.names if space else []
     table = read_table(source, required[: 1 if block_optional else 2], names, encoding, decimal)
     if not table.rows:

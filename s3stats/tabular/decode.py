@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Sequence
 
+from .._text import fold
 from ..errors import InputError, warn
-from ..factors import fold
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

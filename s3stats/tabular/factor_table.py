@@ -5,9 +5,10 @@ import re
 from typing import Any
 
 from .. import _checks
+from .._text import fold, tidy
 from ..errors import InputError, warn
-from ..factors import MAX_FACTORS, Factor, fold, tidy
-from .read import read_table
+from ..experiment.factors import MAX_FACTORS, Factor
+from .read import Source, read_table
 from .table import Table
 
 _REQUIRED = ("name", "low", "high")
@@ -17,7 +18,7 @@ _CATEGORICAL = {"categorical": True, "continuous": False}
 
 
 def read_factors(
-    source: Any, *, encoding: str | None = None, decimal: str | None = None
+    source: Source, *, encoding: str | None = None, decimal: str | None = None
 ) -> list[Factor]:
     """Read factors from a DataFrame, or from a CSV or xlsx file.
 
@@ -78,6 +79,6 @@ def _read_factor(table: Table, row: int, columns: dict[str, int]) -> Factor:
     except InputError as error:
         raise table.error(row, None, str(error)) from None
     if categorical and "default" in given:
-        level = options["levels"][table.setting(row, columns["default"], factor) > 0]
+        level = options["levels"][int(table.setting(row, columns["default"], factor))]
         return Factor(factor.name, **options, default=level)
     return factor

@@ -9,11 +9,12 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from .. import _checks
+from .._files import FilePath
 from ..errors import InputError
 from .decode import decode
 from .table import Header, Table, as_text, unguard
@@ -23,11 +24,12 @@ MAX_ROWS, MAX_COLUMNS = 100_000, 16_384
 _HEADER_WITHIN = 50  # Rows that are not empty.
 _DELIMITERS = ",;\t| "
 
+Source: TypeAlias = pd.DataFrame | FilePath
 Rows = Iterable[tuple[int, list[Any]]]
 
 
 def read_table(
-    source: Any,
+    source: Source,
     required: Sequence[str],
     expected: Sequence[str] = (),
     encoding: str | None = None,

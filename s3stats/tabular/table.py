@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import listing
+from .._text import fold, tidy
 from ..errors import InputError
-from ..factors import Factor, fold, tidy
+from ..experiment.factors import Factor
 from .numbers import decimal_mark, readings
 
 _GUARDED = re.compile(r"'*\s*[=+\-@]")
@@ -30,7 +32,7 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _GUARDED.match(text) else text
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
     """A cell as a label, the same whether it came from CSV, xlsx or a DataFrame."""
     if cell is None:
         return ""
@@ -161,7 +163,7 @@ class Table:
         return float(found[0])
 
     def setting(self, row: int, column: int, factor: Factor) -> float:
-        """A cell as a setting of the factor: a number, or −1 or +1 for a level."""
+        """A cell as a setting of the factor: a number, or the position of a level."""
         if factor.levels is None:
             return self.number(row, column, factor.unit)
         text, numbers = self.text(row, column), self.readings(row, column)
@@ -172,5 +174,7 @@ class Table:
             [readings(label).get(".") in numbers for label in labels],  # Excel drops zeros.
         ):
             if sum(hits) == 1:
-                return 1.0 if hits[1] else -1.0
-        raise self.error(row, column, f"{text!r} is neither {labels[0]!r} nor {labels[1]!r}.")
+                return float(hits.index(True))
+        known = " nor ".join(map(repr, labels)) if len(labels) == 2 else listing(map(repr, labels))
+        words = "neither" if len(labels) == 2 else "none of"
+        raise self.error(row, column, f"{text!r} is {words} {known}.")

@@ -47,7 +47,7 @@ def test_the_decisions_are_those_of_the_papers_algorithm(seed):
         scores = coefs.abs().sort_values(ascending=False)
         threshold = scores.quantile(q * min(1, len(seen) / len(candidates)))
         top = scores.index[: np.argmax(-np.diff(scores)) + 1 if len(scores) > 1 else 1]
-        recorded = results._procedure.rounds[t - 1]
+        recorded = results.record.procedure.rounds[t - 1]
         assert recorded.threshold == pytest.approx(threshold, abs=1e-5)
         if scores.max() > 0:  # Otherwise the sign is one remembered from an earlier round.
             fixed |= np.sign(coefs[top]).to_dict()
@@ -93,7 +93,7 @@ def test_the_run_bound_and_the_contraction_bound_hold(kind, p, c, q, seed):
     rng, study = np.random.default_rng(seed), s3.S3(p, c, q).start(seed=seed)
     promised = study.status().most_runs_left
     results = study.run(lambda runs: RESPONSES[kind](runs, rng))
-    rounds = results._procedure.rounds
+    rounds = results.record.procedure.rounds
     assert results.n_stage1 <= p / q + 2 * len(rounds)
     for record in rounds:
         left = len(record.open) - len(record.fixed) - len(record.eliminated)

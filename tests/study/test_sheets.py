@@ -12,7 +12,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import s3stats as s3
-from s3stats.factors import fold
+from s3stats._text import fold
 from tests.helpers import AWKWARD, filled, finish, lab_factors
 
 

@@ -6,7 +6,6 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from s3stats.region import Region
 from s3stats.surface.analysis import canonical_analysis
 from s3stats.surface.augment import augment, greedy_d_optimal
 from s3stats.surface.optimize import maximize
@@ -27,7 +26,7 @@ def test_each_added_run_raises_the_determinant_most(rng):
 @pytest.mark.parametrize("k", [1, 2, 5, 9])
 def test_augmenting_makes_the_full_model_estimable_beside_a_block(k, rng):
     x, terms = signs(rng, 25, k), main_terms(range(k)) + second_order_terms(range(k), [False] * k)
-    new = augment(x, Region.cube(k), rng)
+    new = augment(x, np.zeros(k, dtype=bool), np.zeros(k), rng)
     assert len(new) == len(terms) - np.linalg.matrix_rank(term_columns(x, terms)) + 5
     model = np.column_stack(
         [term_columns(np.vstack([x, new]), terms), np.arange(25 + len(new)) < 25]

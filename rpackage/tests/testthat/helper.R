@@ -1,3 +1,5 @@
+set.seed(1)
+
 lab_factors <- c(
   list(
     s3_factor("temp\u00e9rature", 150, 200, unit = "\u00b0C", step = 5),

@@ -47,7 +47,12 @@ RECIPES = {
 
 
 def reproduce(
-    name: str, reps: int | None = None, seed: int = 0, *, progress: Any = False, **running: Any
+    name: str,
+    reps: int | None = None,
+    seed: int = 0,
+    *,
+    progress: bool | Callable[[str], object] = False,
+    **running: Any,
 ) -> Reproduction:
     """Rerun one of the paper's tables or figures, and set our values beside the published ones.
 

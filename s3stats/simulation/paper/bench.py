@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..._numeric import stream
+from ...models.sequential import S3
+from ..arms import OneShot
 from ..metrics import screening_metrics
 from ..problems import Problem
 from ..results import Simulation
-from ..runner import simulate
+from ..runner import Contender, simulate
 
 SIZES = (40, 80, 120, 200)
 CASES_BY_SIZE = [(number, p) for number in (1, 2) for p in SIZES]
@@ -42,16 +44,30 @@ class Bench:
     on_cell: Callable[[str], Any]
     heat_maps: dict[str, pd.DataFrame] = field(default_factory=dict)
 
-    def simulate(self, arms: Mapping[str, Any], problem: Problem, slowness: int = 1) -> Simulation:
+    def simulate(
+        self, arms: Mapping[str, Contender], problem: Problem, slowness: int = 1
+    ) -> Simulation:
         """Each cell has a seed of its own, so tables with a cell in common share a checkpoint."""
-        cell = f"{problem!r} {next(iter(arms.values()))!r}"
-        self.on_cell(repr(problem).strip("<>").removeprefix("Problem "))
+        name = f"{problem.name}: p={problem.p}, k={problem.k}, {problem.signs} signs"
+        self.on_cell(name)
+        cell = f"<Problem {name}> {_key(next(iter(arms.values())))}"
         seed = int(stream(self.seed, zlib.crc32(cell.encode())).integers(2**31))
         return simulate(arms, problem, max(2, self.reps // slowness), seed, **self.running)
 
-    def runs(self, arms: Mapping[str, Any], problem: Problem, slowness: int = 1) -> Runs:
+    def runs(self, arms: Mapping[str, Contender], problem: Problem, slowness: int = 1) -> Runs:
         sim = self.simulate(arms, problem, slowness)
-        return pd.concat({arm: sim._rows(arm).drop(columns="arm") for arm in sim._arms}, axis=1)
+        return pd.concat({arm: sim.tally.rows(arm).drop(columns="arm") for arm in arms}, axis=1)
+
+
+def _key(arm: Contender) -> str:
+    """A cell's seed follows from this text. Changing it changes the recorded replications."""
+    if isinstance(arm, OneShot):
+        return arm.key
+    assert isinstance(arm, S3)
+    arguments = arm.blueprint.arguments
+    names = ("c", "q", "scorer", "criterion", "cone_penalty", "max_rounds", "budget", "first_round")
+    settings = ", ".join(f"{name}={arguments[name]!r}" for name in names if arguments[name])
+    return f"S3({len(arm.factors)} factors, goal='maximize', response='y', {settings})"
 
 
 def stacked(cells: Iterable[Runs]) -> Runs:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...models import S3
+from ...models.sequential import S3
 from .. import problems
 from ..arms import OneShot
 from .bench import CASES_BY_SIZE, SIZES, Bench, Entries, Entry, Runs, estimate, means, stacked

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..._numeric import stream
 from ...designs.criteria import Criterion
 from ...designs.exchange import exchange, random_signs
-from ...models import S3
+from ...models.sequential import S3
 from ...screening.lasso import lasso_cv
 from .. import problems
 from ..arms import Halving, OneShot
@@ -31,7 +31,7 @@ C, Q = 0.5, 0.65  # The paper's representative cell.
 
 
 def _timed_screens(model: S3, problem: Problem, seed: int) -> dict[str, float]:
-    procedure, measure = model._procedure(seed), problem.draw(seed)._measure
+    procedure, measure = model.blueprint.begin(seed), problem.draw(seed).lab.measure
     start = perf_counter()
     procedure.run_stage1(measure)
     middle = perf_counter()
@@ -67,7 +67,7 @@ def timing(bench: Bench) -> Entries:
 def borehole_factors(bench: Bench) -> Entries:
     arms = {"S3": S3(80, C, Q)} | {name: OneShot(criterion=name) for name in DESIGNS}
     sim = bench.simulate(arms, problems.borehole())
-    found = sim._found.assign(inactive=sim.replications["type1"])
+    found = sim.tally.found.assign(inactive=sim.replications["type1"])
     for name, column in found.items():
         percent = pd.DataFrame(100 * column.to_numpy().reshape(sim.reps, -1), columns=list(arms))
         yield from estimate(str(name), percent.rename_axis("rep"), lambda runs: dict(runs.mean()))
@@ -95,8 +95,8 @@ def stability(bench: Bench) -> Entries:
 
 def halving(bench: Bench) -> Entries:
     for number, p in CASES_BY_SIZE:
-        arms = {"S3": S3(p, C, Q), "halving": Halving(C, match_size=True)}
-        runs = bench.runs(arms, problems.case(number, p))
+        rival = Halving(C, match_size=True)
+        runs = bench.runs({"S3": S3(p, C, Q), "halving": rival}, problems.case(number, p))
         yield from estimate(f"Case {number} p={p}", runs, _matched, "halving")
 
 

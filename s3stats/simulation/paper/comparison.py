@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ...results.summary import Summary, Table, show
+from ...render.charts import HeatMaps, Intervals
+from ...render.draw import Figure, Panels, draw
+from ...render.summary import Summary, Table, show
 from .bench import Entry
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _FAR = 3  # Standard errors.
 # Extremes and counts of wins depend on the number of replications, and times on the machine.
@@ -72,16 +70,14 @@ class Reproduction:
         rows = self.table[self.table["measure"] == measure]
         reach = 1.96 * rows["se"]
         rows = rows.assign(lower=rows["ours"] - reach, upper=rows["ours"] + reach)
-        return rows.rename(columns={"row": "label", "ours": "difference"})
+        return rows.rename(columns={"row": "term", "ours": "estimate"})
 
-    def plot(self, measure: str | None = None, ax: Any = None) -> "Figure":
+    def plot(self, measure: str | None = None, ax: Panels = None) -> Figure:
         """The heat maps, where the table has them; otherwise one measure with its intervals.
 
         For heat maps, ``ax`` holds one Axes for each.
         """
-        from .. import plots
-
         if self.heat_maps and measure is None:
-            return plots.heat_maps(self.heat_maps, ax)
+            return draw(HeatMaps(self.heat_maps), ax)
         rows = self._intervals(measure)
-        return plots.forest(rows, rows["measure"].iloc[0], ax)
+        return draw(Intervals(rows, rows["measure"].iloc[0]), ax)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..._numeric import Floats, stream
 from ...designs.criteria import Criterion, inner_products, products
 from ...designs.exchange import exchange, random_signs
-from ...models import S3
+from ...models.sequential import S3
 from .. import problems
 from ..arms import OneShot
 from ..problems import Problem
@@ -50,7 +50,8 @@ def ablation_a(bench: Bench) -> Entries:
         for p, c, q in product(SIZES, C_GRID, Q_GRID):
             for problem in _family(number, p):
                 cell = bench.runs({name: S3(p, c, q, criterion=name) for name in DESIGNS}, problem)
-                cells += [cell] * all(cell[name, "n_stage1"].mean() < p for name in DESIGNS)
+                if all(cell[name, "n_stage1"].mean() < p for name in DESIGNS):
+                    cells.append(cell)
         for arm in DESIGNS:
             yield from estimate(f"Case {number} {arm}", stacked(cells), _inside_s3, arm)
 

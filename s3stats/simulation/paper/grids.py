@@ -5,12 +5,12 @@ from itertools import product
 
 import pandas as pd
 
-from ...models import S3
+from ...models.sequential import S3
 from .. import problems
 from ..arms import OneShot
 from ..problems import Problem
 from ..results import cone_summary
-from ..sweep import C_GRID, Q_GRID
+from ..sweep import C_GRID, Q_GRID, gap_to_best_rival
 from .bench import (
     CASES_BY_SIZE,
     DESIGNS,
@@ -72,7 +72,7 @@ def _gaps_to_best_rival(runs: Runs) -> pd.Series:
     """By (c, q), averaged over the grids that are stacked in ``runs``."""
     losses = pd.DataFrame({arm: finished_loss(runs, arm) for arm in runs.columns.unique(0)})
     cells = losses.groupby(["grid", "cell"]).mean()
-    return (cells["S3"] - cells[_rivals(runs)].min(axis=1)).groupby("cell").mean()
+    return gap_to_best_rival(cells).groupby("cell").mean()
 
 
 def _heat_summary(runs: Runs) -> dict[str, float]:

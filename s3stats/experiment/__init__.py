@@ -1,0 +1,1 @@
+"""What is being studied: factors, responses and constraints, and their coding."""

@@ -1,0 +1,67 @@
+"""The one description of what is being studied."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .._checks import listing
+from .._text import fold
+from ..errors import InputError
+from .goals import Aim
+from .region import Region
+from .responses import Response, goal_of
+from .space import FactorSpace
+
+RESERVED = ("run", "round", "stage")
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """``space`` holds the coding, ``region`` the allowed runs, and ``aim`` the good outcomes."""
+
+    space: FactorSpace
+    responses: tuple[Response, ...]
+
+    def __post_init__(self) -> None:
+        pairs = zip(self.responses, self.aim.goals, strict=True)
+        optimised = {response.name: goal for response, goal in pairs if goal.optimised}
+        unscored = [name for name, goal in optimised.items() if not goal.limited]
+        if len(optimised) > 1 and unscored:
+            raise InputError(
+                f"To be traded against other goals, {listing(unscored)} needs low and high: the "
+                "values that are useless and good enough."
+            )
+        if not optimised and not any(goal.limited for goal in self.aim.goals):
+            raise InputError("Every response is only recorded. Give one a goal or a limit.")
+
+    @cached_property
+    def region(self) -> Region:
+        return Region(self.space)
+
+    @cached_property
+    def aim(self) -> Aim:
+        return Aim([goal_of(r) for r in self.responses], [r.weight for r in self.responses])
+
+    @property
+    def response_names(self) -> list[str]:
+        return [response.name for response in self.responses]
+
+    @property
+    def sense(self) -> int:
+        """−1 if the first response that is optimised is to be low, and otherwise 1."""
+        return next((goal.sense for goal in self.aim.goals if goal.optimised), 1) or 1
+
+    def refuse_clashes(self, *columns: str) -> None:
+        """A sheet's headings are matched in any letter case, so clashes are judged that way."""
+        taken: dict[str, str] = {}
+        for name in (*RESERVED, *self.response_names, *columns):
+            if fold(name) in taken:
+                raise InputError(
+                    f"The name {name!r} clashes with the column {taken[fold(name)]!r}."
+                )
+            taken[fold(name)] = name
+        for name in self.space.names:
+            if fold(name) in taken:
+                raise InputError(
+                    f"The factor name {name!r} clashes with the column {taken[fold(name)]!r}. "
+                    "Rename one of them."
+                )

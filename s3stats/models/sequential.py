@@ -1,0 +1,321 @@
+"""The two models, which hold settings only, and the study that runs either."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar, cast
+
+import pandas as pd
+
+from .. import _checks
+from .._files import FilePath
+from .._text import check_text
+from ..designs.criteria import CONE_PENALTY
+from ..errors import InputError, warn
+from ..experiment.experiment import Experiment
+from ..experiment.factors import Factor
+from ..experiment.responses import as_responses
+from ..procedures import rules
+from ..procedures.blueprints import (
+    BayesBlueprint,
+    Blueprint,
+    Interactions,
+    Probabilities,
+    S3Blueprint,
+)
+from ..results.bayes import BayesResults
+from ..results.bounds import planned_run_bound
+from ..results.published import S3Results
+from ..screening.scorers import ScorerLike
+from ..study.driver import Function
+from ..study.earlier import earlier_runs
+from ..study.keeper import Keeper
+from ..study.state import StudyState
+from ..study.study import BaseStudy
+from ..tabular.read import Source
+from ..tabular.sources import Factors, factor_space
+
+ResultsType = TypeVar("ResultsType")
+
+
+class Study(BaseStudy):
+    """An experiment run by hand. Make one with ``model.start``, or with :meth:`open`.
+
+    A study with a path saves every change before it returns, and sees changes that other
+    programs make to the file.
+
+    Examples
+    --------
+    >>> from s3stats import S3
+    >>> study = S3(20).start(seed=1)
+    >>> while not study.done:
+    ...     sheet = study.ask()
+    ...     sheet["y"] = 5 * sheet["x3"]
+    ...     receipt = study.tell(sheet)
+    >>> study.results().selected[0]
+    'x3'
+    """
+
+    @classmethod
+    def open(cls, path: FilePath, *, scorer: ScorerLike | None = None) -> "Study":
+        """Open a study file. A study that uses your own scorer needs it again to go on."""
+        return cls(Keeper.open(path, scorer))
+
+    @property
+    def model(self) -> "Model":
+        blueprint = self.keeper.state.blueprint
+        model = object.__new__(MODELS[blueprint.method])
+        Model.__init__(model, blueprint)
+        return model
+
+
+class Model(Generic[ResultsType]):
+    """The arguments are attributes too."""
+
+    method: ClassVar[str]
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.blueprint, response = blueprint, blueprint.experiment.responses[0]
+        self._arguments = {"goal": response.goal, "response": response.name, **blueprint.arguments}
+        vars(self).update((k, v) for k, v in self._arguments.items() if k != "first_round")
+        if isinstance(blueprint, S3Blueprint):
+            self.scorer = blueprint.scorer
+            self.interactions = [tuple(pair) for pair in self._arguments["interactions"]]
+
+    def __repr__(self) -> str:
+        shown = {k: v for k, v in self._arguments.items() if v not in (None, [], {}, False)}
+        settings = "".join(f", {key}={value!r}" for key, value in shown.items())
+        return f"{type(self).__name__}({len(self.factors)} factors{settings})"
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list(self.blueprint.experiment.space)
+
+    def start(
+        self,
+        path: FilePath | None = None,
+        seed: int | None = None,
+        *,
+        earlier: Source | None = None,
+        batch: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> "Study":
+        """Begin a study that is run by hand.
+
+        Parameters
+        ----------
+        path : path, optional
+            The study file, which must not exist yet. Without one the study lives in memory.
+        seed : int, optional
+            Drawn afresh and recorded if not given.
+        earlier : DataFrame or path, optional
+            Runs already made, with a column for every factor and the response.
+        batch : str, optional
+            The name of a sheet column, such as ``"day"``, whose labels enter the models as blocks.
+        encoding, decimal : str, optional
+            For a file of earlier runs whose code page or decimal mark is ambiguous.
+        """
+        experiment, procedure = (
+            self.blueprint.experiment,
+            self.blueprint.begin(_checks.seed_or_fresh(seed)),
+        )
+        if batch is not None:
+            experiment.refuse_clashes(check_text("batch", batch))
+        state = StudyState(self.blueprint, procedure, batch)
+        if earlier is not None:
+            state.runs = earlier_runs(earlier, experiment, batch, encoding, decimal)
+            state.load_data()
+        study = Study(Keeper(state))
+        if path is not None:
+            study.save(path)
+        return study
+
+    def fit(
+        self,
+        function: Function,
+        seed: int | None = None,
+        *,
+        path: FilePath | None = None,
+        earlier: Source | None = None,
+    ) -> ResultsType:
+        """Run the whole experiment and return its results.
+
+        Parameters
+        ----------
+        function : callable
+            Takes one round's runs as a DataFrame in natural units, and returns one number for
+            each row. NaN marks a run as failed. If it raises or is interrupted, the exception
+            gets ``runs``, the runs made so far, and ``study``, whose ``run`` method goes on.
+        seed : int, optional
+        path : path, optional
+            Save after every round. If the file exists, the study in it is resumed.
+        earlier : DataFrame or path, optional
+            As in :meth:`start`.
+        """
+        if not callable(function):
+            raise _checks.refusal("function", "a function of a DataFrame of runs", function)
+        return cast(ResultsType, study_to_fit(self, seed, path, earlier).run(function))
+
+
+def study_to_fit(
+    model: Model,
+    seed: int | None = None,
+    path: FilePath | None = None,
+    earlier: Source | None = None,
+) -> Study:
+    """A new study, or the one in ``path`` if it is this model's."""
+    if path is None or not Path(path).exists():
+        return model.start(path, seed, earlier=earlier)
+    study = Study.open(path, scorer=model.blueprint.scorer)
+    saved, asked = study.keeper.state.blueprint.identity, model.blueprint.identity
+    different = [key for key in asked if saved.get(key) != asked[key]]
+    if seed not in (None, study.seed):
+        different.append("seed")
+    if different:
+        raise InputError(
+            f"{path} holds a study with another {_checks.listing(different)}. Resume it with "
+            "the same model and seed, or choose another path."
+        )
+    return study
+
+
+class S3(Model[S3Results]):
+    """Sequential Supersaturated Screening, by Han, Mylona, Gilmour and Borrotti.
+
+    Parameters
+    ----------
+    factors : int, list, dict, DataFrame or path
+    c : float, optional
+        New runs for each open factor, in each round. By default the value recommended for the
+        number of factors; below 20 factors the first round is then also made larger.
+    q : float
+        The base elimination quantile.
+    goal : {"maximize", "minimize"}
+    scorer : str, estimator or callable
+        ``"lasso"``, ``"dcor"``, ``"bcor"``, ``"gini"``, ``"shap"``, a scikit-learn regressor, or
+        ``scorer(X, y)`` returning one score for each column of X.
+    criterion : {"welch", "es2", "varsplus"}
+    max_rounds : int
+        Of Stage 1.
+    budget : int, optional
+        The most runs, over both stages.
+    interactions : list of pairs of names
+        Known interactions, which the designs protect.
+    response : str
+        The response column's name.
+    cone_penalty : float
+        λ in the Welch criterion.
+    keep : list of names
+        Factors that go to Stage 2 whatever their scores.
+    correct_signs : bool
+        Take ``signs`` from the final fit, not from the round in which each factor was fixed.
+
+    Examples
+    --------
+    >>> results = S3(30).fit(lambda runs: 4 * runs["x7"] - 3 * runs["x21"], seed=1)
+    >>> results.optimum[["x7", "x21"]].tolist()
+    [1.0, -1.0]
+    """
+
+    method = "s3"
+    blueprint: S3Blueprint
+
+    def __init__(
+        self,
+        factors: Factors,
+        c: float | None = None,
+        q: float = 0.65,
+        goal: str = "maximize",
+        scorer: ScorerLike = "lasso",
+        criterion: str = "welch",
+        max_rounds: int = 10,
+        budget: int | None = None,
+        interactions: Interactions = (),
+        response: str = "y",
+        *,
+        cone_penalty: float = CONE_PENALTY,
+        keep: Sequence[str] = (),
+        correct_signs: bool = False,
+    ) -> None:
+        blueprint = S3Blueprint(
+            Experiment(factor_space(factors), as_responses(response, goal)),
+            c=c,
+            q=q,
+            scorer=scorer,
+            criterion=criterion,
+            cone_penalty=cone_penalty,
+            interactions=interactions,
+            max_rounds=max_rounds,
+            budget=budget,
+            keep=keep,
+            correct_signs=correct_signs,
+        )
+        super().__init__(blueprint)
+        first, room = (
+            blueprint.settings.first_round,
+            (budget or 0) - rules.reserve(len(blueprint.kept)),
+        )
+        if budget is not None and room < first:
+            warn(
+                f"A budget of {budget:g} cuts the first round from {first} runs to {room:g}, and "
+                "leaves no second. BayesS3 suits small budgets better."
+            )
+
+    def run_bound(self) -> pd.DataFrame:
+        """The paper's bounds on Stage 1 runs and open factors by round, before any run is made."""
+        return planned_run_bound(self.blueprint.begin(0))
+
+
+class BayesS3(Model[BayesResults]):
+    """Screening and optimisation from one Bayesian model. This project's method, not the paper's.
+
+    Parameters
+    ----------
+    factors : int, list, dict, DataFrame or path
+        A factor's ``direction`` puts nine tenths of its effect's prior on that side.
+    budget : int, optional
+        The most runs. By default about 13.7 ln p, which is 60 for 80 factors.
+    rounds : int
+        The first takes 60% of the budget, and the others share the rest.
+    goal : {"maximize", "minimize"}
+    response : str
+    prior : dict, optional
+        By factor name, the probability that it has a main effect.
+    stop_early : bool
+        Stop once more runs are unlikely to improve the recommendation.
+    keep : list of names
+        Factors whose main effect is always in the model.
+
+    Examples
+    --------
+    >>> results = BayesS3(30, budget=30).fit(lambda runs: runs["x7"] * runs["x21"], seed=1)
+    >>> sorted(results.selected)
+    ['x21', 'x7']
+    """
+
+    method = "bayes"
+
+    def __init__(
+        self,
+        factors: Factors,
+        budget: int | None = None,
+        rounds: int = 3,
+        goal: str = "maximize",
+        response: str = "y",
+        *,
+        prior: Probabilities | None = None,
+        stop_early: bool = False,
+        keep: Sequence[str] = (),
+    ) -> None:
+        blueprint = BayesBlueprint(
+            Experiment(factor_space(factors), as_responses(response, goal)),
+            budget=budget,
+            rounds=rounds,
+            prior=prior,
+            stop_early=stop_early,
+            keep=keep,
+        )
+        super().__init__(blueprint)
+
+
+MODELS: dict[str, type[Model]] = {S3.method: S3, BayesS3.method: BayesS3}

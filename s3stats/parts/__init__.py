@@ -1,1 +1,0 @@
-"""Designs, one-shot screening and response surfaces, each on its own."""

@@ -1,0 +1,194 @@
+"""An experiment with a method's checked settings: all that is needed to begin a procedure."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numeric import Floats
+from ..designs.criteria import CRITERIA, Criterion
+from ..errors import InputError
+from ..experiment.experiment import Experiment
+from ..experiment.space import FactorSpace
+from ..screening.scorers import ScorerLike, resolve_scorer
+from . import bayes, published, rules
+from .base import Procedure
+
+Interactions = Sequence[str | Sequence[str]]
+Probabilities: TypeAlias = Mapping[str, float] | pd.Series
+_FEW_FACTORS, _FEW_RUNS = 20, 12
+
+
+class Blueprint(ABC):
+    method: ClassVar[str]
+    scorer: ScorerLike | None = None
+
+    def __init__(self, experiment: Experiment, keep: Sequence[str]) -> None:
+        if len(experiment.space) < 2:
+            raise InputError("Screening needs at least 2 factors; got 1.")
+        experiment.refuse_clashes()
+        self.experiment, self.kept = experiment, experiment.space.positions(keep, "keep")
+
+    @property
+    @abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """The constructor's, with defaults filled in, as the study file holds them."""
+
+    @property
+    def identity(self) -> dict[str, object]:
+        """What must agree for two blueprints to be the same."""
+        experiment = self.experiment
+        described = {"factors": experiment.space.factors, "response": experiment.responses}
+        return {"method": self.method, **described, **self.arguments}
+
+    @abstractmethod
+    def begin(self, seed: int) -> Procedure: ...
+
+
+class S3Blueprint(Blueprint):
+    method = "s3"
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        *,
+        c: float | None,
+        q: float,
+        scorer: ScorerLike,
+        criterion: str,
+        cone_penalty: float,
+        interactions: Interactions,
+        max_rounds: int,
+        budget: int | None,
+        keep: Sequence[str],
+        correct_signs: bool,
+        first_round: int | None = None,
+    ) -> None:
+        super().__init__(experiment, keep)
+        p = len(experiment.space)
+        budget = None if budget is None else _checks.count("budget", budget)
+        share = (
+            rules.recommended_c(p, budget is not None) if c is None else _checks.fraction("c", c)
+        )
+        if len(self.kept) > rules.MAX_SURFACE_FACTORS:
+            raise InputError(f"keep names more than {rules.MAX_SURFACE_FACTORS} factors.")
+        if first_round is None:
+            first_round = rules.allocation(share, p - len(self.kept))
+            if c is None and p < _FEW_FACTORS:  # Cross-validation finds nothing in a few runs.
+                first_round = max(first_round, min(p + 6, _FEW_RUNS))
+        self.scorer = scorer
+        self.settings = published.Settings(
+            c=share,
+            q=_checks.fraction("q", q),
+            scorer=resolve_scorer(scorer),
+            criterion=make_criterion(experiment.space, criterion, cone_penalty, interactions),
+            max_rounds=_checks.count("max_rounds", max_rounds),
+            budget=budget,
+            first_round=_checks.count("first_round", first_round, 2),
+            scores_have_units=isinstance(scorer, str) and scorer == "lasso",
+            correct_signs=_checks.flag("correct_signs", correct_signs),
+        )
+        reserve = rules.reserve(len(self.kept))
+        least = reserve + min(first_round, rules.least_first_round(p))
+        if budget is not None and budget < least:
+            raise InputError(
+                f"A budget of {budget} runs is too small: the minimum is {least}, of which "
+                f"{reserve} are held for Stage 2."
+            )
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        settings, space = self.settings, self.experiment.space
+        custom = f"custom: {getattr(self.scorer, '__name__', type(self.scorer).__name__)}"
+        return {
+            "c": settings.c,
+            "q": settings.q,
+            "scorer": self.scorer if isinstance(self.scorer, str) else custom,
+            "criterion": settings.criterion.name,
+            "cone_penalty": settings.criterion.penalty,
+            "interactions": [space.named(pair) for pair in settings.criterion.pairs],
+            "max_rounds": settings.max_rounds,
+            "budget": settings.budget,
+            "keep": space.named(self.kept),
+            "correct_signs": settings.correct_signs,
+            "first_round": settings.first_round,
+        }
+
+    def begin(self, seed: int) -> published.S3Procedure:
+        return published.S3Procedure(self.settings, self.experiment, seed, self.kept)
+
+
+class BayesBlueprint(Blueprint):
+    method = "bayes"
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        *,
+        budget: int | None,
+        rounds: int,
+        prior: Probabilities | None,
+        stop_early: bool,
+        keep: Sequence[str],
+    ) -> None:
+        super().__init__(experiment, keep)
+        p, rounds = len(experiment.space), _checks.count("rounds", rounds)
+        budget = (
+            bayes.default_budget(p) if budget is None else _checks.count("budget", budget, 1, 2000)
+        )
+        least = bayes.least_budget(p, rounds)
+        if budget < least:
+            raise InputError(
+                f"A budget of {budget} runs is too small: the minimum is {least} for {p} "
+                f"factors in {rounds} rounds."
+            )
+        stated = stated_probabilities(experiment.space, prior)
+        self.settings = bayes.Settings(
+            budget, rounds, stated, _checks.flag("stop_early", stop_early)
+        )
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        settings, space = self.settings, self.experiment.space
+        stated = zip(space.names, settings.stated.tolist(), strict=True)
+        return {
+            "budget": settings.budget,
+            "rounds": settings.rounds,
+            "prior": {name: chance for name, chance in stated if chance > 0},
+            "stop_early": settings.stop_early,
+            "keep": space.named(self.kept),
+        }
+
+    def begin(self, seed: int) -> bayes.BayesProcedure:
+        return bayes.BayesProcedure(self.settings, self.experiment, seed, self.kept)
+
+
+def make_criterion(
+    space: FactorSpace, name: str, penalty: float, interactions: Interactions
+) -> Criterion:
+    """Interactions are pairs of names, or ``"a:b"``."""
+    _checks.choice("criterion", name, CRITERIA)
+    if isinstance(interactions, str) or not isinstance(interactions, Iterable):
+        raise _checks.refusal("interactions", "a list of pairs of factor names", interactions)
+    pairs = []
+    for pair in interactions:
+        found = space.positions(pair.split(":") if isinstance(pair, str) else pair, "interactions")
+        if len(found) != 2:
+            raise _checks.refusal("Each interaction", "a pair of different factor names", pair)
+        pairs.append((min(found), max(found)))
+    if pairs and name != "welch":
+        raise InputError("interactions are protected only by criterion='welch'.")
+    return Criterion(name, _checks.number("cone_penalty", penalty, 0), tuple(dict.fromkeys(pairs)))
+
+
+def stated_probabilities(space: FactorSpace, prior: Probabilities | None) -> Floats:
+    """By factor; NaN where the user gave none."""
+    stated = np.full(len(space), np.nan)
+    if prior is not None and not isinstance(prior, Mapping | pd.Series):
+        raise _checks.refusal("prior", "a dict of probabilities by factor name", prior)
+    for name, probability in {} if prior is None else prior.items():
+        stated[space.positions(name, "prior")] = _checks.fraction(f"prior[{name!r}]", probability)
+    return stated

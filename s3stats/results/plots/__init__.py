@@ -1,1 +1,0 @@
-"""Figures. ``data`` says what each one shows; the other modules draw it."""

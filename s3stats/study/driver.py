@@ -1,0 +1,95 @@
+"""Running a study with the user's function, as ``fit`` does."""
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._numeric import Floats
+from ..errors import InputError, S3Error, StudyError, warn
+from .keeper import Keeper
+from .ledger import Run, State, settings_of
+
+Function = Callable[[pd.DataFrame], ArrayLike | pd.DataFrame]
+
+
+def drive(keeper: Keeper, function: Function, study: object) -> None:
+    """An exception stays the user's own, so that their handlers catch it, and gets ``study``."""
+    try:
+        while not (state := keeper.with_round()).procedure.done:
+            answer = function(state.space.frame(settings_of(state.waiting, state.space)))
+            try:
+                record_answer(keeper, state.waiting, answer)
+            except S3Error as error:
+                vars(error).update(answer=answer)
+                raise
+    except BaseException as error:
+        runs = keeper.state.told_table().frame()
+        vars(error).update(runs=runs, study=study)
+        if hasattr(error, "add_note"):
+            error.add_note(
+                f"The {len(runs)} runs made so far are in this exception's .runs; "
+                ".study.run(function) goes on from them."
+            )
+        raise
+
+
+def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
+    values = _as_numbers(answer, len(waiting))
+    if np.isnan(values).all() and not any(run.told for run in keeper.state.runs):
+        raise InputError("The function returned no number for any run: all are missing.")
+    told = {
+        run.id: replace(run, state=State.FAILED if math.isnan(y) else State.MEASURED, response=y)
+        for run, y in zip(waiting, values.tolist(), strict=True)
+        if not math.isinf(y)
+    }
+    with keeper.change() as state:
+        for run in told.values():
+            if state.runs[run.id - 1].told:
+                raise StudyError(f"Run {run.id} was told by another program meanwhile.")
+            state.runs[run.id - 1] = run
+    infinite = [run.id for run in waiting if run.id not in told]
+    if infinite:
+        raise InputError(
+            f"The response of run {_checks.listing(infinite)} is infinite. Return a finite "
+            "number, or NaN to mark the run as failed."
+        )
+    failed = [run.id for run in told.values() if run.state is State.FAILED]
+    if failed:
+        warn(f"Run {_checks.listing(failed)} gave NaN. The analysis goes on without, as failed.")
+
+
+def _as_numbers(answer: object, n: int) -> Floats:
+    """One float for each run, with NaN for a missing one. Infinities are left to the caller."""
+    if isinstance(answer, pd.DataFrame) and answer.shape[1] == 1:
+        answer = answer.iloc[:, 0]
+    if isinstance(answer, pd.Series) and not answer.index.equals(pd.RangeIndex(n)):
+        reordered = len(answer) == n and set(answer.index) == set(range(n))
+        answer = answer.sort_index() if reordered else answer
+    if isinstance(answer, np.ma.MaskedArray):
+        answer = np.ma.filled(answer.astype(float), np.nan)
+    try:
+        values = np.asarray(answer)
+    except ValueError:
+        values = np.array(None)
+    if values.ndim == 0:
+        raise _checks.refusal("The function's answer", f"{n} numbers, one for each run", answer)
+    if values.shape not in ((n,), (n, 1)):
+        raise InputError(
+            f"The function must return {n} numbers, one for each run; it returned "
+            f"{' × '.join(map(str, values.shape))}."
+        )
+    values = values.ravel()
+    if values.dtype.kind in "fiu":
+        return values.astype(float)
+    for row, value in enumerate(values, 1):
+        numeric = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+        if not numeric and value is not None and value is not pd.NA:
+            raise _checks.refusal(f"The response in row {row}", "a number", value)
+    return np.where(pd.isna(values), np.nan, values).astype(float)

@@ -12,7 +12,9 @@ from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
 
 if TYPE_CHECKING:
     from . import problems
+    from .experiment.constraints import Forbid, Mixture
     from .experiment.factors import Factor
+    from .experiment.responses import Response
     from .models.design import design
     from .models.screen import screen
     from .models.sequential import S3, BayesS3, Study
@@ -28,9 +30,12 @@ __all__ = [
     "S3",
     "BayesS3",
     "Factor",
+    "Forbid",
     "Halving",
     "InputError",
+    "Mixture",
     "OneShot",
+    "Response",
     "ResponseSurface",
     "S3Error",
     "S3Warning",
@@ -52,6 +57,9 @@ _HOMES = {
     "S3": "models.sequential",
     "BayesS3": "models.sequential",
     "Factor": "experiment.factors",
+    "Forbid": "experiment.constraints",
+    "Mixture": "experiment.constraints",
+    "Response": "experiment.responses",
     "Halving": "simulation.arms",
     "OneShot": "simulation.arms",
     "ResponseSurface": "models.surface",

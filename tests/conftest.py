@@ -4,7 +4,7 @@ import os
 import matplotlib
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # For subprocesses.
     os.environ.setdefault(variable, "1")
@@ -15,6 +15,7 @@ settings.register_profile(
     deadline=None,
     database=None,
     max_examples=40,
+    phases=[Phase.explicit, Phase.generate],  # Shrinking a whole study takes minutes.
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

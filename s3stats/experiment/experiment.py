@@ -6,12 +6,15 @@ from functools import cached_property
 from .._checks import listing
 from .._text import fold
 from ..errors import InputError
+from .constraints import Constraint
 from .goals import Aim
+from .kinds import Value
 from .region import Region
 from .responses import Response, goal_of
 from .space import FactorSpace
 
 RESERVED = ("run", "round", "stage")
+SETUP = "setup"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,8 @@ class Experiment:
 
     space: FactorSpace
     responses: tuple[Response, ...]
+    constraints: tuple[Constraint, ...] = ()
+    held: tuple[tuple[str, Value], ...] = ()
 
     def __post_init__(self) -> None:
         pairs = zip(self.responses, self.aim.goals, strict=True)
@@ -35,7 +40,7 @@ class Experiment:
 
     @cached_property
     def region(self) -> Region:
-        return Region(self.space)
+        return Region(self.space, self.constraints, dict(self.held))
 
     @cached_property
     def aim(self) -> Aim:
@@ -50,10 +55,26 @@ class Experiment:
         """−1 if the first response that is optimised is to be low, and otherwise 1."""
         return next((goal.sense for goal in self.aim.goals if goal.optimised), 1) or 1
 
+    @property
+    def beyond_the_paper(self) -> list[str]:
+        """What it has that the published procedure does not provide for, in words."""
+        region, response = self.region, self.responses[0]
+        features = {
+            "several responses": len(self.responses) > 1,
+            f"the goal {response.goal!r}": len(self.responses) == 1 and self.aim.lone is None,
+            "physical bounds": any(response.bounds for response in self.responses),
+            "constraints": bool(self.constraints),
+            "more than two levels": region.many.any(),
+            "hard-to-change factors": region.hard.any(),
+            "held or narrowed factors": not (region.box or self.constraints or region.many.any()),
+        }
+        return [words for words, present in features.items() if present]
+
     def refuse_clashes(self, *columns: str) -> None:
         """A sheet's headings are matched in any letter case, so clashes are judged that way."""
         taken: dict[str, str] = {}
-        for name in (*RESERVED, *self.response_names, *columns):
+        setup = [SETUP] if self.region.hard.any() else []
+        for name in (*RESERVED, *setup, *self.response_names, *columns):
             if fold(name) in taken:
                 raise InputError(
                     f"The name {name!r} clashes with the column {taken[fold(name)]!r}."

@@ -85,7 +85,9 @@ class Range(Kind):
             centre = max(math.sqrt(self.low) * math.sqrt(self.high), self.low + self.step)
             return float(self.dialled(np.array(centre)))
         if not self.step:
-            return float((low + high) / 2)
+            centre = float((low + high) / 2)
+            awkward = round(centre, self.decimals + 3) != centre
+            return round(centre, self.decimals) if awkward else centre
         return float(low + max(int(steps / 2 + Decimal("0.499999")), 1) * _exact(self.step))
 
     @property
@@ -102,7 +104,7 @@ class Range(Kind):
         if not self.step:
             return inside
         stepped = self.low + np.rint((inside - self.low) / self.step) * self.step
-        return self._or_an_end(_significant(stepped, 15), inside)
+        return self._or_an_end(significant(stepped, 15), inside)
 
     def dialled(self, settings: Floats) -> Floats:
         if self.step:
@@ -110,7 +112,7 @@ class Range(Kind):
         inside = np.clip(settings, self.low, self.high)
         rounded = inside.round(self.decimals)
         if self.log:
-            rounded = np.where(inside < self.high - self.low, _significant(inside, 3), rounded)
+            rounded = np.where(inside < self.high - self.low, significant(inside, 3), rounded)
         return self._or_an_end(rounded, inside)
 
     def _or_an_end(self, rounded: Floats, settings: Floats) -> Floats:
@@ -187,7 +189,7 @@ def _exact(value: float) -> Decimal:
     return Decimal(repr(value))
 
 
-def _significant(values: Floats, digits: int) -> Floats:
+def significant(values: Floats, digits: int) -> Floats:
     distinct, which = np.unique(values, return_inverse=True)
     rounded = np.array([float(f"{value:.{digits}g}") for value in distinct])
     return rounded[which].reshape(np.shape(values))

@@ -1,28 +1,204 @@
 """Where runs may be made, on the coded scale: all that the mathematics knows of the factors."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from .. import _checks
+from .._numeric import Floats, Mask, stream
+from ..errors import InputError
+from .constraints import Constraint, Inequality, Mixture, rules_of
+from .kinds import Value
+from .repair import nearest_allowed, repair
 from .space import FactorSpace
 
 
 class Region:
-    """The arrays have one entry a factor."""
+    """The arrays have one entry a factor. ``default`` is always an allowed run."""
 
-    def __init__(self, space: FactorSpace) -> None:
-        self.space = space
-        self.default, self.middle = space.encode(space.default), space.encode(space.middle)
+    def __init__(
+        self,
+        space: FactorSpace,
+        constraints: Sequence[Constraint] = (),
+        held: Mapping[str, Value] | None = None,
+    ) -> None:
+        self.space, kinds = space, space.kinds
+        self.rules = [rule for constraint in constraints for rule in rules_of(constraint, space)]
+        self.mixtures = [
+            rule
+            for rule in self.rules
+            if isinstance(rule, Inequality) and isinstance(rule.source, Mixture)
+        ]
+        self.low, self.high = space.encode(np.array([(k.low, k.high) for k in kinds], float).T)
+        self.middle = space.encode(space.middle)
         self.direction = np.array([factor.direction or 0 for factor in space], dtype=float)
-        self.two_level = np.array([kind.middle is None for kind in space.kinds])
-        spacing = np.array([kind.spacing or 0.0 for kind in space.kinds])
+        self.hard = np.array([factor.hard for factor in space])
+        self.levels = np.array([len(kind.labels) for kind in kinds])  # 0 for a number.
+        self.many = self.levels > 2
+        self.two_level = np.array([kind.middle is None for kind in kinds])  # So it has no square.
+        spacing = np.array([kind.spacing or 0.0 for kind in kinds])
         step = np.minimum((2 * spacing / (space.high - space.low)).round(12), 2)
         self.step = np.where(self.two_level, 2.0, step)  # 0 where any setting is allowed.
+        self.free = np.ones(len(space), dtype=bool)
+
+        self._default = space.default.copy()
+        for name, value in (held or {}).items():
+            j = space.positions(name, "hold")[0]
+            self._default[j], self.free[j] = _held_setting(space, j, value), False
+        self._check_mixtures()
+        self._allow_default()
+        self.default = space.encode(self._default)
 
     def __len__(self) -> int:
-        return len(self.default)
+        return len(self.space)
 
     @cached_property
-    def orientation(self) -> np.ndarray:
+    def orientation(self) -> Floats:
         """The signs that turn each declared direction upwards, as the positive cone assumes."""
         return np.where(self.direction < 0, -1.0, 1.0)
+
+    @cached_property
+    def box(self) -> bool:
+        """Whether every corner from −1 to 1 is a run, and nothing lies outside them."""
+        whole = (self.low == -1).all() and (self.high == 1).all()
+        return bool(whole and self.free.all() and not self.rules and not self.many.any())
+
+    @cached_property
+    def regular(self) -> bool:
+        """Whether it is a box in which ``step`` says all about the allowed settings."""
+        return self.box and all(kind.spacing is not None for kind in self.space.kinds)
+
+    @property
+    def moved_defaults(self) -> list[int]:
+        """The factors whose default gave way to a constraint."""
+        return np.flatnonzero((self._default != self.space.default) & self.free).tolist()
+
+    def options(self, j: int, most: int) -> Floats:
+        """Coded settings of one factor: all that are listed, or ``most`` evenly spread."""
+        settings = self.space.kinds[j].options(most)
+        return self.space.encode(np.tile(settings[:, None], len(self)))[:, j]
+
+    def linked(self, factors: Iterable[int]) -> list[int]:
+        """The free ones among these factors and all that constraints tie to them."""
+        found, size = set(factors), -1
+        while len(found) > size:
+            size = len(found)
+            found.update(*[rule.columns for rule in self.rules if found & set(rule.columns)])
+        return sorted(j for j in found if self.free[j])
+
+    def allows(self, x: Floats) -> Mask:
+        """Whether each run keeps to the ranges, the levels, the held values and the constraints."""
+        settings = self.space.decode(x)
+        within = np.where(self.free, (self.low <= x) & (x <= self.high), x == self.default)
+        for j in np.flatnonzero(self.many & self.free):
+            within[:, j] = self.space.kinds[j].nearest(settings[:, j]) == settings[:, j]
+        return within.all(axis=1) & self._satisfied(settings)
+
+    def _satisfied(self, settings: Floats) -> Mask:
+        holding = [np.ones(len(settings), dtype=bool), *(r.holds(settings) for r in self.rules)]
+        return np.logical_and.reduce(holding)
+
+    def scatter(self, rng: np.random.Generator, n: int, ends: Floats | float = 0.0) -> Floats:
+        """Random points to be settled. Each number is at an end with the chance ``ends``."""
+        place = rng.random((n, len(self)))
+        place = np.where(rng.random(place.shape) < ends, place.round(), place)
+        x = self.low + place * (self.high - self.low)
+        for j in np.flatnonzero(self.many).tolist():
+            x[:, j] = rng.choice(self.options(j, 2), n)
+        return x
+
+    def near(
+        self,
+        x: Floats,
+        rng: np.random.Generator,
+        movable: Iterable[int] | None = None,
+        dial: bool = True,
+    ) -> tuple[Floats, Mask]:
+        """A run near each point, and whether it is allowed. Only ``movable`` factors change.
+
+        With ``dial``, settings are rounded so that a person can set them.
+        """
+        free = (
+            self.free if movable is None else self.free & np.isin(range(len(self)), list(movable))
+        )
+        x = np.where(self.free, x, self.default)
+        given = (
+            (x == self.low) | (x == self.high) | (x == self.default) | (x == self.middle) | ~free
+        )
+        settings = self.space.natural(x)
+        for j in np.flatnonzero(~given.all(axis=0)):
+            kind, rows = self.space.kinds[j], ~given[:, j]
+            settings[rows, j] = (kind.dialled if dial else kind.nearest)(settings[rows, j])
+        if self.rules:
+            settings = np.where(given, self.space.decode(np.where(given, x, self.low)), settings)
+            repair(settings, self.rules, self.space.kinds, free, rng, dial)
+            return np.where(free, self.space.encode(settings), x), self._satisfied(settings)
+        return np.where(given, x, self.space.encode(settings)), np.ones(len(x), dtype=bool)
+
+    def settle(
+        self, x: Floats, rng: np.random.Generator, movable: Iterable[int] | None = None
+    ) -> Floats:
+        """An allowed run near each point. Factors not ``movable`` change only if they must."""
+        movable = list(range(len(self)) if movable is None else movable)
+        x, allowed = self.near(x, rng, movable)
+        for row in np.flatnonzero(~allowed):
+            setting, free = (
+                self.space.decode(x[row]),
+                self.free & np.isin(range(len(self)), movable),
+            )
+            found = self._nearest(setting, free)
+            found = self._nearest(setting, self.free) if found is None else found
+            x[row] = self.default if found is None else self.space.encode(found)
+        return x
+
+    def _nearest(self, setting: Floats, free: Mask) -> Floats | None:
+        exact = nearest_allowed(setting, self.rules, self.space.kinds, free)
+        if exact is None:
+            return None
+        options = np.array([exact, exact])
+        repair(options[:1], self.rules, self.space.kinds, free, stream(0))
+        allowed = self._satisfied(options)
+        return options[allowed.argmax()] if allowed.any() else None
+
+    def _check_mixtures(self) -> None:
+        parts = [j for rule in self.mixtures for j in rule.columns]
+        if twice := self.space.named(j for j in set(parts) if parts.count(j) > 1):
+            raise InputError(f"{twice[0]!r} is in two mixtures. Write the second as an equation.")
+
+    def _allow_default(self) -> None:
+        if self._satisfied(self._default[None])[0]:
+            return
+        # Projecting shares the move among the factors, which suits a mixture best.
+        projected = self._default[None].copy()
+        repair(projected, self.rules, self.space.kinds, self.free, stream(0))
+        linear = all(isinstance(rule, Inequality) for rule in self.rules)
+        projecting = linear and self._satisfied(projected)[0]
+        found = projected[0] if projecting else self._nearest(self._default, self.free)
+        if found is None:
+            raise InputError(self._clash())
+        self._default = found
+
+    def _clash(self) -> str:
+        """Drop each constraint in turn, as long as the rest still allow nothing."""
+        needed = list(dict.fromkeys(rule.source for rule in self.rules))
+        for source in list(needed):
+            rest = [rule for rule in self.rules if rule.source in needed and rule.source != source]
+            if rest and nearest_allowed(self._default, rest, self.space.kinds, self.free) is None:
+                needed.remove(source)
+        columns = {j for rule in self.rules if rule.source in needed for j in rule.columns}
+        held = self.space.named(j for j in sorted(columns) if not self.free[j])
+        return (
+            f"No run satisfies {' and '.join(repr(str(source)) for source in needed)} within the "
+            f"ranges and steps of {_checks.listing(self.space.named(sorted(columns)))}"
+            + (f", with {_checks.listing(held)} held." if held else ".")
+        )
+
+
+def _held_setting(space: FactorSpace, j: int, value: Value) -> float:
+    kind, setting = space.kinds[j], space.kinds[j].settings([value])
+    usable = np.isfinite(setting[0]) and np.isclose(kind.nearest(setting), setting, 1e-12, 0)[0]
+    if not usable and setting[0] != space.default[j]:
+        steps = f" in steps of {step:g}" if (step := space.factors[j].step) else ""
+        raise _checks.refusal(f"The held value of {space.names[j]!r}", f"{kind}{steps}", value)
+    return float(setting[0])

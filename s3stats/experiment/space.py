@@ -15,7 +15,7 @@ from .._numeric import Floats, Term
 from .._text import tidy
 from ..errors import InputError
 from .factors import Factor, kind_of
-from .kinds import Kind, Levels, Value
+from .kinds import Kind, Levels, Value, significant
 
 Settings: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Value | Sequence[Value]]
 
@@ -39,7 +39,7 @@ class FactorSpace:
         self.categorical = [j for j, kind in enumerate(self.kinds) if kind.labels]
         table = np.array([*map(_landmarks, self.factors, self.spans, self.kinds)]).reshape(-1, 4)
         self.low, self.high, self.middle, self.default = table.T
-        self._logged = [j for j, kind in enumerate(self.kinds) if kind.log]
+        self._logged = [j for j, span in enumerate(self.spans) if span.scale == "log"]
         self._origin = self._stretched(self.low)
         self._width = self._stretched(self.high) - self._origin
 
@@ -51,6 +51,14 @@ class FactorSpace:
 
     def __getitem__(self, positions: Iterable[int]) -> FactorSpace:
         return FactorSpace((self.factors[j] for j in positions), self.spans)
+
+    def changed(self, factor: Factor) -> FactorSpace:
+        """With this factor in place of the one of its name, or added at the end."""
+        if factor.name not in self._place:
+            return FactorSpace([*self.factors, factor], self.spans)
+        j = self._place[factor.name]
+        factors = [*self.factors[:j], factor, *self.factors[j + 1 :]]
+        return FactorSpace(factors, [*self.spans, _span(self.spans[j], factor)])
 
     def named(self, positions: Iterable[int]) -> list[str]:
         return [self.names[j] for j in positions]
@@ -103,8 +111,9 @@ class FactorSpace:
             natural[..., j] = natural[..., j] if kind.spacing == 0 else stepped[..., j]
         settings = np.where(rest & (self.encode(stepped) == coded), stepped, settings)
         rest = np.isnan(settings)
-        settings[rest] = [float(f"{value:.15g}") for value in natural[rest]]
-        return settings
+        short = np.where(rest, significant(np.where(rest, natural, 0), 8), settings)
+        settings[rest] = significant(natural[rest], 15)
+        return np.where(rest & (self.encode(short) == coded), short, settings)
 
     def values(self, setting: Floats) -> list[Value]:
         """One run's settings, as the user knows them."""
@@ -140,7 +149,7 @@ class FactorSpace:
         for j, (name, kind) in enumerate(zip(self.names, self.kinds, strict=True)):
             if name in frame.columns:
                 settings[:, j] = values = kind.settings(frame[name])
-                bad = np.flatnonzero(~np.isfinite(values) | (kind.log & (values <= 0)))
+                bad = np.flatnonzero(~np.isfinite(values) | ((j in self._logged) & (values <= 0)))
                 if len(bad):
                     place, cell = f"{name!r} in row {bad[0] + 1}", frame[name].iloc[bad[0]]
                     raise _checks.refusal(place, "above 0" if kind.log else kind.expected, cell)
@@ -172,6 +181,23 @@ def as_frame(settings: Settings) -> pd.DataFrame:
         twice = settings.columns[settings.columns.duplicated()]
         raise InputError(f"The settings have more than one column named {twice[0]!r}.")
     return settings
+
+
+def _span(before: Factor, factor: Factor) -> Factor:
+    if before.categorical != factor.categorical:
+        raise InputError(f"{factor.name!r} cannot change between numbers and levels.")
+    if before.unit and factor.unit and before.unit != factor.unit:
+        raise InputError(f"{factor.name!r} is in {before.unit}, and its unit cannot change.")
+    if before.levels and factor.levels:
+        levels = tuple(dict.fromkeys([*before.levels, *factor.levels]))
+        return factor if levels == factor.levels else Factor(factor.name, levels=levels)
+    old, new = kind_of(before), kind_of(factor)
+    if new.low <= old.low and old.high <= new.high:
+        return factor
+    low, high = min(old.low, new.low), max(old.high, new.high)
+    return Factor(
+        factor.name, low, high, unit=factor.unit, scale=factor.scale if low > 0 else "linear"
+    )
 
 
 def _kind_within(factor: Factor, span: Factor) -> Kind:

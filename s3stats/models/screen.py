@@ -1,7 +1,7 @@
 """One-shot screening of runs already made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -111,9 +111,9 @@ def screen(
     _checks.choice("method", method, METHODS)
     seed = _checks.seed_or_fresh(seed)
     runs = read_data(
-        data, response, factors, block, without=exclude, encoding=encoding, decimal=decimal
+        data, [response], factors, block, without=exclude, encoding=encoding, decimal=decimal
     )
-    if len(runs.y) - runs.block.max() < _LEAST_RUNS:
+    if len(runs.outcomes[:, 0]) - runs.block.max() < _LEAST_RUNS:
         raise InputError(
             f"Screening needs {_LEAST_RUNS} runs or more, and one more for each further block."
         )
@@ -121,9 +121,9 @@ def screen(
         found, unit = _bayes(runs, stream(seed), options), 1.0
     else:
         found = oneshot.select(
-            method, runs.x, runs.y, indicators(runs.block), stream(seed), **options
+            method, runs.x, runs.outcomes[:, 0], indicators(runs.block), stream(seed), **options
         )
-        unit = 1.0 if method in oneshot.UNITLESS else standardize(runs.y)[1]
+        unit = 1.0 if method in oneshot.UNITLESS else standardize(runs.outcomes[:, 0])[1]
     space, ranked = runs.space, found.ranked
     return Screening(
         method=method,
@@ -131,7 +131,7 @@ def screen(
         scores=pd.Series(found.scores * unit, space.names, name="score"),
         signs=pd.Series(np.sign(found.slopes[ranked]), space.named(ranked), dtype=int, name="sign"),
         terms=space.labels(found.terms or [(j,) for j in ranked]),
-        nobs=len(runs.y),
+        nobs=len(runs.outcomes[:, 0]),
         seed=seed,
     )
 
@@ -143,8 +143,8 @@ def _bayes(runs: Dataset, rng: np.random.Generator, options: dict[str, Any]) -> 
     # Where a factor had only two levels, its square cannot be told from the intercept.
     two_level = np.array([len(np.unique(column)) <= 2 for column in runs.x.T])
     prior = Prior.default(two_level, stated_probabilities(runs.space, options.get("prior")))
-    blocks = Data(runs.x, runs.y[:, None], np.zeros_like(runs.block), runs.block).all_blocks
-    draws = sample(runs.x, runs.y, blocks, prior, region.direction, rng, THOROUGH)
+    blocks = replace(Data.of(runs.x, runs.outcomes[:, 0]), batch=runs.block).all_blocks
+    draws = sample(runs.x, runs.outcomes[:, 0], blocks, prior, region.direction, rng, THOROUGH)
     draws.convergence.warn_unless_agreed()
     slopes = np.array([draws.means.get((j,), 0.0) for j in range(len(region))])
     terms = [t for t in draws.surface_terms if t and draws.probabilities[t] > SELECTED_ABOVE]

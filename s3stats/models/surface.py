@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from .. import _checks
 from .._numeric import indicators, standardize
 from ..errors import InputError
@@ -66,7 +63,7 @@ class ResponseSurface:
         self.response, self.block, self.goal = response, block, goal
         responses = as_responses(response, goal)
         self._data = read_data(
-            data, response, factors, block, without=exclude, encoding=encoding, decimal=decimal
+            data, [response], factors, block, without=exclude, encoding=encoding, decimal=decimal
         )
         space = self._data.space
         _checks.count("The number of factors in a surface", len(space), 1, _MOST_FACTORS)
@@ -78,8 +75,6 @@ class ResponseSurface:
             if flat := [term[0] for term in named if term not in self._candidates]:
                 raise InputError(f"{space.names[flat[0]]!r} has two levels, so it has no square.")
             self._candidates = list(named)
-        rows = self._data.rows
-        self._ids = data.index[rows] if isinstance(data, pd.DataFrame) else np.add(rows, 1)
 
     @classmethod
     def from_formula(
@@ -105,12 +100,17 @@ class ResponseSurface:
         required, optional = main_terms(factors), self._candidates
         if select is None:
             required, optional = required + optional, []
-        y = standardize(self._experiment.sense * data.y)[0]
+        y = standardize(self._experiment.sense * data.outcomes[:, 0])[0]
         terms, coefs = select_terms(data.x, y, blocks, required, optional)
         best = maximize(Quadratic.from_terms(terms, coefs, factors), region.step, region.default)
         names = [f"{self.block}[{label}]" for label in data.block_names[1:]]
         sample = Sample(
-            self._experiment, self._experiment.responses[0], data.x, data.y, self._ids, blocks
+            self._experiment,
+            self._experiment.responses[0],
+            data.x,
+            data.outcomes[:, 0],
+            data.ids,
+            blocks,
         )
         fit = LeastSquaresFit(sample, terms, Blocks(blocks, names))
         return SurfaceResults(Analysis(self._experiment, [fit], best))

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._numeric import Floats, Ints, Mask, Term, indicators, stream
 from ..experiment.experiment import Experiment
+from ..experiment.region import Region
 
 
 class Purpose(IntEnum):
@@ -30,11 +31,12 @@ class Data:
     outcomes: Floats  # Runs by responses, with NaN where one is missing.
     round: Ints
     batch: Ints
+    setup: Ints  # Of the hard-to-change factors, from 1; 0 where it is not known.
 
     @classmethod
     def of(cls, x: Floats, y: Floats, round_number: int = 0) -> "Data":
         outcomes = y[:, None] if y.ndim == 1 else y
-        return cls(x, outcomes, np.full(len(y), round_number), np.zeros(len(y), dtype=int))
+        return cls(x, outcomes, np.full(len(y), round_number), *np.zeros((2, len(y)), dtype=int))
 
     @property
     def y(self) -> Floats:
@@ -55,6 +57,10 @@ class Data:
     def usable(self) -> "Data":
         failed = np.asarray(np.isnan(self.outcomes).all(axis=1))
         return self[~failed] if failed.any() else self
+
+    def of_response(self, i: int) -> "Data":
+        """The runs in which one response was measured, with that response alone."""
+        return replace(self, outcomes=self.outcomes[:, i : i + 1]).usable
 
     @property
     def blocks(self) -> Floats:
@@ -79,10 +85,18 @@ class Conclusion:
     optimum: Floats | None
     doubtful: list[int] = field(default_factory=list)
     inclusion: Floats | None = None
+    expected: dict[str, dict[str, float]] | None = None  # At the optimum, once that is worked out.
 
     @property
     def modelled(self) -> list[int]:
         return sorted({j for term in self.terms for j in term})
+
+    def moved(self, region: Region) -> list[int]:
+        """The factors that make up the recipe. All others are at their own defaults."""
+        if self.optimum is None:
+            return []
+        shifted = np.flatnonzero(self.optimum != region.space.encode(region.space.default))
+        return list(dict.fromkeys([*self.selected, *self.doubtful, *shifted.tolist()]))
 
 
 class Procedure(ABC):
@@ -128,10 +142,13 @@ class Procedure(ABC):
         """The next round, in random run order. Proposing again gives the same runs."""
         return self.rng(Purpose.ORDER).permutation(self._plan())
 
-    def absorb(self, x: Floats, y: Floats, batch: Ints | None = None) -> None:
-        """Take in the round as it was run, and decide what follows from it."""
-        new = Data.of(x, y, self.next_round)
-        self._advance(new if batch is None else replace(new, batch=batch))
+    def next_setups(self, n: int) -> Ints:
+        """The setup of each of the n runs that are proposed now."""
+        return np.zeros(n, dtype=int)
+
+    def absorb(self, x: Floats, y: Floats) -> None:
+        """Take in the round as it was proposed."""
+        self.advance(replace(Data.of(x, y, self.next_round), setup=self.next_setups(len(x))))
 
     def rewind(self, round_number: int) -> None:
         """Forget this round and any later, so that it can be absorbed again."""
@@ -186,5 +203,5 @@ class Procedure(ABC):
     def _plan(self) -> Floats: ...
 
     @abstractmethod
-    def _advance(self, new: Data) -> None:
-        """Add a round to ``data``. If this raises, nothing has changed."""
+    def advance(self, new: Data) -> None:
+        """Add a round to ``data``, and decide what follows. If this raises, nothing changes."""

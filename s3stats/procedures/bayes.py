@@ -111,7 +111,7 @@ class BayesProcedure(Procedure):
             return exchange(random_signs(rng, n, len(self.region)), Criterion("ues2"), earlier)
         return plan_runs(self.posterior(PLANNING), self.region, n, rng)
 
-    def _advance(self, new: Data) -> None:
+    def advance(self, new: Data) -> None:
         self.data += new
         total = len(self.data.usable)
         last = len(self.rounds) + 1 >= self.settings.rounds or self.most_runs_left() <= 0

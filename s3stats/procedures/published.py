@@ -121,7 +121,7 @@ class S3Procedure(Procedure):
         factors = self.surface_factors()
         return plan_surface(self.data.usable, self.region, factors, self.held_setting(), rng)
 
-    def _advance(self, new: Data) -> None:
+    def advance(self, new: Data) -> None:
         if self.stage == 1:
             record = self._screen(new)
             self.data += new

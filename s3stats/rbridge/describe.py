@@ -32,7 +32,7 @@ _MEMBERS = {
     "Sweep": ("table", "heat_maps"),
     "Reproduction": ("name", "table", "heat_maps"),
 }
-_NAME_LISTS = ("selected", "terms", "notes")
+_NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions")
 
 
 def settings(space: FactorSpace, rows: Floats) -> Frame:

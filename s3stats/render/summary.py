@@ -11,27 +11,15 @@ import pandas as pd
 
 from ..tabular.write import csv_text, frame_rows
 from . import markup
+from .words import show
 
 _PAGE, _NOTE_WIDTH, _LATEX_PAGE, _LONGEST_CELL = 110, 88, 84, 44
-
-
-def show(value: object, digits: int = 4) -> str:
-    """A value for reading: a few significant digits, and nothing for a missing one."""
-    if isinstance(value, str):
-        return " ".join(value.splitlines())
-    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
-    return str(value)
 
 
 def _show_column(name: str, column: pd.Series) -> list[str]:
     """Floats of like size share their decimals, so that the points line up."""
     if column.dtype.kind != "f":
-        return [show(value, 6) for value in column]
+        return ["" if value is pd.NA else show(value, 6) for value in column]
     if name == "p-value":
         return ["<0.001" if v < 0.001 else "" if math.isnan(v) else f"{v:.3f}" for v in column]
     finite = column[np.isfinite(column)]
@@ -44,11 +32,6 @@ def _show_column(name: str, column: pd.Series) -> list[str]:
     return [
         f"{round(v, decimals) + 0.0:.{decimals}f}" if math.isfinite(v) else show(v) for v in column
     ]
-
-
-def short(name: str, most: int = 36) -> str:
-    """Cut from the middle, since long names often differ only at the end."""
-    return name if len(name) <= most else f"{name[: most - 13]}…{name[-12:]}"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from .._numeric import Floats
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
-from ..render.summary import show
+from ..render.words import show
 from .fit import Fit
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)

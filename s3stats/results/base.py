@@ -78,6 +78,10 @@ class Results(ABC, Generic[FitType]):
             return None
         return self._space.series(self._space.decode(self.analysis.best), "optimum")
 
+    @property
+    def at_optimum(self) -> pd.DataFrame | None:
+        return None
+
     def predict(self, frame: Settings | None = None) -> pd.Series:
         """The mean response at settings in natural units, with block terms left out.
 

@@ -10,7 +10,8 @@ from .._numeric import standardize
 from ..posterior.draws import Convergence, Draws
 from ..posterior.sampler import FINAL
 from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
-from ..render.summary import Summary, Table, show
+from ..render.summary import Summary, Table
+from ..render.words import show
 from ..surface.terms import term_order
 from . import rounds
 from .analysis import Analysis

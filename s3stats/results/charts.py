@@ -9,7 +9,7 @@ from .. import _checks
 from ..errors import InputError, StudyError
 from ..experiment.factors import Factor
 from ..render import charts
-from ..render.summary import short
+from ..render.words import short
 from .analysis import Analysis
 
 

@@ -14,7 +14,8 @@ from .._numeric import stream
 from ..errors import InputError
 from ..render.draw import Axes, Figure, draw
 from ..render.report import write_report
-from ..render.summary import Table, show
+from ..render.summary import Table
+from ..render.words import show
 from . import report, round_charts
 from .analysis import Analysis, FitType
 from .base import Results

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats
-from ..render.summary import Summary, Table, show
+from ..render.summary import Summary, Table
+from ..render.words import show
 from .analysis import Analysis
 from .base import Results
 from .canonical import canonical

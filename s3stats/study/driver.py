@@ -2,8 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..errors import InputError, S3Error, StudyError, warn
 from .keeper import Keeper
 from .ledger import Run, State, settings_of
 
-Function = Callable[[pd.DataFrame], ArrayLike | pd.DataFrame]
+Function = Callable[[pd.DataFrame], ArrayLike | pd.DataFrame | Mapping[str, ArrayLike]]
 
 
 def drive(keeper: Keeper, function: Function, study: object) -> None:
@@ -41,13 +40,13 @@ def drive(keeper: Keeper, function: Function, study: object) -> None:
 
 
 def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
-    values = _as_numbers(answer, len(waiting))
+    values = _as_outcomes(answer, len(waiting), keeper.state.experiment.response_names)
     if np.isnan(values).all() and not any(run.told for run in keeper.state.runs):
         raise InputError("The function returned no number for any run: all are missing.")
     told = {
-        run.id: replace(run, state=State.FAILED if math.isnan(y) else State.MEASURED, response=y)
-        for run, y in zip(waiting, values.tolist(), strict=True)
-        if not math.isinf(y)
+        run.id: run.with_responses(row)
+        for run, row in zip(waiting, values.tolist(), strict=True)
+        if not any(map(math.isinf, row))
     }
     with keeper.change() as state:
         for run in told.values():
@@ -63,6 +62,22 @@ def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
     failed = [run.id for run in told.values() if run.state is State.FAILED]
     if failed:
         warn(f"Run {_checks.listing(failed)} gave NaN. The analysis goes on without, as failed.")
+
+
+def _as_outcomes(answer: object, n: int, names: list[str]) -> Floats:
+    """Runs by responses. Several are known by their names, and a lone one may be."""
+    named = isinstance(answer, Mapping | pd.DataFrame)
+    if len(names) == 1 and not (named and names[0] in answer):  # type: ignore[operator]
+        return _as_numbers(answer, n)[:, None]
+    if not isinstance(answer, Mapping | pd.DataFrame):
+        allowed = f"a DataFrame or dict with {_checks.listing(names)}"
+        raise _checks.refusal("The function's answer", allowed, answer)
+    if missing := [name for name in names if name not in answer]:
+        raise InputError(
+            f"The function's answer has no {_checks.listing(missing)}. Give NaN for a response "
+            "that was not measured."
+        )
+    return np.column_stack([_as_numbers(answer[name], n) for name in names])
 
 
 def _as_numbers(answer: object, n: int) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
-from ..experiment.experiment import Experiment
+from ..experiment.experiment import SETUP, Experiment
 from ..tabular.data import read_data
 from ..tabular.read import Source
 from .filled import FARTHEST
@@ -17,9 +17,16 @@ def earlier_runs(
     encoding: str | None,
     decimal: str | None,
 ) -> list[Run]:
-    space, response = experiment.space, experiment.responses[0].name
+    space, setups = experiment.space, SETUP if experiment.region.hard.any() else None
     data = read_data(
-        source, response, space, batch, block_optional=True, encoding=encoding, decimal=decimal
+        source,
+        experiment.response_names,
+        space,
+        batch,
+        whole_plot=setups,
+        block_optional=True,
+        encoding=encoding,
+        decimal=decimal,
     )
     far = np.argwhere(np.abs(data.x) > FARTHEST)
     if len(far):
@@ -28,9 +35,8 @@ def earlier_runs(
             f"Earlier run {data.rows[row] + 1} has {space.names[j]} = "
             f"{data.settings[row, j]:g}, far outside the factor's range."
         )
+    rows = zip(data.settings, data.outcomes.tolist(), data.block, data.setup.tolist(), strict=True)
     return [
-        Run(i, 0, EARLIER, settings, State.MEASURED, float(y), batch=data.block_names[block])
-        for i, (settings, y, block) in enumerate(
-            zip(data.settings, data.y, data.block, strict=True), 1
-        )
+        Run(i, 0, EARLIER, settings, tuple(y), State.MEASURED, None, data.block_names[block], setup)
+        for i, (settings, y, block, setup) in enumerate(rows, 1)
     ]

@@ -9,12 +9,11 @@ from .. import _checks
 from .._numeric import Floats
 from .._text import fold
 from ..errors import InputError
-from ..experiment.experiment import RESERVED
-from ..experiment.space import FactorSpace
+from ..experiment.experiment import RESERVED, SETUP, Experiment
 from ..tabular.data import FAILED
 from ..tabular.numbers import rounds_to
 from ..tabular.table import Table, as_text
-from .ledger import Run, State, same_run
+from .ledger import Run, same_run
 from .sheets import REPEAT
 
 FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
@@ -33,21 +32,26 @@ class SheetReader:
     """Checks a whole sheet against the ledger, and gives the runs as they would then stand."""
 
     def __init__(
-        self, table: Table, space: FactorSpace, response: str, batch: str | None, allow: Permissions
+        self, table: Table, experiment: Experiment, batch: str | None, allow: Permissions
     ) -> None:
+        space, responses = experiment.space, experiment.response_names
         self.table, self.space, self.allow = table, space, allow
         optional = ["round", "stage", REPEAT, batch or "batch"]
-        own = {fold(name) for name in (response, *space.names)}
+        if experiment.region.hard.any():
+            optional.append(SETUP)
+        own = {fold(name) for name in (*responses, *space.names)}
         optional = [name for name in optional if fold(name) not in own]
-        self.columns = table.locate(["run", response, *space.names, *optional])
-        self.response = self.columns[response]
+        self.columns = table.locate(["run", *responses, *space.names, *optional])
+        self.responses = {i: self.columns[n] for i, n in enumerate(responses) if n in self.columns}
+        if not self.responses:
+            raise InputError(f"{table.source} has no column for {_checks.listing(responses)}.")
         self.batch = (batch or "batch") if (batch or "batch") in optional else None
         if self.batch not in self.columns:
             self.batch = None
         self.factors = {j: self.columns[n] for j, n in enumerate(space.names) if n in self.columns}
         self.notes = self._note_columns({*own, *RESERVED})
         continuous = [c for j, c in self.factors.items() if not space.factors[j].categorical]
-        table.learn_decimal_mark([self.response, *continuous])
+        table.learn_decimal_mark([*self.responses.values(), *continuous])
 
     def _note_columns(self, taken: set[str]) -> dict[int, str]:
         table, known = self.table, set(self.columns.values())
@@ -98,7 +102,7 @@ class SheetReader:
         if not found:
             raise InputError(f"{self.table.source} lists no runs.")
         if all(run.round < current_round and run.told for run in found.values()) and all(
-            self.table.is_missing(row, self.response) for row in rows
+            self._blank(row) for row in rows
         ):
             raise InputError(
                 f"{self.table.source} is a blank sheet from round "
@@ -106,9 +110,12 @@ class SheetReader:
             )
         return found
 
+    def _blank(self, row: int) -> bool:
+        return all(self.table.is_missing(row, column) for column in self.responses.values())
+
     def _identify(self, row: int, runs: dict[int, Run]) -> Run | None:
         table, column = self.table, self.columns["run"]
-        if not table.readings(row, column) and table.is_missing(row, self.response):
+        if not table.readings(row, column) and self._blank(row):
             return None  # A remark below the table.
         number = table.number(row, column, hint=" Every response needs its run number.")
         if number not in runs:
@@ -170,15 +177,15 @@ class SheetReader:
     def _merge(self, row: int, run: Run, settings: Floats, current_round: int) -> Run:
         table = self.table
         new = replace(run, notes=self._merge_notes(row, run.notes))
-        if fold(table.text(row, self.response)) in FAILED:
-            new = replace(new, state=State.FAILED, response=math.nan)
-        elif not table.is_missing(row, self.response):
-            value = table.number(row, self.response, hint=_BLANK_HINT)
-            if not math.isclose(value, run.response, rel_tol=1e-14):  # CSV may keep 15 digits.
-                new = replace(new, state=State.MEASURED, response=value)
-        if run.told and new.outcome != run.outcome:
-            closed = f" in round {run.round}, which is closed" if run.round < current_round else ""
-            self._need_correction(row, self.response, run, f"{run.outcome}{closed}")
+        if not self._blank(row):
+            new = new.with_responses(self._responses(row, run))
+        for i, column in self.responses.items():
+            was, now = run.outcomes[i], new.outcomes[i]
+            if run.told and was not in (now, "missing") and not table.is_missing(row, column):
+                closed = (
+                    f" in round {run.round}, which is closed" if run.round < current_round else ""
+                )
+                self._need_correction(row, column, run, f"{was}{closed}")
 
         if self.batch and not table.is_missing(row, self.columns[self.batch]):
             label = table.text(row, self.columns[self.batch])
@@ -195,6 +202,18 @@ class SheetReader:
                 new, settings=settings, planned=None if (planned == settings).all() else planned
             )
         return new
+
+    def _responses(self, row: int, run: Run) -> list[float]:
+        """A blank cell takes nothing back."""
+        values = list(run.responses)
+        for i, column in self.responses.items():
+            if fold(self.table.text(row, column)) in FAILED:
+                values[i] = math.nan
+            elif not self.table.is_missing(row, column):
+                value = self.table.number(row, column, hint=_BLANK_HINT)
+                if not math.isclose(value, values[i], rel_tol=1e-14):  # CSV may keep 15 digits.
+                    values[i] = value
+        return values
 
     def _check_departure(self, row: int, j: int, run: Run, settings: Floats) -> None:
         column, name = self.factors[j], self.space.names[j]

@@ -1,6 +1,5 @@
 """The study file's content. docs/study-file.md describes it; old versions must always load."""
 
-import hashlib
 import json
 import math
 from collections.abc import Iterable
@@ -12,7 +11,8 @@ import numpy as np
 from .. import _checks
 from .._numeric import Floats, Ints
 from .._version import __version__
-from ..errors import StudyError, StudyFileError
+from ..errors import StudyError
+from ..experiment.constraints import Constraint, Forbid, Mixture
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.responses import Response
@@ -22,23 +22,30 @@ from ..procedures import bayes, published
 from ..procedures.base import Conclusion
 from ..procedures.blueprints import BayesBlueprint, Blueprint, S3Blueprint
 from ..screening.scorers import ScorerLike
+from . import envelope
 from .ledger import CONFIRMATION, Run, State
+from .migrations import migrate
+from .standing import status_of
 from .state import StudyState
-
-FORMAT, VERSION = "s3stats-study", 1
 
 
 def _document(state: StudyState) -> dict[str, Any]:
-    procedure, space, response = state.procedure, state.space, state.experiment.responses[0]
+    procedure, space, experiment = state.procedure, state.space, state.experiment
     return {
-        "format": FORMAT,
-        "version": VERSION,
+        "format": envelope.FORMAT,
+        "version": envelope.VERSION,
         "written_by": f"s3stats {__version__}",
         "method": state.blueprint.method,
         "seed": procedure.seed,
-        "settings": {"goal": response.goal, "response": response.name, **state.blueprint.arguments},
+        "settings": state.blueprint.arguments,
         "batch_column": state.batch,
         "factors": [stated(factor) for factor in space],
+        "spans": [
+            stated(span) for span, now in zip(space.spans, space, strict=True) if span != now
+        ],
+        "responses": [stated(response) for response in experiment.responses],
+        "constraints": [_constraint_entry(constraint) for constraint in experiment.constraints],
+        "held": dict(experiment.held),
         "runs": [_run_entry(run, space) for run in state.runs],
         "rounds_closed": state.closed,
         "decisions": [_round_entry(record, space) for record in procedure.rounds],
@@ -55,57 +62,19 @@ def dumps_compact(state: StudyState) -> str:
 
 
 def dumps(state: StudyState) -> str:
-    """JSON with one line for each factor, run, round and event."""
-    document = _document(state)
-    document["checksum"] = _checksum(document)
-
-    def line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    def block(value: object) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n    " + ",\n    ".join(map(line, value)) + "\n  ]"
-        return line(value)
-
-    return "{\n" + ",\n".join(f'  "{k}": {block(v)}' for k, v in document.items()) + "\n}\n"
+    """With the status, so that it can be shown without analysing anything."""
+    status = status_of(state).as_dict()
+    return envelope.seal(_document(state) | {"status": status})
 
 
 def loads(content: bytes | str, source: str, scorer: ScorerLike | None = None) -> StudyState:
-    def damaged(cause: object) -> StudyFileError:
-        return StudyFileError(
-            f"{source} is damaged or is not a study file: {cause}. It was left untouched."
-        )
-
+    document = envelope.unseal(content, source)
     try:
-        document = json.loads(content)
-    except (ValueError, RecursionError) as error:
-        raise damaged(f"it is not valid JSON ({error})") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise damaged(f"its format is not {FORMAT!r}")
-    version: Any = document.get("version")
-    if not _checks.is_number(version) or version < 1:
-        raise damaged("it has no format version")
-    if version > VERSION:
-        raise StudyFileError(
-            f"{source} has format version {version}, which is newer than this s3stats reads "
-            f"({VERSION}). Upgrade s3stats. The file was left untouched."
-        )
-    if "checksum" in document and document.pop("checksum") != _checksum(document):
-        raise damaged(
-            "its content does not match its checksum. Restore a copy or, if you edited it on "
-            "purpose, delete the checksum entry"
-        )
-    try:
-        return _read_state(document, scorer)
+        return _read_state(migrate(document), scorer)
     except KeyError as error:
-        raise damaged(f"the entry {error} is missing") from None
+        raise envelope.damaged(source, f"the entry {error} is missing") from None
     except (TypeError, ValueError, IndexError, AttributeError) as error:
-        raise damaged(str(error).rstrip(".")) from None
-
-
-def _checksum(document: dict[str, Any]) -> str:
-    canonical = json.dumps(document, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(canonical.encode()).hexdigest()
+        raise envelope.damaged(source, str(error).rstrip(".")) from None
 
 
 def _settings(space: FactorSpace, values: list[Any]) -> Floats:
@@ -134,29 +103,41 @@ def _number(value: float | None) -> float:
     return math.nan if value is None else float(value)
 
 
+def _constraint_entry(constraint: Constraint) -> dict[str, object]:
+    if isinstance(constraint, Mixture):
+        return {"mixture": constraint.components, "total": constraint.total}
+    if isinstance(constraint, Forbid):
+        return {"forbid": dict(constraint.combination)}
+    return {"linear": constraint}
+
+
+def _read_constraint(entry: dict[str, Any]) -> Constraint:
+    if "mixture" in entry:
+        return Mixture(entry["mixture"], entry["total"])
+    return Forbid(entry["forbid"]) if "forbid" in entry else str(entry["linear"])
+
+
 def _run_entry(run: Run, space: FactorSpace) -> dict[str, Any]:
     entry = {
         "run": run.id,
         "round": run.round,
         "stage": run.stage,
         "state": run.state.value,
-        "response": _optional(run.response),
+        "responses": [_optional(value) for value in run.responses],
         "settings": space.values(run.settings),
     }
     planned = None if run.planned is None else space.values(run.planned)
-    extras = {"planned": planned, "batch": run.batch, "notes": run.notes}
+    extras = {"planned": planned, "setup": run.setup, "batch": run.batch, "notes": run.notes}
     return entry | {key: value for key, value in extras.items() if value}
 
 
-def _read_run(entry: dict[str, Any], expected_id: int, space: FactorSpace) -> Run:
-    state = State(entry["state"])
+def _read_run(entry: dict[str, Any], expected_id: int, experiment: Experiment) -> Run:
+    state, space = State(entry["state"]), experiment.space
+    given = [value for value in entry["responses"] if value is not None]
     if entry["run"] != expected_id:
         raise ValueError(f"run {expected_id} is missing")
-    if not (
-        _checks.is_number(entry["response"])
-        if state is State.MEASURED
-        else entry["response"] is None
-    ):
+    fitting = all(map(_checks.is_number, given)) and bool(given) == (state is State.MEASURED)
+    if not fitting or len(entry["responses"]) != len(experiment.responses):
         raise ValueError(f"the response of run {expected_id} does not fit its state")
     return Run(
         id=expected_id,
@@ -164,7 +145,8 @@ def _read_run(entry: dict[str, Any], expected_id: int, space: FactorSpace) -> Ru
         stage=_checks.count("stage", entry["stage"], 0, CONFIRMATION),
         settings=_settings(space, entry["settings"]),
         state=state,
-        response=_number(entry["response"]),
+        responses=tuple(map(_number, entry["responses"])),
+        setup=_checks.count("setup", entry.get("setup", 0), 0),
         planned=_settings(space, entry["planned"]) if "planned" in entry else None,
         batch=str(entry.get("batch", "")),
         notes=dict(entry.get("notes", {})),
@@ -223,6 +205,7 @@ def _conclusion_entry(conclusion: Conclusion, space: FactorSpace) -> dict[str, A
         "terms": [space.named(term) for term in conclusion.terms],
         "optimum": None if optimum is None else space.values(space.decode(optimum)),
         "inclusion": None if inclusion is None else _by_name(space, range(len(space)), inclusion),
+        "expected": conclusion.expected,
     }
 
 
@@ -235,6 +218,7 @@ def _read_conclusion(entry: dict[str, Any], space: FactorSpace) -> Conclusion:
         optimum=None if optimum is None else space.encode(_settings(space, optimum)),
         doubtful=space.positions(entry["doubtful"], "doubtful"),
         inclusion=None if inclusion is None else _in_order(space.names, inclusion),
+        expected=entry["expected"],
     )
 
 
@@ -252,9 +236,14 @@ class _AbsentScorer:
 
 
 def _read_blueprint(document: dict[str, Any], scorer: ScorerLike | None) -> Blueprint:
-    space = FactorSpace(Factor(**entry) for entry in document["factors"])
+    factors, spans = ([Factor(**entry) for entry in document[key]] for key in ("factors", "spans"))
+    experiment = Experiment(
+        FactorSpace(factors, spans),
+        tuple(Response(**entry) for entry in document["responses"]),
+        tuple(map(_read_constraint, document["constraints"])),
+        tuple(document["held"].items()),
+    )
     settings = dict(document["settings"])
-    experiment = Experiment(space, (Response(settings.pop("response"), settings.pop("goal")),))
     if _checks.choice("method", document["method"], ("s3", "bayes")) == "bayes":
         return BayesBlueprint(experiment, **settings)
     if settings["scorer"].startswith("custom: "):
@@ -270,7 +259,9 @@ def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudySta
         blueprint,
         procedure,
         batch=document["batch_column"],
-        runs=[_read_run(entry, i, space) for i, entry in enumerate(document["runs"], 1)],
+        runs=[
+            _read_run(entry, i, blueprint.experiment) for i, entry in enumerate(document["runs"], 1)
+        ],
         closed=_checks.count("rounds_closed", document["rounds_closed"], 0),
         history=[{"event": e["event"], "round": e["round"], **e} for e in document["history"]],
     )

@@ -1,7 +1,8 @@
 """Every run of a study, and what has been told of it."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._numeric import Floats, Ints
-from ..experiment.experiment import RESERVED, Experiment
+from ..experiment.experiment import RESERVED, SETUP, Experiment
 from ..experiment.space import FactorSpace
 from ..procedures.base import Data
 from ..tabular.data import number_labels
@@ -30,10 +31,11 @@ class Run:
     round: int
     stage: int
     settings: Floats
+    responses: tuple[float, ...]  # NaN for one that is missing.
     state: State = State.PENDING
-    response: float = math.nan
     planned: Floats | None = None  # Only where the run was made at other settings.
     batch: str = ""
+    setup: int = 0
     notes: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -41,17 +43,32 @@ class Run:
         return self.state in (State.MEASURED, State.FAILED)
 
     @property
-    def outcome(self) -> float | str:
-        return self.response if self.state is State.MEASURED else self.state.value
+    def outcomes(self) -> tuple[float | str, ...]:
+        """Each response, or a word for why there is none."""
+        word = "missing" if self.state is State.MEASURED else self.state.value
+        return tuple(word if math.isnan(value) else value for value in self.responses)
+
+    def with_responses(self, responses: Iterable[float]) -> "Run":
+        """A run that gave no response at all has failed."""
+        values = tuple(responses)
+        state = State.FAILED if all(map(math.isnan, values)) else State.MEASURED
+        return replace(self, responses=values, state=state)
+
+    def failed(self) -> "Run":
+        return self.with_responses(math.nan for _ in self.responses)
 
 
 def same_run(a: Run, b: Run) -> bool:
     same_settings = bool((a.settings == b.settings).all())
-    return same_settings and (a.outcome, a.batch, a.notes) == (b.outcome, b.batch, b.notes)
+    return same_settings and (a.outcomes, a.batch, a.notes) == (b.outcomes, b.batch, b.notes)
 
 
 def settings_of(runs: list[Run], space: FactorSpace) -> Floats:
     return np.array([run.settings for run in runs]).reshape(len(runs), len(space))
+
+
+def outcomes_of(runs: list[Run], experiment: Experiment) -> Floats:
+    return np.array([run.responses for run in runs]).reshape(len(runs), len(experiment.responses))
 
 
 def analysed(runs: list[Run], last_round: int) -> list[Run]:
@@ -61,12 +78,13 @@ def analysed(runs: list[Run], last_round: int) -> list[Run]:
     ]
 
 
-def coded_data(runs: list[Run], space: FactorSpace) -> Data:
+def coded_data(runs: list[Run], experiment: Experiment) -> Data:
     return Data(
-        space.encode(settings_of(runs, space)),
-        np.array([run.response for run in runs], dtype=float)[:, None],
+        experiment.space.encode(settings_of(runs, experiment.space)),
+        outcomes_of(runs, experiment),
         np.array([run.round for run in runs], dtype=int),
         number_labels([run.batch for run in runs])[0],
+        np.array([run.setup for run in runs], dtype=int),
     )
 
 
@@ -89,9 +107,10 @@ def run_table(
     """A ``sheet`` has no stage and no notes."""
     numbers = np.array([(run.id, run.round, run.stage) for run in runs], dtype=int).reshape(-1, 3)
     before = dict(zip(RESERVED[: 2 if sheet else 3], numbers.T, strict=False))
-    after: dict[str, Floats | list[str | None]] = {
-        experiment.responses[0].name: np.array([run.response for run in runs], dtype=float)
-    }
+    if experiment.region.hard.any():
+        before[SETUP] = np.array([run.setup for run in runs], dtype=int)
+    after: dict[str, Floats | list[str | None]]
+    after = dict(zip(experiment.response_names, outcomes_of(runs, experiment).T, strict=True))
     if batch:
         after[batch] = [run.batch or None for run in runs]
     for name in () if sheet else dict.fromkeys(name for run in runs for name in run.notes):

@@ -1,6 +1,8 @@
 """All that a study knows, and the steps that move it on. No files are touched here."""
 
 import datetime
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -17,6 +19,8 @@ from ..procedures.blueprints import Blueprint
 from ..results.record import Record
 from ..tabular.data import number_labels
 from .ledger import CONFIRMATION, Run, RunTable, State, analysed, coded_data, run_table, same_run
+
+_INTERVENTIONS = ("keep", "extend", "change", "hold")
 
 
 @dataclass
@@ -61,27 +65,36 @@ class StudyState:
         current = self.current
         return bool(current) and all(run.state is not State.PENDING for run in current)
 
-    def add_runs(self, settings: Floats, round_number: int, stage: int) -> None:
-        first = len(self.runs) + 1
-        self.runs += [Run(first + i, round_number, stage, row) for i, row in enumerate(settings)]
+    def add_runs(
+        self, settings: Floats, round_number: int, stage: int, setups: Iterable[int]
+    ) -> None:
+        missing = (math.nan,) * len(self.experiment.responses)
+        for row, setup in zip(settings, setups, strict=True):
+            number = len(self.runs) + 1
+            self.runs.append(Run(number, round_number, stage, row, missing, setup=int(setup)))
 
     def hand_out(self) -> None:
         """Plan the next round, unless one is out already."""
         procedure = self.procedure
         if not procedure.done and not self.current:
             settings = self.space.decode(procedure.propose())
-            self.add_runs(settings, procedure.next_round, procedure.stage)
+            self.add_runs(
+                settings,
+                procedure.next_round,
+                procedure.stage,
+                procedure.next_setups(len(settings)),
+            )
 
     def close_round(self) -> None:
         if self.ready:
-            data = coded_data(analysed(self.runs, self.closed + 1), self.space)
+            data = coded_data(analysed(self.runs, self.closed + 1), self.experiment)
             new = data[data.round > self.closed]
             self.procedure.data = data[data.round <= self.closed]
-            self.procedure.absorb(new.x, new.outcomes, new.batch)
+            self.procedure.advance(new)
             self.closed += 1
 
     def load_data(self) -> None:
-        self.procedure.data = coded_data(analysed(self.runs, self.closed), self.space)
+        self.procedure.data = coded_data(analysed(self.runs, self.closed), self.experiment)
 
     def record(self, told: dict[int, Run], reason: str = "") -> list[tuple[Run, Run]]:
         """Enter runs in the ledger. Returns each changed one, before and after."""
@@ -91,8 +104,7 @@ class StudyState:
         for old, new in changes:
             self.runs[new.id - 1] = new
             before, after = self._facts(old), self._facts(new)
-            if old.told and before != after:
-                changed = [key for key in after if before[key] != after[key]]
+            if changed := self.corrections(old, new):
                 was, now = ({key: facts[key] for key in changed} for facts in (before, after))
                 self.log("correction", run=new.id, old=was, new=now, reason=reason)
             if before != after and new.round <= self.closed and new.stage != CONFIRMATION:
@@ -101,19 +113,24 @@ class StudyState:
             self._revise(max(late))
         return changes
 
+    def corrections(self, old: Run, new: Run) -> list[str]:
+        """The columns in which a recorded value changes. A response that comes late is none."""
+        before, after = self._facts(old), self._facts(new)
+        late = [name for name in self.experiment.response_names if before[name] == "missing"]
+        return [key for key in after if old.told and before[key] != after[key] and key not in late]
+
     def _facts(self, run: Run) -> dict[str, object]:
         facts = dict(zip(self.space.names, self.space.values(run.settings), strict=True))
-        return facts | {
-            self.experiment.responses[0].name: run.outcome,
-            self.batch or "batch ": run.batch,
-        }
+        facts |= zip(self.experiment.response_names, run.outcomes, strict=True)
+        return {**facts, self.batch or "batch ": run.batch}
 
     def _revise(self, latest: int) -> None:
         """Decisions that runs were planned on stand. One that nothing rests on is made again."""
         self.load_data()
         procedure, space = self.procedure, self.space
         intervened = procedure.stopped or any(
-            event["event"] == "keep" and event["round"] > self.closed for event in self.history
+            event["event"] in _INTERVENTIONS and event["round"] > self.closed
+            for event in self.history
         )
         if procedure.conclusion:
             self.log("reanalysis", selected_before=space.named(procedure.conclusion.selected))
@@ -149,8 +166,11 @@ class StudyState:
         if conclusion is None or conclusion.optimum is None:
             raise StudyError("There is no recommended setting to confirm.")
         if not self.waiting:
+            setup = (
+                max(run.setup for run in self.runs) + 1 if self.experiment.region.hard.any() else 0
+            )
             settings = self.space.decode(np.tile(conclusion.optimum, (n, 1)))
-            self.add_runs(settings, self.runs[-1].round + 1, CONFIRMATION)
+            self.add_runs(settings, self.runs[-1].round + 1, CONFIRMATION, [setup] * n)
 
     def log(self, event: str, **details: object) -> None:
         now = datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")

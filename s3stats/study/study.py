@@ -1,8 +1,6 @@
 """Ask and tell."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,6 @@ from .. import _checks
 from .._files import FilePath
 from .._text import check_text
 from ..errors import InputError, StudyError
-from ..procedures.published import S3Procedure
 from ..render.report import write_report
 from ..results.bayes import BayesResults
 from ..results.published import S3Results
@@ -22,10 +19,12 @@ from ..tabular.read import Source, read_table
 from .driver import Function, drive
 from .filled import Permissions, SheetReader
 from .keeper import Keeper
-from .ledger import EARLIER, Run, State, same_run
+from .ledger import EARLIER, Run, State
 from .sheets import make_sheet, write_sheet
+from .slips import questions
+from .standing import results_of, status_of
 from .state import StudyState
-from .status import Receipt, Status, status_of
+from .status import Receipt, Status
 
 
 class BaseStudy:
@@ -114,21 +113,21 @@ class BaseStudy:
             For a file whose code page or decimal mark is ambiguous.
         """
         experiment = self.keeper.state.experiment
-        space, response = experiment.space, experiment.responses[0].name
+        space, responses = experiment.space, experiment.response_names
         allow = Permissions(_checks.flag("correct", correct), _checks.flag("as_run", as_run))
-        required = ["run", response]
+        required = ["run", *responses] if len(responses) == 1 else ["run"]
         if batch is not None:
             experiment.refuse_clashes(check_text("batch", batch))
             required.append(batch)
         levels = [str(level) for factor in space for level in factor.levels or ()]
-        table = read_table(sheet, required, [*space.names, *levels], encoding, decimal)
+        table = read_table(sheet, required, [*space.names, *responses, *levels], encoding, decimal)
 
         with self.keeper.change() as state:
             if batch is not None and state.batch not in (None, batch):
                 raise InputError(f"This study's batch column is {state.batch!r}, not {batch!r}.")
             if not state.runs or state.runs[-1].round == EARLIER:
                 state.hand_out()  # A first sheet can come from a twin with the same seed.
-            reader = SheetReader(table, space, response, batch or state.batch, allow)
+            reader = SheetReader(table, state.experiment, batch or state.batch, allow)
             state.batch = state.batch or reader.batch
             told = reader.read({run.id: run for run in state.runs}, state.closed + 1)
             changes = state.record(told | _failures(state, told, failed, correct), str(reason))
@@ -181,8 +180,7 @@ class BaseStudy:
             raise StudyError(f"The study is not finished. Next: {status_of(state).next_step}")
         if not len(state.procedure.data.usable):
             raise StudyError("Every run failed, so there is nothing to analyse.")
-        kind = S3Results if isinstance(state.procedure, S3Procedure) else BayesResults
-        return kind(state.snapshot())
+        return results_of(state)
 
     def report(self, path: FilePath) -> Path:
         """Write one self-contained HTML file, whether or not the study is finished."""
@@ -192,15 +190,15 @@ class BaseStudy:
         return write_report(unfinished(state.snapshot(), str(status_of(state))), path)
 
     def _receipt(self, changes: list[tuple[Run, Run]], notes: list[str]) -> Receipt:
-        first = [new for old, new in changes if not old.told]
+        state = self.keeper.state
+        corrected = [new.id for old, new in changes if state.corrections(old, new)]
+        answered = [new for old, new in changes if old.outcomes != new.outcomes]
+        first = [run for run in answered if run.id not in corrected]
         return Receipt(
             recorded=[run.id for run in first if run.state is State.MEASURED],
             failed=[run.id for run in first if run.state is State.FAILED],
-            corrected=[
-                new.id
-                for old, new in changes
-                if old.told and not same_run(old, replace(new, notes=old.notes))
-            ],
+            corrected=corrected,
+            questions=questions(state, answered),
             waiting=[run.id for run in self.keeper.settled().waiting],
             notes=notes,
         )
@@ -215,8 +213,8 @@ def _failures(
         run = told.get(number, state.runs[number - 1])
         if run.state is State.MEASURED and not (correct and state.runs[number - 1].told):
             raise InputError(
-                f"Run {number} has the response {run.response}. To mark a recorded run as failed, "
-                "make a correction (correct=True, or --correct)."
+                f"Run {number} has the response {_checks.listing(run.outcomes)}. To mark a "
+                "recorded run as failed, make a correction (correct=True, or --correct)."
             )
-        failures[number] = replace(run, state=State.FAILED, response=math.nan)
+        failures[number] = run.failed()
     return failures

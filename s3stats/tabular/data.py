@@ -13,7 +13,7 @@ from .._numeric import Floats, Ints
 from .._text import check_text, fold
 from ..errors import InputError, warn
 from ..experiment.experiment import RESERVED
-from ..experiment.factors import MAX_FACTORS, Factor
+from ..experiment.factors import MAX_FACTORS, MAX_LEVELS, Factor
 from ..experiment.space import FactorSpace
 from .read import Source, read_table
 from .sources import Factors, factor_space
@@ -27,10 +27,13 @@ _ROW_NAMES = re.compile(r"|Unnamed: \d+|\.\.\.1")
 class Dataset:
     space: FactorSpace
     settings: Floats
-    y: Floats
+    outcomes: Floats  # Runs by responses, with NaN where one is missing.
     block: Ints
     block_names: list[str]
+    block_column: str | None
+    setup: Ints  # The whole plot, from 1; all 0 without one.
     rows: list[int]  # Positions in the table of the runs that have a response.
+    ids: list[object]  # What the user calls each run.
 
     @property
     def x(self) -> Floats:
@@ -39,25 +42,27 @@ class Dataset:
 
 def read_data(
     source: Source,
-    response: str,
+    responses: Sequence[str],
     factors: Factors | None = None,
     block: str | None = None,
     *,
+    whole_plot: str | None = None,
     without: Sequence[str] = (),
     block_optional: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
     """Factors given only by name, or not at all, take their ranges from the data."""
-    required = [check_text("response", response)]
-    required += [] if block is None else [check_text("block", block)]
+    groups = {"block": block, "whole_plot": whole_plot}
+    required = [check_text("response", name) for name in responses]
+    required += [check_text(key, name) for key, name in groups.items() if name is not None]
     by_name = isinstance(factors, list | tuple) and all(isinstance(f, str) for f in factors)
     space = None if factors is None else factor_space(factors)
     names = space.names if space else []
-    table = read_table(source, required[: 1 if block_optional else 2], names, encoding, decimal)
+    table = read_table(source, responses if block_optional else required, names, encoding, decimal)
     if not table.rows:
         raise InputError(f"{table.source} has a header, but no runs.")
-    if set(names) & set(required) or response == block:
+    if set(names) & set(required) or len(set(required)) < len(required):
         raise InputError("A column cannot be two of: a factor, the response, the block.")
     columns = table.locate([*required, *names, *without])
     missing = [name for name in (*names, *without) if name not in columns]
@@ -68,19 +73,21 @@ def read_data(
         names = _other_columns(table, set(columns.values()))
         columns = table.locate([*required, *names])
 
-    table.learn_decimal_mark(columns[name] for name in (response, *names))
-    at = columns[response]
-    rows = [
-        row
-        for row in range(len(table.rows))
-        if not table.is_missing(row, at) and fold(table.text(row, at)) not in FAILED
-    ]
+    table.learn_decimal_mark(columns[name] for name in (*responses, *names))
+
+    def value(row: int, column: int) -> float:
+        absent = table.is_missing(row, column) or fold(table.text(row, column)) in FAILED
+        return math.nan if absent else table.number(row, column)
+
+    every = np.array(
+        [[value(row, columns[name]) for name in responses] for row in range(len(table.rows))]
+    )
+    rows = np.flatnonzero(~np.isnan(every).all(axis=1)).tolist()
     if not rows:
-        raise InputError(f"{table.source} has no value under {response!r}.")
+        raise InputError(f"{table.source} has no value under {responses[0]!r}.")
     skipped = len(table.rows) - len(rows)
     if skipped:
         warn(f"{table.source}: {skipped} row(s) without a response were left out.")
-    y = np.array([table.number(row, at) for row in rows])
     if space is None or by_name:
         space = FactorSpace(_infer_factor(table, rows, columns[name], name) for name in names)
     settings = [[table.setting(row, columns[f.name], f) for f in space] for row in rows]
@@ -90,7 +97,13 @@ def read_data(
         if "" in labels:
             raise table.error(rows[labels.index("")], columns[block], "the block is missing.")
     places = [table.lines[row] - 1 for row in rows] if hasattr(source, "columns") else rows
-    return Dataset(space, np.array(settings), y, *number_labels(labels), places)
+    ids = list(source.index[places]) if hasattr(source, "columns") else [row + 1 for row in rows]
+    setup = np.zeros(len(rows), dtype=int)
+    if whole_plot is not None and whole_plot in columns:
+        setup = number_labels([table.text(row, columns[whole_plot]) for row in rows])[0] + 1
+    return Dataset(
+        space, np.array(settings), every[rows], *number_labels(labels), block, setup, places, ids
+    )
 
 
 def number_labels(labels: Sequence[str]) -> tuple[Ints, list[str]]:
@@ -125,9 +138,9 @@ def _infer_factor(table: Table, rows: list[int], column: int, name: str) -> Fact
             raise table.error(row, column, "the setting is missing.")
     if not any(table.readings(row, column) for row in rows):
         levels = sorted(number_labels([table.text(row, column) for row in rows])[1], key=fold)
-        if len(levels) != 2:
+        if not 2 <= len(levels) <= MAX_LEVELS:
             raise InputError(
-                f"{table.source}, column {name!r}: a categorical factor needs two levels, not "
+                f"{table.source}, column {name!r}: a categorical factor needs 2 to {MAX_LEVELS} levels, not "
                 f"{len(levels)} ({_checks.listing(levels)}). Name the factors, or block on it."
             )
         return Factor(name, levels=levels[::-1] if levels == ["+", "-"] else levels)

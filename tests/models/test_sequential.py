@@ -103,17 +103,19 @@ def test_minimising_is_maximising_the_negative(model):
 @given(st.floats(-1e3, 1e3), st.floats(1e-3, 1e3), st.integers(-9, 9), st.integers(0, 99))
 def test_units_change_no_decision(model, shift, scale, power, seed):
     problem = s3.problems.case(1, p=30)
-    plain = model(30).fit(problem.draw(seed), seed=seed)
-    factors = {f"x{j}": (shift - scale, shift + scale) for j in range(1, 31)}
+    factors = [f"x{j}" for j in range(1, 31)]  # Without steps, they are rounded in their units.
+    coded = [s3.Factor(name, -1, 1, step=0.125) for name in factors]
+    natural = [s3.Factor(name, shift - scale, shift + scale, step=scale / 8) for name in factors]
+    plain = model(coded).fit(problem.draw(seed), seed=seed)
     truth = problem.draw(seed)
 
     def response(runs):
         return (truth(((runs - shift) / scale).round(6)) + shift) * 10.0**power
 
-    other = model(factors).fit(response, seed=seed)
+    other = model(natural).fit(response, seed=seed)
     assert other.selected == plain.selected
     np.testing.assert_allclose(
-        (other.runs[list(factors)] - shift) / scale, plain.runs[list(factors)], atol=1e-6
+        (other.runs[factors] - shift) / scale, plain.runs[factors], atol=1e-6
     )
     np.testing.assert_allclose((other.optimum - shift) / scale, plain.optimum, atol=1e-5)
 

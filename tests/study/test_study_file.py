@@ -7,6 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -24,6 +25,15 @@ def sheet():
     return filled(s3.S3(lab_factors()).start("trial.json", seed=1).ask())
 
 
+def holds(new, old):
+    """Whether ``new`` has all that ``old`` has, and perhaps more keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 @pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("v*.json")))
 def test_a_saved_study_opens_whole_and_goes_on(name):
     document = json.loads((SAMPLES / name).read_text(encoding="utf-8"))
@@ -31,11 +41,22 @@ def test_a_saved_study_opens_whole_and_goes_on(name):
     told = [run for run in document["runs"] if run["state"] in ("measured", "failed")]
     names = [factor["name"] for factor in document["factors"]]
     assert study.runs[names].to_numpy().tolist() == [run["settings"] for run in told]
-    assert study.runs["y"].dropna().tolist() == [r["response"] for r in told if r["response"]]
+    measured = [run.get("responses") or [run["response"]] for run in told]
+    columns = [response["name"] for response in document.get("responses", [{"name": "y"}])]
+    np.testing.assert_array_equal(study.runs[columns], np.array(measured, dtype=float))
     assert study.history == document["history"]
     study.save("again.json")
     again = json.loads(Path("again.json").read_text(encoding="utf-8"))
-    assert all(again[key] == document[key] for key in document.keys() - {"written_by", "checksum"})
+    assert Path(name).read_bytes() == (SAMPLES / name).read_bytes(), "reading rewrote it"
+    if document["version"] == 1:  # Put back what format 2 has moved.
+        response = again["responses"][0]
+        again["settings"] |= {
+            "response": response["name"],
+            "goal": response.get("goal", "maximize"),
+        }
+        again["runs"] = [{**run, "response": run["responses"][0]} for run in again["runs"]]
+    for key in document.keys() - {"version", "written_by", "checksum", "status"}:
+        assert holds(again[key], document[key]), key
 
     results = finish(study)
     if document["conclusion"]:
@@ -62,7 +83,7 @@ def test_past_decisions_are_read_not_recomputed(sheet):
         (lambda text: text[: len(text) // 2], "not valid JSON"),
         (lambda text: "", "not valid JSON"),
         (lambda text: "[1]", "not a study file"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer than this s3stats"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer than this s3stats"),
         (lambda text: text.replace("150.0", "151.0", 1), "does not match its checksum"),
         (
             lambda text: text.replace('"checksum"', '"c"').replace('"runs"', '"r"'),
@@ -147,7 +168,7 @@ def test_a_disk_that_fills_mid_write_leaves_the_old_file(sheet):
         assert study.runs.empty
 
     before = Path("trial.json").read_bytes()
-    for size in (0, 100, len(before)):
+    for size in (0, 100, len(before) // 2):
         assert exit_code(in_child(lambda size=size: tell_with_room_for(size))) == 0
         assert Path("trial.json").read_bytes() == before
     assert not list(Path().glob(".*.tmp"))

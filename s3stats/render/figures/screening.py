@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .. import charts
-from ..summary import short
+from ..words import short
 from . import style
 
 _COLOURS = (style.GREY, style.ORANGE, style.BLUE)

@@ -10,7 +10,8 @@ import pandas as pd
 from ... import _checks
 from ...render.charts import HeatMaps, Intervals
 from ...render.draw import Figure, Panels, draw
-from ...render.summary import Summary, Table, show
+from ...render.summary import Summary, Table
+from ...render.words import show
 from .bench import Entry
 
 _FAR = 3  # Standard errors.

@@ -1,0 +1,175 @@
+"""Constraints as users state them, and the rules on settings that they stand for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks
+from .._numeric import Floats
+from .._text import check_text
+from ..errors import InputError
+from .kinds import Value
+from .linear import Comparison, parse_linear
+from .space import FactorSpace
+
+MAX_CONSTRAINTS = 200
+_STRICTLY = 1e-5  # The margin, as a share of the sum's range, by which "<" must hold.
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Factors that always add up to a total. Their ranges are their bounds.
+
+    Examples
+    --------
+    >>> print(Mixture(["flour", "sugar", "fat"], total=100))
+    flour + sugar + fat = 100
+    """
+
+    components: Sequence[str]
+    total: float = 1.0
+
+    def __post_init__(self) -> None:
+        given = self.components
+        if not isinstance(given, list | tuple) or len(given) < 2:
+            raise _checks.refusal("A mixture's components", "two or more factor names", given)
+        names = tuple(check_text("A mixture's component", name) for name in given)
+        if len(set(names)) < len(names):
+            raise InputError("A mixture names one of its components twice.")
+        if _checks.number("total", self.total) <= 0:
+            raise _checks.refusal("total", "above 0", self.total)
+        vars(self).update(components=names, total=float(self.total))
+
+    def __str__(self) -> str:
+        return f"{' + '.join(self.components)} = {self.total:g}"
+
+
+@dataclass(frozen=True, init=False)
+class Forbid:
+    """A combination that must not be run: every named factor at one of the values given for it.
+
+    Examples
+    --------
+    >>> print(Forbid(solvent="water", base=["NaH", "BuLi"]))
+    not solvent = water with base = NaH or BuLi
+    """
+
+    combination: tuple[tuple[str, tuple[Value, ...]], ...]
+
+    def __init__(
+        self,
+        combination: Mapping[str, Value | Sequence[Value]] | None = None,
+        /,
+        **named: Value | Sequence[Value],
+    ) -> None:
+        if combination is not None and not isinstance(combination, Mapping):
+            raise _checks.refusal("A forbidden combination", "a dict by factor name", combination)
+        entries = []
+        for name, given in {**(combination or {}), **named}.items():
+            values = given if isinstance(given, list | tuple | np.ndarray) else [given]
+            plain = tuple(v.item() if isinstance(v, np.generic) else v for v in values)
+            if not plain or not all(isinstance(value, str | int | float) for value in plain):
+                raise _checks.refusal(f"Forbid: {name}", "a value, or a list of them", given)
+            entries.append((check_text("A factor's name", name), plain))
+        if not entries:
+            raise InputError("Forbid names no factor.")
+        vars(self).update(combination=tuple(entries))
+
+    def __str__(self) -> str:
+        parts = (f"{name} = {' or '.join(map(str, values))}" for name, values in self.combination)
+        return "not " + " with ".join(parts)
+
+
+Constraint = str | Mixture | Forbid
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """The weighted sum of some settings is at most ``limit``, or equal to it."""
+
+    source: Constraint
+    columns: list[int]
+    weights: Floats
+    limit: float
+    equal: bool
+    slack: float  # For rounding errors.
+
+    def excess(self, settings: Floats) -> Floats:
+        """How far the sum must fall, or rise if negative. Zero where the rule holds."""
+        over = settings[:, self.columns] @ self.weights - self.limit
+        return np.where((np.abs(over) if self.equal else over) > self.slack, over, 0.0)
+
+    def holds(self, settings: Floats) -> np.ndarray:
+        return self.excess(settings) == 0
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Some factors may not all be at one of their ``banned`` settings."""
+
+    source: Constraint
+    columns: list[int]
+    banned: list[Floats]
+
+    def holds(self, settings: Floats) -> np.ndarray:
+        pairs = zip(self.columns, self.banned, strict=True)
+        hits = [np.isclose(settings[:, j, None], at, 1e-9, 0).any(axis=1) for j, at in pairs]
+        return ~np.logical_and.reduce(hits)
+
+
+Rule = Inequality | Exclusion
+
+
+def as_constraints(given: Constraint | Sequence[Constraint] | None) -> tuple[Constraint, ...]:
+    items: Sequence = [] if given is None else given if isinstance(given, list | tuple) else [given]
+    _checks.count("The number of constraints", len(items), 0, MAX_CONSTRAINTS)
+    for item in items:
+        if not isinstance(item, str | Mixture | Forbid):
+            raise _checks.refusal("Each constraint", "text, a Mixture or a Forbid", item)
+    return tuple(items)
+
+
+def rules_of(constraint: Constraint, space: FactorSpace) -> list[Rule]:
+    try:
+        if isinstance(constraint, Forbid):
+            return [_exclusion(constraint, space)]
+        if isinstance(constraint, Mixture):
+            total = Comparison(dict.fromkeys(constraint.components, 1.0), "==", constraint.total)
+            return [_inequality(constraint, total, space)]
+        return [_inequality(constraint, found, space) for found in parse_linear(constraint)]
+    except InputError as error:
+        cause = str(error).removeprefix(": ")
+        raise InputError(f"The constraint {str(constraint)[:80]!r}: {cause}") from None
+
+
+def _inequality(source: Constraint, comparison: Comparison, space: FactorSpace) -> Inequality:
+    columns = space.positions(comparison.weights, "")
+    if worded := space.named(j for j in columns if j in space.categorical):
+        raise InputError(f"{worded[0]!r} has levels, which cannot be added up. Use Forbid.")
+    if isinstance(source, Mixture) and (space.low[columns] < 0).any():
+        raise InputError("a mixture's components cannot be negative.")
+    weights = np.array(list(comparison.weights.values()))
+    spread = float(np.abs(weights) @ (space.high - space.low)[columns])
+    slack = 2e-9 * spread + 1e-13 * float(np.abs(weights) @ np.abs(space.high)[columns])
+    limit = comparison.limit - (_STRICTLY * spread if comparison.relation == "<" else 0)
+    return Inequality(source, columns, weights, limit, comparison.relation == "==", slack)
+
+
+def _exclusion(source: Forbid, space: FactorSpace) -> Exclusion:
+    columns, banned = space.positions(dict(source.combination), ""), []
+    for j, (name, values) in zip(columns, source.combination, strict=True):
+        kind = space.kinds[j]
+        if kind.spacing == 0 or len(kind.options(2002)) > 1001:
+            raise InputError(
+                f"{name!r} is continuous, so forbidding single values of it would change nothing. "
+                "Give it values or a coarser step, or write an inequality."
+            )
+        settings = kind.settings(values)
+        impossible = ~np.isclose(kind.nearest(np.nan_to_num(settings)), settings, 1e-9, 0)
+        if space.spans[j] != space.factors[j]:  # It may have been possible before a change.
+            impossible = np.isnan(settings)
+        if impossible.any():
+            raise InputError(f"{values[impossible.argmax()]!r} is no setting of {name!r} ({kind}).")
+        banned.append(settings)
+    return Exclusion(source, columns, banned)

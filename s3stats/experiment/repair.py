@@ -1,0 +1,167 @@
+"""Moving settings until they satisfy the rules: many at once roughly, or one exactly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._numeric import Floats, Mask
+from .constraints import Exclusion, Inequality, Rule
+from .kinds import Kind
+
+_PROJECTIONS, _REDRAWS, _NUDGES = 30, 12, 3
+_GRID = 2001  # Enough points to meet every setting that can be dialled.
+
+
+def repair(
+    settings: Floats,
+    rules: Sequence[Rule],
+    kinds: Sequence[Kind],
+    free: Mask,
+    rng: np.random.Generator,
+    dial: bool = True,
+) -> None:
+    """Change ``free`` columns in place. Most rows come out allowed; the caller checks which."""
+    linear = [rule for rule in rules if isinstance(rule, Inequality)]
+    for _ in range(_REDRAWS):
+        if not sum(
+            _redraw(settings, r, kinds, free, rng) for r in rules if isinstance(r, Exclusion)
+        ):
+            break
+    for _ in range(_PROJECTIONS):
+        if not sum(_project(settings, rule, kinds, free) for rule in linear):
+            break
+    for j in {j for rule in linear for j in rule.columns if free[j]}:
+        settings[:, j] = (kinds[j].dialled if dial else kinds[j].nearest)(settings[:, j])
+    for _ in range(_NUDGES):
+        for rule in sorted(linear, key=lambda rule: rule.equal):
+            _nudge(settings, rule, kinds, free, rng)
+
+
+def _redraw(
+    settings: Floats, rule: Exclusion, kinds: Sequence[Kind], free: Mask, rng: np.random.Generator
+) -> int:
+    rows, columns = np.flatnonzero(~rule.holds(settings)), [j for j in rule.columns if free[j]]
+    if not columns:
+        return 0
+    chosen = rng.choice(columns, len(rows))
+    for j in np.unique(chosen):
+        settings[rows[chosen == j], j] = rng.choice(kinds[j].options(_GRID), np.sum(chosen == j))
+    return len(rows)
+
+
+def _project(settings: Floats, rule: Inequality, kinds: Sequence[Kind], free: Mask) -> int:
+    """The shortest move onto the rule's plane, among the factors that have room for it."""
+    excess = rule.excess(settings)
+    rows = np.flatnonzero(excess)
+    low, high = np.array([(kinds[j].low, kinds[j].high) for j in rule.columns]).T
+    part, falling = settings[rows[:, None], rule.columns], excess[rows, None] * rule.weights > 0
+    pull = np.where(falling, part > low, part < high) * free[rule.columns]
+    pull = pull * rule.weights * (high - low) ** 2
+    reach = pull @ rule.weights
+    moved = np.clip(
+        part - pull * (excess[rows] / np.where(reach, reach, np.inf))[:, None], low, high
+    )
+    settings[rows[:, None], rule.columns] = np.where(pull, moved, part)
+    return int(np.count_nonzero(reach))
+
+
+def _nudge(
+    settings: Floats, rule: Inequality, kinds: Sequence[Kind], free: Mask, rng: np.random.Generator
+) -> None:
+    """Make up for rounding with one factor after another, those inside their ranges first."""
+    order = rng.permutation(len(rule.columns)).tolist()
+    for inside_only, i in [(first, i) for first in (True, False) for i in order]:
+        j, kind, excess = rule.columns[i], kinds[rule.columns[i]], rule.excess(settings)
+        if not excess.any():
+            return
+        inside = (settings[:, j] > kind.low) & (settings[:, j] < kind.high)
+        rows = np.flatnonzero((excess != 0) & (inside | (not inside_only)) & free[j])
+        wanted = settings[rows, j] - excess[rows] / rule.weights[i]
+        if rule.equal:
+            settings[rows, j] = kind.nearest(wanted)
+        elif len(rows):
+            grid, margin = kind.options(_GRID), rule.slack / rule.weights[i] / 2
+            place = np.searchsorted(grid, wanted + margin) - (rule.weights[i] > 0)
+            settings[rows, j] = grid[np.clip(place, 0, len(grid) - 1)]
+
+
+def nearest_allowed(
+    setting: Floats, rules: Sequence[Rule], kinds: Sequence[Kind], free: Mask
+) -> Floats | None:
+    """By integer programming, with distances in shares of each range. ``None`` if there is none.
+
+    Each factor's setting is ``origin + values · variables``: one variable that is continuous or
+    counts steps, or a 0/1 variable for each listed setting.
+    """
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    columns = sorted({j for rule in rules for j in rule.columns})
+    listed = {j for rule in rules if isinstance(rule, Exclusion) for j in rule.columns}
+    axes = {j: _Axis(kinds[j], setting[j], bool(free[j]), j in listed) for j in columns}
+    ends = np.cumsum([0, *(len(axis.values) for axis in axes.values())])
+    slots = {j: slice(ends[i], ends[i + 1]) for i, j in enumerate(columns)}
+    size, rows = ends[-1] + len(columns), []
+
+    def require(entries: Sequence[tuple], low: float, high: float) -> None:
+        row = np.zeros(size)
+        for place, weights in entries:
+            row[place] = weights
+        rows.append(LinearConstraint(row, low, high))
+
+    cost, upper, whole = np.zeros(size), np.full(size, np.inf), np.zeros(size)
+    for distance, (j, axis) in enumerate(axes.items(), ends[-1]):
+        upper[slots[j]], whole[slots[j]], width = (
+            axis.most,
+            axis.whole,
+            kinds[j].high - kinds[j].low,
+        )
+        if axis.choice:
+            gaps = np.abs(axis.values - setting[j]) / width
+            cost[slots[j]] = gaps > 0 if kinds[j].labels else gaps
+            require([(slots[j], 1.0)], 1, 1)
+            continue
+        cost[distance], target = 1, (setting[j] - axis.origin) / width
+        require([(slots[j], axis.values / width), (distance, 1)], target, np.inf)
+        require([(slots[j], axis.values / width), (distance, -1)], -np.inf, target)
+    for rule in rules:
+        if isinstance(rule, Exclusion):
+            pairs = zip(rule.columns, rule.banned, strict=True)
+            hits = [
+                (slots[j], np.isclose(axes[j].values[:, None], at, 1e-9, 0).any(1) * 1.0)
+                for j, at in pairs
+            ]
+            require(hits, -np.inf, len(hits) - 1)
+            continue
+        weights = dict(zip(rule.columns, rule.weights / (rule.slack * 1e6), strict=True))
+        limit = rule.limit / (rule.slack * 1e6) - sum(
+            w * axes[j].origin for j, w in weights.items()
+        )
+        sums = [(slots[j], w * axes[j].values) for j, w in weights.items()]
+        require(sums, limit if rule.equal else -np.inf, limit)
+
+    options = {"node_limit": 20_000}
+    found = milp(
+        cost, integrality=whole, bounds=Bounds(0, upper), constraints=rows, options=options
+    )
+    if found.x is None:
+        return None
+    nearest, variables = setting.copy(), np.where(whole, found.x.round(), found.x)
+    for j in (j for j in columns if free[j]):
+        nearest[j] = kinds[j].nearest(
+            np.array(axes[j].origin + axes[j].values @ variables[slots[j]])
+        )
+    return nearest
+
+
+class _Axis:
+    """One factor's variables."""
+
+    def __init__(self, kind: Kind, setting: float, free: bool, listed: bool) -> None:
+        step, width = kind.spacing, kind.high - kind.low
+        self.choice = not free or listed or step is None or (step > 0 and width / step <= 50)
+        self.whole, self.origin, self.most = self.choice or bool(step), 0.0, 1.0
+        if self.choice:
+            self.values = kind.options(_GRID) if free else np.array([setting])
+        else:
+            self.origin, self.values = kind.low, np.array([step or width])
+            self.most = np.floor(width / self.values[0] + 1e-9)

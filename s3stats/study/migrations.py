@@ -1,0 +1,27 @@
+"""Bringing the content of an older study file up to the current version, in memory."""
+
+from typing import Any
+
+Document = dict[str, Any]
+
+
+def migrate(document: Document) -> Document:
+    return _from_version_1(document) if document["version"] == 1 else document
+
+
+def _from_version_1(old: Document) -> Document:
+    """It had one response, no constraints, and for BayesS3 only the quadratic model."""
+    settings = dict(old["settings"])
+    response = {"name": settings.pop("response"), "goal": settings.pop("goal")}
+    if old["method"] == "bayes":
+        pass
+    return old | {
+        "version": 2,
+        "settings": settings,
+        "spans": [],
+        "responses": [response],
+        "constraints": [],
+        "held": {},
+        "runs": [{**run, "responses": [run["response"]]} for run in old["runs"]],
+        "conclusion": old["conclusion"] and {**old["conclusion"], "expected": None},
+    }

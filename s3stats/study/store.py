@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._files import write_atomically
+from .._files import discard, write_atomically
 from ..errors import StudyFileError
 
 MAX_STUDY_BYTES = 200_000_000
@@ -24,13 +24,17 @@ class Store:
 
         if not self.path.parent.is_dir():
             raise StudyFileError(f"{self.name} cannot be saved: its folder does not exist.")
-        lock = FileLock(f"{self.path}.lock", timeout=_LOCK_SECONDS)
+        # The lock holds no data, and every account that can reach the study must open it.
+        lock = FileLock(f"{self.path}.lock", timeout=_LOCK_SECONDS, mode=0o666)
         try:
             lock.acquire()
         except Timeout:
             raise StudyFileError(f"{self.name} is in use by another program. Try again.") from None
         except OSError as error:
-            raise StudyFileError(f"{self.name} cannot be locked: {error.strerror}.") from None
+            raise StudyFileError(
+                f"{self.name} cannot be locked: {error.strerror}. You must be allowed to write to "
+                f"its folder, and to {self.path.name}.lock if that is there."
+            ) from None
         try:
             yield
         finally:
@@ -59,10 +63,20 @@ class Store:
         try:
             for leftover in self.path.parent.glob(".*.????????.tmp"):  # From a killed writer.
                 if leftover.name[1:-13] == self.path.name:
-                    leftover.unlink()
+                    discard(leftover)
             write_atomically(self.path, content)
         except OSError as error:
+            if self._holds(content):
+                raise StudyFileError(
+                    f"{self.name} was written, but may not be on disk yet: {error.strerror}."
+                ) from None
             raise StudyFileError(
                 f"{self.name} could not be saved: {error.strerror}. It is as it was before."
             ) from None
         self._seen = content
+
+    def _holds(self, content: bytes) -> bool:
+        try:
+            return self.path.read_bytes() == content
+        except OSError:
+            return False

@@ -1,6 +1,5 @@
 """The command line."""
 
-import io
 import sys
 import warnings
 from typing import Any
@@ -9,7 +8,7 @@ import click
 
 from .._version import __version__
 from ..errors import InputError, S3Error, S3Warning, StudyError
-from . import analysis, simulation, study
+from . import analysis, console, simulation, study
 
 _EXIT_CODES = ((InputError, 2), (StudyError, 3), (OSError, 4))
 
@@ -64,7 +63,5 @@ for _command in (*study.COMMANDS, *analysis.COMMANDS, *simulation.COMMANDS):
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A console may lack a name's characters.
-            stream.reconfigure(errors="backslashreplace")
+    console.prepare_streams(sys.argv[1:])
     commands(prog_name="s3stats")

@@ -1,17 +1,25 @@
-"""Commands for the parts on their own: a design, a one-shot screen, a response surface."""
+"""Commands for the parts on their own: a design, a one-shot screen, a surface, a template."""
 
 from typing import Any
 
 import click
 
+from ..errors import InputError
 from . import options
 from .options import FILE
 
 data_file = options.together(
     click.argument("data", type=FILE),
-    options.response,
-    click.option("--factors", type=FILE, help="A factor table. [every other column]"),
+    click.option("--response", multiple=True, metavar="NAME", help="A response's column. [y]"),
+    click.option("--factor", multiple=True, metavar="NAME", help="A factor's column. [the others]"),
+    click.option("--exclude", multiple=True, metavar="NAME", help="A column that is no factor."),
+    click.option("--factors", type=FILE, help="A factor table, for their ranges."),
+    click.option(
+        "--experiment", type=FILE, help="A workbook of factors, responses and constraints."
+    ),
+    click.option("--constraint", multiple=True, metavar="TEXT", help='Such as "a + 2 * b <= 9".'),
     click.option("--block", metavar="NAME", help="A column of block labels."),
+    click.option("--whole-plot", metavar="NAME", help="A column that groups runs by their setup."),
     options.dialect,
 )
 
@@ -49,11 +57,33 @@ def design(
     click.echo(made.summary(), err=output is None)
 
 
-def _with_ranges(settings: dict[str, Any]) -> dict[str, Any]:
-    if settings["factors"]:
+def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
+    """The library's arguments for the options that were given. Names pick from a table."""
+    from ..tabular.sources import factor_space
+    from ..tabular.workbook import read_experiment
+
+    chosen = options.given(settings)
+    names, responses = list(chosen.pop("factor", ())), list(chosen.pop("response", ()))
+    constraints, space = list(chosen.pop("constraint", ())), None
+    if workbook := chosen.pop("experiment", None):
+        if "factors" in chosen or "goal" in chosen:
+            raise InputError("--experiment has its own factors and goals. Change them there.")
+        experiment = read_experiment(workbook, decimal=settings["decimal"])
+        space, constraints = experiment.space, [*experiment.constraints, *constraints]
+        known = {response.name: response for response in experiment.responses}
+        responses = [known.get(name, name) for name in responses or known]
+    elif "factors" in chosen:
         dialect = settings["encoding"], settings["decimal"]
-        settings["factors"] = options.load_factors(settings["factors"], *dialect)
-    return options.given(settings)
+        space = factor_space(options.load_factors(chosen["factors"], *dialect))
+    if space is not None:
+        chosen["factors"] = space[space.positions(names, "--factor")] if names else space
+    elif names:
+        chosen["factors"] = names
+    if responses:
+        chosen["response"] = responses if len(responses) > 1 else responses[0]
+    if constraints:
+        chosen["constraints"] = constraints
+    return chosen
 
 
 @click.command()
@@ -75,25 +105,59 @@ def screen(data: str, style: str, **settings: Any) -> None:
     """
     from ..models import screen as part
 
-    options.show(part.screen(data, **_with_ranges(settings)).summary(), style)
+    options.show(part.screen(data, **_arguments(settings)).summary(), style)
 
 
 @click.command()
 @data_file
 @options.goal
-@click.option("--all-terms", is_flag=True, help="Keep every product and square. [choose by BIC]")
+@click.option(
+    "--select",
+    type=click.Choice(["auto", "bic", "all"]),
+    help="Which products and squares to keep. [auto]",
+)
+@click.option("--all-terms", is_flag=True, help="The same as --select all.")
+@click.option("--output", "-o", type=FILE, help="Also write a report, as one HTML file.")
 @options.style
-def surface(data: str, all_terms: bool, style: str, **settings: Any) -> None:
+def surface(
+    data: str, select: str | None, all_terms: bool, output: str | None, style: str, **settings: Any
+) -> None:
     """Fit a response surface to runs already made, and find its optimum.
 
     \b
-    Example:
-      s3stats surface runs.csv --response yield --block day
+    Examples:
+      s3stats surface runs.csv --response yield --block day --exclude purity
+      s3stats surface runs.xlsx --experiment experiment.xlsx -o report.html
     """
     from ..models.surface import ResponseSurface
 
-    model = ResponseSurface(data, **_with_ranges(settings))
-    options.show(model.fit(None if all_terms else "bic").summary(), style)
+    if all_terms and select not in (None, "all"):
+        raise InputError(f"--all-terms and --select {select} contradict each other.")
+    model = ResponseSurface(data, **_arguments(settings))
+    if all_terms or select == "all":
+        results = model.fit(None)
+    else:
+        results = model.fit("bic") if select == "bic" else model.fit()
+    options.show(results.summary(), style)
+    if output:
+        click.echo(f"Wrote {results.report(output)}.", err=True)
 
 
-COMMANDS = (design, screen, surface)
+@click.command()
+@click.argument("workbook", type=FILE, default="experiment.xlsx")
+def template(workbook: str) -> None:
+    """Write a workbook in which to describe an experiment. It holds a worked example.
+
+    \b
+    Example:
+      s3stats template experiment.xlsx
+    """
+    from ..tabular.template import write_template
+
+    options.refuse_existing(workbook)
+    write_template(workbook)
+    click.echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
+    click.echo(f"  s3stats init trial.json --experiment {workbook}")
+
+
+COMMANDS = (template, design, screen, surface)

@@ -1,6 +1,7 @@
 """Reading a filled run sheet against what the study knows."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +11,17 @@ from .._numeric import Floats
 from .._text import fold
 from ..errors import InputError
 from ..experiment.experiment import RESERVED, SETUP, Experiment
-from ..tabular.data import FAILED
+from ..tabular.cells import as_text
 from ..tabular.numbers import rounds_to
-from ..tabular.table import Table, as_text
-from .ledger import Run, same_run
+from ..tabular.roles import differs_in_most_runs
+from ..tabular.row_roles import only_runs
+from ..tabular.table import Table
+from .ledger import CONFIRMATION, EARLIER, Run, State, same_run
 from .sheets import REPEAT
 
 FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
 _MOST_ERRORS = 10
-_PLAIN_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "operator", "date")
+_PLAIN_NOTES = re.compile(r"(note|comment|remark)s?|operator|date|batch")
 _BLANK_HINT = " Leave it blank if it is not measured yet, or write failed."
 
 
@@ -32,10 +35,15 @@ class SheetReader:
     """Checks a whole sheet against the ledger, and gives the runs as they would then stand."""
 
     def __init__(
-        self, table: Table, experiment: Experiment, batch: str | None, allow: Permissions
+        self,
+        table: Table,
+        experiment: Experiment,
+        batch: str | None,
+        allow: Permissions,
+        runs: list[Run],
     ) -> None:
         space, responses = experiment.space, experiment.response_names
-        self.table, self.space, self.allow = table, space, allow
+        self.space, self.allow, self.runs = space, allow, {run.id: run for run in runs}
         optional = ["round", "stage", REPEAT, batch or "batch"]
         if experiment.region.hard.any():
             optional.append(SETUP)
@@ -45,13 +53,45 @@ class SheetReader:
         self.responses = {i: self.columns[n] for i, n in enumerate(responses) if n in self.columns}
         if not self.responses:
             raise InputError(f"{table.source} has no column for {_checks.listing(responses)}.")
-        self.batch = (batch or "batch") if (batch or "batch") in optional else None
-        if self.batch not in self.columns:
-            self.batch = None
+        self.table = table = only_runs(table, list(self.responses.values()), self.columns["run"])
+        self.setup = self.columns.get(SETUP) if SETUP in optional else None
+        self.batch = self._batch_name(batch) if (batch or "batch") in optional else None
         self.factors = {j: self.columns[n] for j, n in enumerate(space.names) if n in self.columns}
         self.notes = self._note_columns({*own, *RESERVED})
         continuous = [c for j, c in self.factors.items() if not space.factors[j].categorical]
         table.learn_decimal_mark([*self.responses.values(), *continuous])
+        self.units = {
+            column: table.unit_of(column, experiment.responses[i].unit)
+            for i, column in self.responses.items()
+        }
+
+    def _batch_name(self, declared: str | None) -> str | None:
+        """A column named batch is one without being declared, unless its labels cannot be."""
+        table, name = self.table, declared or "batch"
+        if name not in self.columns:
+            return None
+        column, rows = self.columns[name], range(len(table.rows))
+        heading = table.names[column]
+        labels = [table.text(row, column) for row in rows if not table.is_missing(row, column)]
+        unfit = differs_in_most_runs(labels)
+        if declared:
+            if unfit:
+                table.remarks.append(
+                    f"the batch column {heading!r} differs in nearly every run, so that these runs "
+                    "can hardly be compared"
+                )
+            return name
+        if unfit:
+            table.remarks.append(
+                f"the column {heading!r} differs in nearly every run, so it was kept as a note, "
+                "and is no block"
+            )
+        elif labels and not any(
+            fold(key) == name for run in self.runs.values() for key in run.notes
+        ):
+            return name
+        del self.columns[name]
+        return None
 
     def _note_columns(self, taken: set[str]) -> dict[int, str]:
         table, known = self.table, set(self.columns.values())
@@ -63,7 +103,7 @@ class SheetReader:
             unique = name and name not in notes.values() and fold(name) not in taken
             notes[column] = name if unique else f"{name} column {column + 1}".strip()
         missing = [name for name in self.space.names if name not in self.columns]
-        strange = [name for name in notes.values() if fold(name) not in _PLAIN_NOTES]
+        strange = [name for name in notes.values() if not _PLAIN_NOTES.fullmatch(fold(name))]
         if missing and strange:
             raise InputError(
                 f"{table.source} has no column for {_checks.listing(missing, 4)}, but has "
@@ -72,13 +112,13 @@ class SheetReader:
             )
         return notes
 
-    def read(self, runs: dict[int, Run], current_round: int) -> dict[int, Run]:
+    def read(self, current_round: int) -> dict[int, Run]:
         found: dict[int, Run] = {}
         errors: list[str] = []
         rows: dict[int, Run] = {}
         for row in range(len(self.table.rows)):
             try:
-                if run := self._identify(row, runs):
+                if run := self._identify(row):
                     rows[row] = run
             except InputError as error:
                 errors.append(str(error))
@@ -95,6 +135,7 @@ class SheetReader:
             except InputError as error:
                 errors.append(str(error))
         self._refuse_foreign([(row, rows[row], settings[row]) for row in settings])
+        errors = errors or self._missing_batches(rows, found)
         if errors:
             if len(errors) > _MOST_ERRORS:
                 errors[_MOST_ERRORS:] = [f"... and {len(errors) - _MOST_ERRORS} more."]
@@ -110,26 +151,58 @@ class SheetReader:
             )
         return found
 
-    def _blank(self, row: int) -> bool:
-        return all(self.table.is_missing(row, column) for column in self.responses.values())
+    def _missing_batches(self, rows: dict[int, Run], found: dict[int, Run]) -> list[str]:
+        """Runs without a label would make a block of their own beside those that have one."""
+        if self.batch is None:
+            return []
+        labelled = {run.round for run in (self.runs | found).values() if run.batch}
+        lacking = {
+            row: run
+            for row, run in rows.items()
+            if found[run.id].state is State.MEASURED
+            and not found[run.id].batch
+            and run.stage not in (EARLIER, CONFIRMATION)
+        }
+        if lacking and labelled:
+            self.table.remarks.append(
+                f"no {self.batch} is given, so these runs form one of their own"
+            )
+        cause = (
+            "has no batch, but others of its round do. Write it in every row, or merge the cells."
+        )
+        return [
+            str(self.table.error(row, self.columns[self.batch], f"run {run.id} {cause}"))
+            for row, run in lacking.items()
+            if run.round in labelled
+        ]
 
-    def _identify(self, row: int, runs: dict[int, Run]) -> Run | None:
+    def _blank(self, row: int) -> bool:
+        return all(self.table.has_no_number(row, column) for column in self.responses.values())
+
+    def _identify(self, row: int) -> Run | None:
         table, column = self.table, self.columns["run"]
         if not table.readings(row, column) and self._blank(row):
             return None  # A remark below the table.
         number = table.number(row, column, hint=" Every response needs its run number.")
-        if number not in runs:
+        if number not in self.runs:
             cause = (
                 f"this study has handed out no run {table.text(row, column)}. The sheet may be "
                 "from another round or another study."
             )
             raise table.error(row, column, cause)
-        run = runs[int(number)]
+        run = self.runs[int(number)]
         at = self.columns.get("round")
         if at is not None and not table.is_missing(row, at) and table.number(row, at) != run.round:
             cause = (
                 f"run {run.id} belongs to round {run.round}, not {table.text(row, at)}. The sheet "
                 "may be from another round or another study."
+            )
+            raise table.error(row, at, cause)
+        at = self.setup
+        if at is not None and not table.is_missing(row, at) and table.number(row, at) != run.setup:
+            cause = (
+                f"run {run.id} belongs to setup {run.setup}, not {table.text(row, at)}. Setups "
+                "cannot be changed on the sheet; say what happened in a column of notes."
             )
             raise table.error(row, at, cause)
         return run
@@ -150,7 +223,11 @@ class SheetReader:
 
     def _rounded(self, row: int, j: int, planned: float) -> bool:
         near = (self.space.high[j] - self.space.low[j]) / 5
-        shown = self.table.readings(row, self.factors[j], self.space.factors[j].unit)
+        column = self.factors[j]
+        shown = self.table.readings(row, column, self.space.factors[j].unit)
+        if self.table.text(row, column).endswith("%"):  # A fraction may be shown as a percentage.
+            percents = self.table.readings(row, column, "%")
+            shown = [*percents, *(percent.scaleb(-2) for percent in percents)]
         return any(rounds_to(planned, s) and abs(float(s) - planned) < near for s in shown)
 
     def _refuse_foreign(self, rows: list[tuple[int, Run, Floats]]) -> None:
@@ -181,7 +258,7 @@ class SheetReader:
             new = new.with_responses(self._responses(row, run))
         for i, column in self.responses.items():
             was, now = run.outcomes[i], new.outcomes[i]
-            if run.told and was not in (now, "missing") and not table.is_missing(row, column):
+            if run.told and was not in (now, "missing") and not table.has_no_number(row, column):
                 closed = (
                     f" in round {run.round}, which is closed" if run.round < current_round else ""
                 )
@@ -207,10 +284,10 @@ class SheetReader:
         """A blank cell takes nothing back."""
         values = list(run.responses)
         for i, column in self.responses.items():
-            if fold(self.table.text(row, column)) in FAILED:
+            if self.table.has_failed(row, column):
                 values[i] = math.nan
-            elif not self.table.is_missing(row, column):
-                value = self.table.number(row, column, hint=_BLANK_HINT)
+            elif not self.table.has_no_number(row, column):
+                value = self.table.number(row, column, self.units[column], _BLANK_HINT)
                 if not math.isclose(value, values[i], rel_tol=1e-14):  # CSV may keep 15 digits.
                     values[i] = value
         return values

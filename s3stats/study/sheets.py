@@ -1,16 +1,18 @@
 """Run sheets, as they go to the lab."""
 
 import warnings
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from .._files import FilePath
+from .._files import FilePath, write_atomically
 from ..errors import InputError
-from ..experiment.space import FactorSpace
-from ..tabular.read import read_table
-from ..tabular.write import write_table
-from .ledger import Run, State
+from ..tabular.read import read_bytes, read_table
+from ..tabular.spreadsheets import is_workbook
+from ..tabular.table import Table
+from ..tabular.write import csv_bytes, holds_something, wants_workbook
+from .ledger import Run, State, run_table
 from .state import StudyState
 
 REPEAT = "intended repeat of"
@@ -30,43 +32,69 @@ def make_sheet(state: StudyState) -> pd.DataFrame:
     return sheet
 
 
-def write_sheet(sheet: pd.DataFrame, path: FilePath, space: FactorSpace, response: str) -> None:
-    if sheet.attrs["repeats"] and REPEAT not in sheet:
-        origins = [sheet.attrs["repeats"].get(run) for run in sheet["run"]]
-        sheet = sheet.assign(**{REPEAT: [origin and f"run {origin}" for origin in origins]})
-    _refuse_overwrite(Path(path), sheet, response)
-    about: list[list[object]] = [
-        ["Make the runs in the order given: it is random on purpose."],
-        [f"Enter each result in the yellow column, {response}."],
-        ["Leave it blank if it is not measured yet. Write failed if the run failed."],
-        ["If a setting could not be held, overwrite it with the one used."],
-        ["You may add columns for notes."],
-        [],
-        ["Factor", "From", "To", "Unit"],
-        *([f.name, *(f.levels or (f.low, f.high)), f.unit] for f in space),
-    ]
-    units = {f.name: f.unit for f in space if f.unit and not f.categorical}
-    write_table(sheet, path, units, response, about)
+def write_sheet(sheet: pd.DataFrame, path: FilePath, state: StudyState) -> None:
+    """Only a run sheet that is exactly as it was written may be replaced."""
+    if holds_something(path):
+        _refuse_unless_untouched(path, state)
+    sheet = _with_repeats(sheet, sheet.attrs["repeats"])
+    if wants_workbook(path):
+        from .printing import sheet_workbook
+
+        content = sheet_workbook(sheet, state.experiment)
+    else:
+        content = csv_bytes(sheet)
+    write_atomically(path, content)
 
 
-def _refuse_overwrite(path: Path, sheet: pd.DataFrame, response: str) -> None:
-    """Only an untouched run sheet may be replaced."""
-    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
-        return
+def _with_repeats(sheet: pd.DataFrame, origins: dict[int, int]) -> pd.DataFrame:
+    marks = [f"run {origins[run]}" if run in origins else None for run in sheet["run"]]
+    return sheet.assign(**{REPEAT: marks}) if any(marks) and REPEAT not in sheet else sheet
+
+
+def _refuse_unless_untouched(path: FilePath, state: StudyState) -> None:
+    responses = state.experiment.response_names
     try:
+        old = read_bytes(path)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            table = read_table(path, ("run", response), list(sheet.columns))
-        blank = [name for name in sheet.columns if sheet[name].isna().all()]
-        columns = table.locate([*sheet.columns, REPEAT])
+            table = read_table(path, ("run", tuple(responses)), state.space.names)
+        columns = table.locate([*responses, *state.waiting_table().frame().columns, REPEAT])
     except InputError:
         raise InputError(f"{path} exists and is not a run sheet. Choose another name.") from None
-    printed = {column for name, column in columns.items() if name not in blank}
-    for column in sorted(
-        set(range(len(table.names))) - printed, key=lambda c: c != columns[response]
-    ):
-        if not all(table.is_missing(row, column) for row in range(len(table.rows))):
-            held = "responses" if column == columns[response] else "notes"
-            raise InputError(
-                f"{path} holds {held}, so it was not overwritten. Choose another name."
-            )
+    filled = {c for cells in table.rows for c, cell in enumerate(cells) if cell is not None}
+    if filled & {columns.get(name) for name in responses}:
+        cause = "holds responses"
+    elif filled - set(columns.values()):
+        cause = "holds notes"
+    elif _is_as_written(old, table, state):
+        return
+    else:
+        cause = "differs from what this study wrote"
+    raise InputError(f"{path} {cause}, so it was not overwritten. Choose another name.")
+
+
+def _is_as_written(content: bytes, table: Table, state: StudyState) -> bool:
+    if not is_workbook(content):
+        return content in _blank_csv_sheets(table, state)
+    from ..tabular.xlsx import is_as_saved
+
+    return is_as_saved(content)
+
+
+def _blank_csv_sheets(table: Table, state: StudyState) -> Iterator[bytes]:
+    """What was written for the table's runs, before and after a batch column was declared."""
+    column = table.locate(["run"])["run"]
+    listed = {table.text(row, column) for row in range(len(table.rows))}
+    runs = [
+        replace(
+            run.failed(), settings=run.settings if run.planned is None else run.planned, batch=""
+        )
+        for run in state.runs
+        if str(run.id) in listed
+    ]
+    rounds = {run.round for run in runs}
+    if any(run.round in rounds and str(run.id) not in listed for run in state.waiting):
+        return  # Someone took rows out.
+    for batch in {None, state.batch}:
+        sheet = run_table(runs, state.experiment, batch, sheet=True).frame()
+        yield csv_bytes(_with_repeats(sheet, repeats(state.runs)))

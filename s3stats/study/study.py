@@ -69,7 +69,7 @@ class BaseStudy:
     def ask(self, path: FilePath | None = None) -> pd.DataFrame:
         """The runs to make now, in order. Asking again gives those that are still not told.
 
-        With a path, also write them as CSV or xlsx. A file that holds responses is never
+        With a path, also write them as CSV or xlsx. A file that anyone has changed is never
         overwritten. ``attrs["repeats"]`` maps each intended repeat to the run that it repeats.
         """
         state = self.keeper.with_round()
@@ -77,7 +77,7 @@ class BaseStudy:
             raise StudyError("The study is finished, and has no more runs to ask for.")
         sheet = make_sheet(state)
         if path is not None:
-            write_sheet(sheet, path, state.space, state.experiment.responses[0].name)
+            write_sheet(sheet, path, state)
         return sheet
 
     def tell(
@@ -127,9 +127,10 @@ class BaseStudy:
                 raise InputError(f"This study's batch column is {state.batch!r}, not {batch!r}.")
             if not state.runs or state.runs[-1].round == EARLIER:
                 state.hand_out()  # A first sheet can come from a twin with the same seed.
-            reader = SheetReader(table, state.experiment, batch or state.batch, allow)
+            reader = SheetReader(table, state.experiment, batch or state.batch, allow, state.runs)
             state.batch = state.batch or reader.batch
-            told = reader.read({run.id: run for run in state.runs}, state.closed + 1)
+            told = reader.read(state.closed + 1)
+            reader.table.say_remarks()
             changes = state.record(told | _failures(state, told, failed, correct), str(reason))
         return self._receipt(changes, list(reader.notes.values()))
 

@@ -1,26 +1,24 @@
 """Data already collected: factor settings, a response, and perhaps blocks."""
 
 import math
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats, Ints
 from .._text import check_text, fold
-from ..errors import InputError, warn
-from ..experiment.experiment import RESERVED
-from ..experiment.factors import MAX_FACTORS, MAX_LEVELS, Factor
+from ..errors import InputError
+from ..experiment.factors import MAX_FACTORS
 from ..experiment.space import FactorSpace
+from .header import Wanted
+from .inference import groups, infer_factors, settings_in
 from .read import Source, read_table
+from .roles import decide_roles
 from .sources import Factors, factor_space
 from .table import Table
-
-FAILED = ("failed", "fail")
-_ROW_NAMES = re.compile(r"|Unnamed: \d+|\.\.\.1")
 
 
 @dataclass(frozen=True)
@@ -52,58 +50,105 @@ def read_data(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
-    """Factors given only by name, or not at all, take their ranges from the data."""
-    groups = {"block": block, "whole_plot": whole_plot}
-    required = [check_text("response", name) for name in responses]
-    required += [check_text(key, name) for key, name in groups.items() if name is not None]
-    by_name = isinstance(factors, list | tuple) and all(isinstance(f, str) for f in factors)
+    """Factors given only by name, or not at all, take their ranges from the data.
+
+    With ``block_optional``, the block, the whole plot and all responses but one may be absent.
+    """
+    responses = [check_text("response", name) for name in responses]
+    given = {"block": block, "whole_plot": whole_plot}
+    grouping = [check_text(key, name) for key, name in given.items() if name is not None]
+    without = [without] if isinstance(without, str) else list(without)
     space = None if factors is None else factor_space(factors)
+    if space is not None and without:
+        space = space[(j for j, name in enumerate(space.names) if name not in without)]
     names = space.names if space else []
-    table = read_table(source, responses if block_optional else required, names, encoding, decimal)
+    roles = [*responses, *grouping, *names]
+    if len(set(roles)) < len(roles):
+        raise InputError(
+            "A column cannot be two of: a factor, the response, the block, the whole plot."
+        )
+    required: list[Wanted] = [tuple(responses)] if block_optional else [*responses, *grouping]
+    levels = [str(level) for factor in space or () for level in factor.levels or ()]
+    table = read_table(source, required, [*names, *levels], encoding, decimal)
     if not table.rows:
         raise InputError(f"{table.source} has a header, but no runs.")
-    if set(names) & set(required) or len(set(required)) < len(required):
-        raise InputError("A column cannot be two of: a factor, the response, the block.")
-    columns = table.locate([*required, *names, *without])
+    columns = table.locate([*roles, *without])
+    measured = [columns[name] for name in responses if name in columns]
     missing = [name for name in (*names, *without) if name not in columns]
-    if missing:
+    if missing := missing if measured else responses:
         hint = _checks.suggestion(missing[0], table.names)
         raise InputError(f"{table.source} has no column for {_checks.listing(missing)}.{hint}")
-    if space is None:
-        names = _other_columns(table, set(columns.values()))
-        columns = table.locate([*required, *names])
 
-    table.learn_decimal_mark(columns[name] for name in (*responses, *names))
-
-    def value(row: int, column: int) -> float:
-        absent = table.is_missing(row, column) or fold(table.text(row, column)) in FAILED
-        return math.nan if absent else table.number(row, column)
-
-    every = np.array(
-        [[value(row, columns[name]) for name in responses] for row in range(len(table.rows))]
+    layout = decide_roles(
+        table,
+        measured,
+        set(columns.values()),
+        find_factors=space is None,
+        find_block=block not in columns,
+        take_whole_plot=whole_plot is not None and whole_plot not in columns,
     )
-    rows = np.flatnonzero(~np.isnan(every).all(axis=1)).tolist()
-    if not rows:
-        raise InputError(f"{table.source} has no value under {responses[0]!r}.")
-    skipped = len(table.rows) - len(rows)
-    if skipped:
-        warn(f"{table.source}: {skipped} row(s) without a response were left out.")
+    table = layout.table
+    found = table.locate(table.names[column] for column in layout.factors)
+    columns_of_factors = {name: columns[name] for name in names} | found
+    if not columns_of_factors:
+        aside = "".join(f" Note that {remark}." for remark in table.remarks)
+        raise InputError(f"{table.source} has no column that could be a factor.{aside}")
+    _checks.count(f"{table.source}: the number of factors", len(columns_of_factors), 1, MAX_FACTORS)
+    table.learn_decimal_mark([*measured, *columns_of_factors.values()])
+    outcomes = np.column_stack([_outcomes(table, columns.get(name)) for name in responses])
+    rows = _measured_rows(table, outcomes, responses)
+    table = table.only(rows)
+
+    by_name = isinstance(factors, list | tuple) and all(isinstance(f, str) for f in factors)
     if space is None or by_name:
-        space = FactorSpace(_infer_factor(table, rows, columns[name], name) for name in names)
-    settings = [[table.setting(row, columns[f.name], f) for f in space] for row in rows]
-    labels = [""] * len(rows)
-    if block is not None and block in columns:
-        labels = [table.text(row, columns[block]) for row in rows]
-        if "" in labels:
-            raise table.error(rows[labels.index("")], columns[block], "the block is missing.")
-    places = [table.lines[row] - 1 for row in rows] if hasattr(source, "columns") else rows
-    ids = list(source.index[places]) if hasattr(source, "columns") else [row + 1 for row in rows]
+        inferred, settings = infer_factors(table, columns_of_factors)
+        space = FactorSpace(inferred)
+    else:
+        settings = np.column_stack([settings_in(table, columns[f.name], f) for f in space])
+    codes, labels = np.zeros(len(rows), dtype=int), [""]
+    if (at := columns.get(block or "", layout.block)) is not None:
+        codes, labels = groups(table, at, "block")
+        block = block if block in columns else table.names[at]
     setup = np.zeros(len(rows), dtype=int)
-    if whole_plot is not None and whole_plot in columns:
-        setup = number_labels([table.text(row, columns[whole_plot]) for row in rows])[0] + 1
-    return Dataset(
-        space, np.array(settings), every[rows], *number_labels(labels), block, setup, places, ids
+    if (at := columns.get(whole_plot or "", layout.whole_plot)) is not None:
+        setup = groups(table, at, "whole plot")[0] + 1
+    places = [line - 1 for line in table.lines] if isinstance(source, pd.DataFrame) else rows
+    ids = _run_numbers(table, layout.run) or (
+        list(source.index[places]) if isinstance(source, pd.DataFrame) else [r + 1 for r in rows]
     )
+    table.say_remarks()
+    return Dataset(space, settings, outcomes[rows], codes, labels, block, setup, places, ids)
+
+
+def _outcomes(table: Table, column: int | None) -> Floats:
+    values = np.full(len(table.rows), math.nan)
+    if column is not None:
+        unit = table.unit_of(column)
+        for row in range(len(values)):
+            if not (table.has_no_number(row, column) or table.has_failed(row, column)):
+                values[row] = table.number(row, column, unit)
+    return values
+
+
+def _measured_rows(table: Table, outcomes: Floats, responses: list[str]) -> list[int]:
+    lacking = np.isnan(outcomes).all(axis=1)
+    if lacking.all():
+        raise InputError(f"{table.source} has no value under {responses[0]!r}.")
+    if lacking.any():
+        lines = _checks.listing(table.lines[row] for row in np.flatnonzero(lacking))
+        table.remarks.append(f"{lacking.sum()} row(s) without a response were left out ({lines})")
+    return np.flatnonzero(~lacking).tolist()
+
+
+def _run_numbers(table: Table, column: int | None) -> list[object]:
+    """Empty unless every run has one."""
+    rows = range(len(table.rows))
+    if column is None or any(table.is_missing(row, column) for row in rows):
+        return []
+    texts = [table.text(row, column) for row in rows]
+    digits = [text.removesuffix(".0") for text in texts]
+    whole = all(text.isdecimal() and len(text) < 18 for text in digits)
+    return [int(text) for text in digits] if whole else list(texts)
 
 
 def number_labels(labels: Sequence[str]) -> tuple[Ints, list[str]]:
@@ -114,43 +159,3 @@ def number_labels(labels: Sequence[str]) -> tuple[Ints, list[str]]:
         first.setdefault(key, label)
     code = {key: i for i, key in enumerate(first)}
     return np.array([code[keys[label]] for label in labels], dtype=int), list(first.values())
-
-
-def _other_columns(table: Table, taken: set[int]) -> list[str]:
-    names = []
-    for column, name in enumerate(table.names):
-        texts = [table.text(row, column) for row in range(len(table.rows))]
-        counter = column == 0 and name == "X" and texts == [str(i + 1) for i in range(len(texts))]
-        if column in taken or _ROW_NAMES.fullmatch(name) or fold(name) in RESERVED or counter:
-            continue
-        if len(set(texts)) < 2 or fold(name) in ("note", "notes", "comment", "comments"):
-            warn(f"{table.source}: the column {name!r} is not a varied factor, and was left out.")
-        else:
-            names.append(name)
-    _checks.count(f"{table.source}: the number of factors", len(names), 1, MAX_FACTORS)
-    return names
-
-
-def _infer_factor(table: Table, rows: list[int], column: int, name: str) -> Factor:
-    for row in rows:
-        # Only a text file spells a missing value as NA. Elsewhere that may be a level.
-        if table.is_missing(row, column) and (table.delimiter or not table.text(row, column)):
-            raise table.error(row, column, "the setting is missing.")
-    if not any(table.readings(row, column) for row in rows):
-        levels = sorted(number_labels([table.text(row, column) for row in rows])[1], key=fold)
-        if not 2 <= len(levels) <= MAX_LEVELS:
-            raise InputError(
-                f"{table.source}, column {name!r}: a categorical factor needs 2 to {MAX_LEVELS} levels, not "
-                f"{len(levels)} ({_checks.listing(levels)}). Name the factors, or block on it."
-            )
-        return Factor(name, levels=levels[::-1] if levels == ["+", "-"] else levels)
-    counts = Counter(table.number(row, column) for row in rows)
-    values = sorted(counts)
-    if len(values) < 2:
-        raise InputError(f"{table.source}, column {name!r}: the factor never varies.")
-    # In a central composite design the factorial points, not the axial ones, are ±1.
-    if len(values) == 5 and min(counts[values[1]], counts[values[3]]) > counts[values[0]]:
-        offsets = np.array(values) - values[2]
-        if all(math.isclose(offsets[i], -offsets[-1 - i], rel_tol=0.02) for i in (0, 1)):
-            return Factor(name, values[1], values[3])
-    return Factor(name, values[0], values[-1])

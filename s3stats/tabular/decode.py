@@ -30,7 +30,7 @@ def decode(raw: bytes, source: str, encoding: str | None, expected: Sequence[str
         text = _decode_code_page(raw, source, expected)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{source} is not a CSV or xlsx file.")
+        raise InputError(f"{source} is neither a CSV file nor a workbook.")
     return text
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -18,6 +19,14 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_WITH_UNIT = re.compile(
+    r"[-+−–]? ?[.,]?\d[\d.,' ]*?(?:[eE][-+]?\d+)?( ?)([^\W\d_].{0,14}|[°%‰].{0,9})"
+)
+# Those that are plainly units even without a space before them, unlike the L of steel 316L.
+COMMON_UNITS = re.compile(
+    r"[°º] ?[CF]?|℃|%|‰|[kcmµμun]?(g|m|l|s)|[mµμun][LM]|[kM]?(Pa|Hz)|m?(bar|mol)|min|sec|h|hrs?"
+    r"|rpm|psi|ppm|eq|(wt|vol|mol)%|\w+/\w+"
+)
 
 
 def readings(text: str) -> dict[str, Decimal]:
@@ -34,6 +43,14 @@ def readings(text: str) -> dict[str, Decimal]:
     return found
 
 
+def unit_in(text: str) -> str:
+    """The unit in a cell such as ``150 °C``, or "" if it is not a number with a unit."""
+    match = _WITH_UNIT.fullmatch(" ".join(text.split()))
+    if not match or not (match[1] or COMMON_UNITS.fullmatch(match[2])):
+        return ""
+    return match[2] if readings(text.removesuffix(match[2])) else ""
+
+
 def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
     """The mark that is decimal in a number such as ``1,234``, given its neighbours; "" if unclear.
 
@@ -41,12 +58,12 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
     only on evidence, and is never taken for a thousands separator: people mix the two.
     """
     evidence, unclear_commas = set(), 0
-    for text in texts:
+    for text, count in Counter(texts).items():
         if "." in text or "," in text:
-            found = readings(text)
+            found = readings(text) or readings(text.removesuffix(unit_in(text)))
             if len(found) == 1:
                 evidence |= set(found)
-            unclear_commas += len(found) == 2 and "," in text
+            unclear_commas += count if len(found) == 2 and "," in text else 0
     if not evidence and delimiter == ";":
         return "," if unclear_commas > 1 else ""
     return "" if len(evidence) == 2 else evidence.pop() if evidence else "."

@@ -1,11 +1,10 @@
 """A table as it was read: raw cells, and where each came from."""
 
-import datetime
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -14,64 +13,13 @@ import numpy as np
 
 from .._checks import listing
 from .._text import fold, tidy
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..experiment.factors import Factor
-from .numbers import decimal_mark, readings
+from .cells import EMPTY, FAILED, NO_NUMBER, NOT_DETECTED, Percent, address, as_text
+from .header import Header, plain
+from .numbers import COMMON_UNITS, decimal_mark, readings, unit_in
 
-_GUARDED = re.compile(r"'*\s*[=+\-@]")
-_UNIT_SUFFIX = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
-_MISSING = ("", "NA", "NaN", "nan", "<NA>")  # As R and pandas write an empty cell.
-
-
-def guard(text: str) -> str:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
-    return "'" + text if _GUARDED.match(text) else text
-
-
-def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _GUARDED.match(text) else text
-
-
-def as_text(cell: object) -> str:
-    """A cell as a label, the same whether it came from CSV, xlsx or a DataFrame."""
-    if cell is None:
-        return ""
-    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
-        return cell.date().isoformat()
-    if isinstance(cell, float):
-        return repr(float(cell)).removesuffix(".0")
-    return str(cell).strip()
-
-
-def _r_name(name: str) -> str:
-    """The name as R's ``read.csv`` mangles it."""
-    dotted = re.sub(r"[^\w.]", ".", name)
-    return fold(dotted if name[:1].isalpha() else "X" + dotted)
-
-
-class Header:
-    """Finds columns by name, trying the strictest comparison first."""
-
-    def __init__(self, cells: Sequence[Any]) -> None:
-        self.names = [tidy(as_text(cell)) for cell in cells]
-        self._indexes: list[dict[str, list[int]]] = [{}, {}, {}]
-        for column, name in enumerate(self.names):
-            keys = (name, fold(name), fold(_UNIT_SUFFIX.sub("", name)))
-            for index, key in zip(self._indexes, keys, strict=True):
-                index.setdefault(key, []).append(column)
-
-    def matches(self, name: str, strictness: int) -> list[int]:
-        exact, folded, unitless = self._indexes
-        if strictness == 0:
-            return exact.get(tidy(name), [])
-        if strictness == 1:
-            return folded.get(fold(name), [])
-        if strictness == 2:
-            return unitless.get(fold(name), [])
-        return folded.get(_r_name(name), []) or folded.get(_r_name(guard(name)), [])
-
-    def has(self, name: str) -> bool:
-        return any(self.matches(name, strictness) for strictness in range(3))
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 
 
 @dataclass
@@ -82,11 +30,22 @@ class Table:
     lines: list[int]  # Each row's number in the file.
     delimiter: str = ""
     decimal: str | None = None  # As the user stated it.
+    categories: dict[int, list[Any]] = field(default_factory=dict)  # Of a DataFrame's columns.
+    worksheet: str = ""  # If set, places are given as cells of it.
+    sideways: bool = False  # Its rows are the file's columns.
+    remarks: list[str] = field(default_factory=list)  # What was set aside or interpreted.
     _mark: str = "."
 
     @property
     def names(self) -> list[str]:
         return self.header.names
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[r] for r in rows], lines=[self.lines[r] for r in rows])
+
+    def say_remarks(self) -> None:
+        if self.remarks:
+            warn(f"{self.source}: {'; '.join(dict.fromkeys(self.remarks))}.")
 
     def locate(self, names: Iterable[str]) -> dict[str, int]:
         """The column of each name that has one. No column serves two names."""
@@ -108,24 +67,103 @@ class Table:
                 raise self._twice(name, [column, *twins])
         return found
 
+    def locate_fields(self, fields: Mapping[str, Sequence[str]]) -> dict[str, int]:
+        """The column of each field, under its own name or else under one of its synonyms."""
+        found, headings = self.locate(fields), [plain(name) for name in self.names]
+        for name in (name for name in fields if name not in found):
+            columns = [c for c, heading in enumerate(headings) if heading in fields[name]]
+            if len(columns) > 1:
+                raise self._twice(name, columns)
+            if columns:
+                found[name] = columns[0]
+        return found
+
     def _twice(self, name: str, columns: list[int]) -> InputError:
         places = " and ".join(str(column + 1) for column in sorted(columns)[:2])
         return InputError(f"{self.source}: columns {places} could both be {name!r}. Keep one.")
 
+    def place(self, row: int, column: int | None) -> str:
+        line = self.lines[row]
+        if self.worksheet and not self.sideways:
+            return f"row {line}" if column is None else f"cell {address(line, column)}"
+        along, across = ("column", "row") if self.sideways else ("row", "column")
+        where = "" if column is None else f", {across} {self.names[column] or column + 1!r}"
+        return f"{along} {line}{where}"
+
     def error(self, row: int, column: int | None, cause: str) -> InputError:
-        where = "" if column is None else f", column {self.names[column] or column + 1!r}"
-        return InputError(f"{self.source}, row {self.lines[row]}{where}: {cause}")
+        sheet = f", sheet {self.worksheet}" if self.worksheet else ""
+        return InputError(f"{self.source}{sheet}, {self.place(row, column)}: {cause}")
 
     def text(self, row: int, column: int) -> str:
         return as_text(self.rows[row][column])
 
     def is_missing(self, row: int, column: int) -> bool:
-        return self.text(row, column) in _MISSING
+        return self.text(row, column) in EMPTY
+
+    def has_no_number(self, row: int, column: int) -> bool:
+        """Whether the cell is empty, or holds one of the ways to write that there is no value."""
+        text = self.text(row, column)
+        return bool(NO_NUMBER.fullmatch(text) or NOT_DETECTED.fullmatch(text))
+
+    def has_failed(self, row: int, column: int) -> bool:
+        return self.text(row, column).casefold() in FAILED
+
+    def common_unit(self, column: int) -> str | None:
+        """The unit that a column's cells carry, if they agree on one."""
+        if column not in self._units:
+            cells = (row[column] for row in self.rows)
+            texts = {as_text(cell) for cell in cells if isinstance(cell, str | Percent)}
+            units = {unit_in(text) for text in texts if not _SIMPLE.fullmatch(text)} - {""}
+            unit = "%" if "%" in units else units.pop() if len(units) == 1 else None
+            # Beside bare numbers, an unknown word is more likely a remark than a unit.
+            strange = unit and not COMMON_UNITS.fullmatch(unit)
+            if strange and any(self.readings(row, column) for row in range(len(self.rows))):
+                unit = None
+            self._units[column] = unit
+        return self._units[column]
+
+    @cached_property
+    def _units(self) -> dict[int, str | None]:
+        return {}
+
+    def unit_of(self, column: int, stated: str | None = None) -> str | None:
+        """The unit to take off a column's numbers, given the one that is ``stated`` for it."""
+        unit = self.common_unit(column)
+        if unit == "%" and "%" not in (stated or "%"):
+            return stated  # Not this column's unit, so such cells are refused.
+        if unit == "%":
+            self._check_percentages(column, stated)
+            return unit
+        return stated or unit
+
+    def _check_percentages(self, column: int, stated: str | None) -> None:
+        rows = range(len(self.rows))
+        marked = next(row for row in rows if self.text(row, column).endswith("%"))
+        for row in (row for row in rows if not self.text(row, column).endswith("%")):
+            size = max(map(abs, self.readings(row, column)), default=0)
+            if size and (stated != "%" or size <= 1):
+                raise self.mixed_percentages(row, column, self.text(marked, column))
+        if stated != "%" and isinstance(self.rows[marked][column], Percent):
+            self.remarks.append(f"{self.names[column]!r} was read in %, as it is shown")
+
+    def mixed_percentages(self, row: int, column: int, other: str) -> InputError:
+        cause = (
+            f"{self.text(row, column)!r} is ambiguous beside {other!r}: it could be a percentage "
+            "or a fraction. Write all of them with %, or none."
+        )
+        return self.error(row, column, cause)
 
     def learn_decimal_mark(self, columns: Iterable[int]) -> None:
         """Look only at columns that hold numbers: dates and notes would mislead."""
         cells = (row[column] for column in columns for row in self.rows)
-        self._mark = decimal_mark((c for c in cells if isinstance(c, str)), self.delimiter)
+        self.learn_decimal_mark_from(cell for cell in cells if isinstance(cell, str))
+
+    def learn_decimal_mark_from(self, texts: Iterable[str]) -> None:
+        self._mark = decimal_mark(texts, self.delimiter)
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        return (self.decimal or self._mark) == ","
 
     @cached_property
     def _parsed(self) -> dict[str, dict[str, Decimal]]:
@@ -133,7 +171,9 @@ class Table:
 
     def readings(self, row: int, column: int, unit: str | None = None) -> list[Decimal]:
         """Every number that the cell could mean, with the digits that it shows."""
-        cell = self.rows[row][column]
+        return self.readings_of(self.rows[row][column], unit)
+
+    def readings_of(self, cell: object, unit: str | None = None) -> list[Decimal]:
         if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool | np.bool_):
             return [Decimal(as_text(float(cell)))] if math.isfinite(cell) else []
         if not isinstance(cell, str):
@@ -149,7 +189,21 @@ class Table:
         return list(dict.fromkeys(found.values()))
 
     def number(self, row: int, column: int, unit: str | None = None, hint: str = "") -> float:
-        found, text = self.readings(row, column, unit), self.text(row, column)
+        return self.number_of(self.rows[row][column], row, column, unit, hint)
+
+    def number_of(
+        self, cell: object, row: int, column: int, unit: str | None = None, hint: str = ""
+    ) -> float:
+        """``cell`` is what stands at that place, or one item of a list there."""
+        if isinstance(cell, Percent) and "%" not in (unit or ""):
+            cause = f"the cell shows {as_text(cell)}, but a plain number belongs here."
+            raise self.error(row, column, cause + " Take its percent format off.")
+        if isinstance(cell, float) and math.isfinite(cell):
+            return float(cell)
+        text = as_text(cell)
+        if (self.decimal or self._mark) == "." and _SIMPLE.fullmatch(text):
+            return float(text)
+        found = self.readings_of(cell, unit)
         if len(found) > 1:
             cause = (
                 f"{text!r} is ambiguous: it could be {found[0]} or {found[1]}. Write it without "

@@ -1,23 +1,22 @@
-"""Tables as CSV or xlsx, with the user's text never taken for a formula."""
+"""Tables as CSV or xlsx, never in place of a file that holds someone's work."""
 
 import csv
 import io
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._files import write_atomically
+from .._files import FilePath, write_atomically
 from ..errors import InputError
-from .table import as_text, guard
+from .cells import as_text, guard
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     def cell(value: Any) -> str:
         if isinstance(value, str):
-            return guard(value)
+            return guard(value.replace("\x00", " "))
         return "" if pd.isna(value) else as_text(value)
 
     out = io.StringIO()
@@ -29,67 +28,34 @@ def frame_rows(frame: pd.DataFrame) -> list[list[Any]]:
     return [list(frame.columns), *frame.to_numpy(dtype=object).tolist()]
 
 
-def write_table(
-    frame: pd.DataFrame,
-    path: str | os.PathLike[str],
-    units: Mapping[str, str] | None = None,
-    fill_in: str | None = None,
-    about: Sequence[Sequence[Any]] = (),
-) -> None:
-    """A workbook also shows ``units``, marks the column to ``fill_in``, and has an About sheet."""
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """Excel needs the byte-order mark to see UTF-8."""
+    text = csv_text(frame_rows(frame))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def wants_workbook(path: FilePath) -> bool:
     suffix = Path(path).suffix.lower()
-    if suffix == ".xlsx":
-        content = _workbook(frame, units or {}, fill_in, about)
-    elif suffix in (".xls", ".xlsm", ".ods", ".json"):
+    if suffix in (".xls", ".xlsm", ".ods", ".json"):
         raise InputError(f"{path}: tables are written as .csv or .xlsx, not as {suffix}.")
-    else:
-        text = csv_text(frame_rows(frame))
-        content = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
+    return suffix == ".xlsx"
+
+
+def holds_something(path: FilePath) -> bool:
+    target = Path(path)
+    return target.exists() and not (target.is_file() and target.stat().st_size == 0)
+
+
+def write_new(path: FilePath, content: bytes) -> None:
+    if holds_something(path):
+        raise InputError(f"{path} already exists, and was not overwritten. Choose another name.")
     write_atomically(path, content)
 
 
-def _workbook(
-    frame: pd.DataFrame,
-    units: Mapping[str, str],
-    fill_in: str | None,
-    about: Sequence[Sequence[Any]],
-) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+def write_table(frame: pd.DataFrame, path: FilePath) -> None:
+    if wants_workbook(path):
+        from .xlsx import new_workbook, saved
 
-    book = Workbook()
-    sheet = book.active
-    sheet.title = "Runs"
-    _fill(sheet, frame_rows(frame))
-    for name, (head, *cells) in zip(frame.columns, sheet.iter_cols(), strict=True):
-        head.font, head.alignment = Font(bold=True), Alignment(horizontal="center", wrap_text=True)
-        head.fill = PatternFill("solid", start_color="F0C419" if name == fill_in else "D9E2EC")
-        for cell in cells:
-            if name in units:  # Shown beside the number, which stays a number.
-                cell.number_format = 'General" ' + units[name].replace('"', '"\\""') + '"'
-            if name == fill_in:
-                cell.fill = PatternFill("solid", start_color="FFF8D6")
-                cell.border = Border(*[Side("thin", color="999999")] * 4)
-        longest = max(len(as_text(cell.value)) for cell in (head, *cells))
-        width = longest + len(units.get(name, "")) + 3
-        sheet.column_dimensions[head.column_letter].width = min(
-            max(width, 14 * (name == fill_in)), 40
-        )
-    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
-    if about:
-        notes = book.create_sheet("About")
-        _fill(notes, about)
-        notes.column_dimensions["A"].width = 30
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
-
-
-def _fill(sheet: Any, rows: Iterable[Iterable[Any]]) -> None:
-    for r, row in enumerate(rows, 1):
-        for c, value in enumerate(row, 1):
-            cell = sheet.cell(r, c, None if pd.isna(value) or value == "" else value)
-            if isinstance(value, str) and value:
-                if value.startswith("'"):
-                    cell.value = guard(value)
-                cell.data_type, cell.quotePrefix = "s", guard(value) != value
+        write_new(path, saved(new_workbook("Runs", frame_rows(frame))))
+    else:
+        write_new(path, csv_bytes(frame))

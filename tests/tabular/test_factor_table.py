@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import s3stats as s3
-from s3stats.tabular import read
+from s3stats.tabular import read, spreadsheets
 
 CLEAN = """name,low,high,unit,default,step
 température,-5.5,20,°C,,0.5
@@ -31,7 +31,6 @@ VARIANTS = {
     "title and empty rows": "My factors\n\n" + CLEAN.replace("\n", "\n,,,\n"),
     "spaces and case": CLEAN.replace(",", " , ").replace("name", "NAME").replace("low", "Low"),
     "reordered": "\n".join(",".join(line.split(",")[::-1]) for line in LINES),
-    "extra column": "\n".join(f"{line},remark" for line in LINES),
     "r row names": "\n".join(f'"{i or ""}",{line}' for i, line in enumerate(LINES)),
     "r bare row names": "\n".join(f'"{i}",' * bool(i) + line for i, line in enumerate(LINES)),
     "thousands": CLEAN.replace("1500", '"1,500.0"'),
@@ -105,9 +104,9 @@ def test_a_misspelt_optional_column_is_pointed_out():
     ("content", "message"),
     [
         (b"", "It is empty"),
-        (b"factor,min,max\n", "no header row"),
+        (b"what,where\n", "no header row"),
         (b"PK\x03\x04junk", "damaged"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "locked with a password"),
         (b"name,low,high\n" + b"a,0,1\n" * 100_001, "past the limit of 100,000 rows"),
     ],
     ids=range(5),
@@ -125,6 +124,6 @@ def test_size_limits(monkeypatch):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(2_000_001))
-    monkeypatch.setattr(read, "MAX_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(spreadsheets, "MAX_UNPACKED_BYTES", 2_000_000)
     with pytest.raises(s3.InputError, match="unpacks to more than"):
         s3.read_factors(saved(packed.getvalue()))

@@ -1,0 +1,133 @@
+"""Which rows of a table are runs, and which hold units or a summary of the runs."""
+
+import re
+import statistics
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from .. import _checks
+from .cells import NOT_DETECTED
+from .header import plain
+from .numbers import rounds_to, unit_in
+from .table import Table
+
+_SUMMARY = re.compile(
+    r"(?:(?:grand|overall|column|sub) ?)?(?:averages?|avg|means?|median|totals?|sum|count"
+    r"|st(?:an)?d?(?:ard)? ?(?:dev(?:iation)?|err(?:or)?)(?: ?[sp])?|std|s ?d|sem|se|%? ?(?:rsd|cv)"
+    r"|var(?:iance)?|range|min(?:imum)?|max(?:imum)?|n|mittelwert|summe|moyenne|promedio)"
+    r"(?:[ %].*)?"
+)
+_STATISTICS: tuple[Callable[[list[float]], float], ...] = (
+    statistics.fmean,
+    statistics.stdev,
+    statistics.pstdev,
+    sum,
+)
+_SAMPLE = 200  # Rows that are enough to tell what a column holds.
+
+
+def only_runs(table: Table, responses: Sequence[int], run: int | None) -> Table:
+    """The table without its other rows, which are remarked on."""
+    sample = range(0, len(table.rows), len(table.rows) // _SAMPLE + 1)
+    numeric = [c for c in range(len(table.names)) if _holds_numbers(table, sample, c)]
+    units = 0
+    while units < min(2, len(table.rows) - 1) and _is_units(table, units, numeric):
+        units += 1
+    if units:
+        lines = _checks.listing(table.lines[:units])
+        table.remarks.append(f"row {lines} was set aside as units")
+    rows = range(units, len(table.rows))
+    summaries = _summaries(table, rows, numeric, responses, run)
+    if summaries:
+        shown = (f"{table.lines[row]} ({label})" for row, label in summaries.items())
+        table.remarks.append(f"row {_checks.listing(shown)} was set aside as a summary")
+    runs = table.only([row for row in rows if row not in summaries])
+    _remark_on_not_detected(runs, responses)
+    return runs
+
+
+def _is_number(table: Table, row: int, column: int) -> bool:
+    return bool(table.readings(row, column) or unit_in(table.text(row, column)))
+
+
+def _holds_numbers(table: Table, rows: Sequence[int], column: int) -> bool:
+    filled = [row for row in rows if not table.has_no_number(row, column)]
+    return 2 * sum(_is_number(table, row, column) for row in filled) >= max(len(filled), 1)
+
+
+def _is_units(table: Table, row: int, numeric: list[int]) -> bool:
+    """It has words where the rows below have numbers, and none of their levels."""
+    if any(_is_number(table, row, column) for column in numeric):
+        return False
+    worded = [c for c in numeric if not (table.has_no_number(row, c) or table.has_failed(row, c))]
+    if not worded or any(re.match(r"[<>≤≥=]|#\w", table.text(row, c)) for c in worded):
+        return False
+    below = range(row + 1, len(table.rows))
+    return not any(
+        table.text(row, column) == table.text(other, column)
+        for column in set(range(len(table.names))) - set(numeric)
+        if table.text(row, column)
+        for other in below
+    )
+
+
+def _summaries(
+    table: Table, rows: range, numeric: list[int], responses: Sequence[int], run: int | None
+) -> dict[int, str]:
+    """A word such as "average" may also be a level or a note, so it takes a second sign."""
+    labels: dict[int, int] = {}
+    for column in reversed(range(len(table.names))):
+        words = {cells[column] for cells in table.rows if isinstance(cells[column], str)}
+        words = {
+            word for word in words if not word[0].isdigit() and _SUMMARY.fullmatch(plain(word))
+        }
+        if words and column not in responses:
+            labels |= {row: column for row in rows if table.text(row, column) in words}
+    if run is not None:
+        labels = {row: run for row in rows if not table.text(row, run)} | labels
+    others = [row for row in rows if row not in labels]
+
+    @cache
+    def always_filled(column: int) -> bool:
+        return column not in responses and all(table.text(row, column) for row in others)
+
+    @cache
+    def statistics_of(column: int) -> list[float]:
+        values = [float(v) for row in others for v in table.readings(row, column)[:1]]
+        return [statistic(values) for statistic in _STATISTICS] if len(values) > 2 else []
+
+    def adds_up(row: int) -> bool:
+        shown = [(c, value) for c in numeric if c != run for value in table.readings(row, c)[:1]]
+        return any(c in responses for c, _ in shown) and any(
+            all(statistics_of(c) and rounds_to(statistics_of(c)[i], value) for c, value in shown)
+            for i in range(len(_STATISTICS))
+        )
+
+    uses = Counter((column, table.text(row, column)) for row, column in labels.items())
+    found = {}
+    for row, column in sorted(labels.items()) if others else ():
+        label = table.text(row, column)
+        repeated = uses[column, label] > 1
+        setting = repeated and plain(label).startswith(("min", "max"))  # Such as a stirrer's.
+        if not label:
+            summary = adds_up(row)
+        elif column == run or (column in numeric and not setting):
+            summary = True
+        else:
+            blank = (c for c in range(len(table.names)) if not table.text(row, c))
+            summary = any(map(always_filled, blank)) or (not repeated and adds_up(row))
+        if summary:
+            found[row] = label or "no run number"
+    return found
+
+
+def _remark_on_not_detected(table: Table, responses: Sequence[int]) -> None:
+    for column in responses:
+        rows = [r for r in range(len(table.rows)) if NOT_DETECTED.fullmatch(table.text(r, column))]
+        if rows:
+            table.remarks.append(
+                f"{table.text(rows[0], column)!r} under {table.names[column]!r} (row "
+                f"{_checks.listing(table.lines[row] for row in rows)}) was taken as not measured, "
+                'but may mean "not detected": if so, enter 0 or half the detection limit'
+            )

@@ -1,0 +1,213 @@
+"""A whole experiment from one workbook: its factors, responses and constraints."""
+
+import os
+import re
+from typing import Any
+
+from .. import _checks
+from .._files import FilePath
+from .._text import fold, tidy
+from ..errors import InputError
+from ..experiment.constraints import Constraint, Forbid, Mixture, as_constraints, rules_of
+from ..experiment.experiment import RESERVED, SETUP, Experiment
+from ..experiment.factors import Factor
+from ..experiment.goals import GOALS
+from ..experiment.kinds import Value
+from ..experiment.responses import MAX_RESPONSES, Response
+from ..experiment.space import FactorSpace
+from . import factor_table
+from .cells import as_text
+from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
+from .header import Wanted
+from .lists import split_levels
+from .read import read_bytes, table_in_workbook
+from .spreadsheets import is_workbook, worksheets
+from .table import Table
+
+FACTORS, RESPONSES, CONSTRAINTS = "Factors", "Responses", "Constraints"
+LEAST, MOST = "least possible", "most possible"
+RESPONSE_FIELDS: Fields = {
+    "name": ("name", "response", "responses", "response name"),
+    "goal": ("goal", "objective"),
+    "low": LOW,
+    "target": (),
+    "high": HIGH,
+    "unit": UNIT,
+    "weight": ("importance",),
+    LEAST: ("lowest possible", "min possible"),
+    MOST: ("highest possible", "max possible"),
+}
+CONSTRAINT_FIELDS: Fields = {"type": ("kind",), "rule": ("rule", "constraint"), "total": ("sum",)}
+CONSTRAINT_TYPES = ("inequality", "equation", "mixture", "forbid")
+
+_REQUIRED: dict[str, tuple[Wanted, ...]] = {
+    FACTORS: factor_table.REQUIRED,
+    RESPONSES: (tuple(RESPONSE_FIELDS["name"]), tuple(RESPONSE_FIELDS["goal"])),
+    CONSTRAINTS: (tuple(CONSTRAINT_FIELDS["rule"]),),
+}
+_GOALS = {goal: goal for goal in GOALS} | {
+    **dict.fromkeys(("maximise", "max"), "maximize"),
+    **dict.fromkeys(("minimise", "min"), "minimize"),
+}
+_TYPES = {kind: kind for kind in CONSTRAINT_TYPES} | {"forbidden": "forbid", "linear": "inequality"}
+_CORNERS = ("low", "target", "high", LEAST, MOST)
+
+
+def read_experiment(path: FilePath, *, decimal: str | None = None) -> Experiment:
+    """Read a workbook laid out as ``s3stats template`` writes it. Errors name sheet and cell."""
+    tables = _tables(path, decimal)
+    space = FactorSpace(factor_table.factors_in(tables[FACTORS]))
+    responses = _responses(tables[RESPONSES], space)
+    _check_names(tables, space, [response.name for response in responses])
+    constraints = _constraints(tables[CONSTRAINTS], space) if CONSTRAINTS in tables else []
+    experiment = Experiment(space, responses, as_constraints([c for _, c in constraints]))
+    try:
+        experiment.region  # noqa: B018  # Building it finds constraints that clash.
+    except InputError as error:
+        raise _clash(constraints, str(error)) from None
+    tables[FACTORS].remarks = [remark for table in tables.values() for remark in table.remarks]
+    tables[FACTORS].say_remarks()
+    return experiment
+
+
+def _tables(path: FilePath, decimal: str | None) -> dict[str, Table]:
+    source, raw, tables = os.fspath(path), read_bytes(path), {}
+    if not is_workbook(raw):
+        raise InputError(f"{source} is not a workbook. Start from: s3stats template NAME.xlsx")
+    with worksheets(raw, source) as sheets:
+        for part, required in _REQUIRED.items():
+            titles = [title for title in sheets if fold(title) in (fold(part), fold(part[:-1]))]
+            if not titles and part == CONSTRAINTS:
+                if close := _checks.suggestion(part, sheets):  # It must not be dropped in silence.
+                    raise InputError(f"{source} has no sheet {part}.{close} Then rename it.")
+                continue
+            if len(titles) != 1:
+                raise InputError(
+                    f"{source} needs one sheet named {part}. It has {_checks.listing(sheets)}."
+                )
+            title = titles[0]
+            table = table_in_workbook({title: sheets[title]}, f"{source}, sheet {title},", required)
+            table.source, table.worksheet, table.decimal = source, title, decimal
+            if not table.rows and part != CONSTRAINTS:
+                raise InputError(f"{source}, sheet {title}: it lists no {part.lower()}.")
+            tables[part] = table
+    return tables
+
+
+def _responses(table: Table, space: FactorSpace) -> tuple[Response, ...]:
+    rows = entries(table, RESPONSE_FIELDS)
+    if len(rows) > MAX_RESPONSES:
+        raise rows[MAX_RESPONSES].error("name", f"the limit is {MAX_RESPONSES} responses.")
+    table.learn_decimal_mark(c for f, c in rows[0].columns.items() if f in (*_CORNERS, "weight"))
+    responses = tuple(map(_response, rows))
+    try:
+        Experiment(space, responses)
+    except InputError as error:
+        pairs = zip(rows, responses, strict=True)
+        unscored = [row for row, r in pairs if r.goal.endswith("mize") and r.low is None]
+        row, field = (unscored[0], "low") if unscored else (rows[0], "goal")
+        raise row.error(field, str(error)) from None
+    return responses
+
+
+def _response(entry: Entry) -> Response:
+    name = tidy(entry.required("name"))
+    goal = entry.choice("goal", _GOALS, f"one of {', '.join(GOALS)}") or entry.required("goal")
+    fields = [field for field in _CORNERS if entry.has_value(field)]
+    unit = entry.unit((field, entry.text(field)) for field in fields)
+    options: dict[str, Any] = {field: entry.number(field, unit) for field in fields}
+    bounds = options.pop(LEAST, None), options.pop(MOST, None)
+    if entry.has_value("weight"):
+        options["weight"] = entry.number("weight")
+    with entry.placing():
+        Response(name, goal, unit=unit, **options)
+    with entry.placing(LEAST if entry.has_value(LEAST) else MOST):
+        return Response(name, goal, unit=unit, bounds=bounds, **options)
+
+
+def _check_names(tables: dict[str, Table], space: FactorSpace, responses: list[str]) -> None:
+    """A run sheet has a column for each, and its headings are matched in any letter case."""
+    own = [*RESERVED, SETUP] if any(factor.hard for factor in space) else RESERVED
+    taken = dict.fromkeys(own, "a column of the run sheets")
+    for part, names in ((FACTORS, space.names), (RESPONSES, responses)):
+        table = tables[part]
+        column = table.locate_fields(factor_table.FIELDS if part == FACTORS else RESPONSE_FIELDS)
+        for row, name in enumerate(names):
+            if fold(name) in taken:
+                cause = f"the name {name!r} is already that of {taken[fold(name)]}. Choose another."
+                raise table.error(row, column["name"], cause)
+            if part == RESPONSES:
+                taken[fold(name)] = "a response"
+        taken |= dict.fromkeys(map(fold, names), "a factor")
+
+
+def _constraints(table: Table, space: FactorSpace) -> list[tuple[Entry, Constraint]]:
+    found = []
+    for entry in entries(table, CONSTRAINT_FIELDS):
+        constraint = _constraint(entry, space)
+        with entry.placing("rule"):
+            rules_of(constraint, space)
+        found.append((entry, constraint))
+    return found
+
+
+def _constraint(entry: Entry, space: FactorSpace) -> Constraint:
+    rule = entry.required("rule")
+    kind = entry.choice("type", _TYPES, f"one of {', '.join(CONSTRAINT_TYPES)}")
+    if kind != "mixture" and entry.has_value("total"):
+        raise entry.error("total", "only a mixture has a total.")
+    if kind == "mixture":
+        entry.required("total")
+        total = entry.number("total", entry.unit([("total", entry.text("total"))]))
+        with entry.placing("rule" if total > 0 else "total"):
+            parts = split_levels(rule if ";" in rule else rule.replace(" + ", ";"))
+            return Mixture([_factor(as_text(part), space).name for part in parts], total)
+    if kind == "forbid":
+        with entry.placing("rule"):
+            return _forbid(rule, space, entry.table)
+    return tidy(rule)
+
+
+def _factor(name: str, space: FactorSpace) -> Factor:
+    name = name.strip(" `")
+    alike = [factor for factor in space if fold(factor.name) == fold(name)]
+    if len(alike) != 1 and name not in space.names:
+        hint = _checks.suggestion(name, space.names)
+        raise InputError(f"there is no factor named {name!r}.{hint}")
+    return alike[0] if len(alike) == 1 else space.factors[space.names.index(name)]
+
+
+def _forbid(rule: str, space: FactorSpace, table: Table) -> Forbid:
+    """From ``solvent = water; base = NaH or BuLi``."""
+    combination: dict[str, list[Value]] = {}
+    separator = r"[;\n]" if ";" in rule else r"(?:\n| and | with |, )(?=[^=]*=)"
+    for part in filter(str.strip, re.split(separator, rule)):
+        name, equals, given = (piece.strip() for piece in part.replace("==", "=").partition("="))
+        if not equals or not given:
+            raise InputError(
+                f"{part.strip()!r} cannot be read. Write it like solvent = water; base = NaH or "
+                "BuLi."
+            )
+        factor = _factor(name, space)
+        if factor.name in combination:
+            raise InputError(f"{name!r} is named twice. Join its values with 'or'.")
+        texts = [given] if given in (factor.levels or ()) else given.split(" or ")
+        combination[factor.name] = [_value(text.strip(), factor, table) for text in texts]
+    return Forbid(combination)
+
+
+def _value(text: str, factor: Factor, table: Table) -> Value:
+    """Text that is no setting stays as it is, for the constraint's own check to name."""
+    if factor.levels:
+        alike = [level for level in factor.levels if fold(level) == fold(text)]
+        return alike[0] if len(alike) == 1 else text
+    numbers = table.readings_of(text, factor.unit)
+    return float(numbers[0]) if len(numbers) == 1 else text
+
+
+def _clash(constraints: list[tuple[Entry, Constraint]], cause: str) -> InputError:
+    named = [entry for entry, constraint in constraints if repr(str(constraint)) in cause]
+    named = named or [entry for entry, c in constraints if isinstance(c, Mixture)]
+    table = constraints[0][0].table
+    cells = " and ".join(table.place(entry.row, entry.columns["rule"]) for entry in named)
+    return InputError(f"{table.source}, sheet {table.worksheet}, {cells}: {cause}")

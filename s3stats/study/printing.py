@@ -79,7 +79,7 @@ def _dress_table(
         longest += len(units[name]) + 1 if name in units else 0
         word = max(map(len, heading.split()))
         to_fill = sheet[name].isna().all()
-        width = min(max(longest + 2, 1.15 * word + 2, 14 if to_fill else 0), 40)
+        width = min(max(longest + 2, 1.15 * word + 2, 16 if to_fill else 0), 40)
         page.column_dimensions[head.column_letter].width = width
         total, lines = total + width, max(lines, len(textwrap.wrap(heading, int(width) - 1)))
     page.row_dimensions[1].height = 15 * lines + 5

@@ -7,7 +7,7 @@ import numpy as np
 from .._numeric import Floats
 
 _LEAST_RUNS = 8
-_CHANCE = 0.01  # That a freely set column is taken for a measured one.
+_CHANCE = 0.005  # That a freely set column is taken for a measured one.
 
 
 def in_constant_sum(column: Floats, others: list[Floats]) -> bool:
@@ -50,7 +50,7 @@ def follows(column: Floats, settings: list[Floats], tests: int) -> bool:
         _, unexplained, rank = _regress(column[known], terms)
         spare = len(x) - rank - 1
         ratio = (1 - unexplained) * spare / max(unexplained * rank, 1e-300)
-        if unexplained < 0.5 and fdtrc(rank, spare, ratio) < _CHANCE / tests:
+        if unexplained < 0.5 and fdtrc(rank, spare, ratio) < _CHANCE / (tests * len(models)):
             return True
     return False
 

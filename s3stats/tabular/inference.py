@@ -44,7 +44,17 @@ def groups(table: Table, column: int, noun: str) -> tuple[Ints, list[str]]:
 
 
 def numbers_in(table: Table, column: int, unit: str | None) -> Floats:
-    return np.array([table.number(row, column, unit) for row in range(len(table.rows))])
+    """Settings repeat, so each distinct cell is read once."""
+    known: dict[tuple[type, str], float] = {}
+    values = []
+    for row, cells in enumerate(table.rows):
+        key = type(cells[column]), str(cells[column])
+        if key not in known:
+            if table.has_no_number(row, column):
+                raise table.error(row, column, "the setting is missing.")
+            known[key] = table.number(row, column, unit)
+        values.append(known[key])
+    return np.array(values)
 
 
 def settings_in(table: Table, column: int, factor: Factor) -> Floats:
@@ -68,8 +78,6 @@ def infer_factors(table: Table, columns: dict[str, int]) -> tuple[list[Factor], 
         if column in table.categories or not any(table.readings(r, column, unit) for r in rows):
             factors[name], codes[name] = _categorical(table, column, name)
             continue
-        if missing := [row for row in rows if table.has_no_number(row, column)]:
-            raise table.error(missing[0], column, "the setting is missing.")
         numbers[name] = numbers_in(table, column, table.unit_of(column))
         if not np.ptp(numbers[name]):
             raise InputError(f"{table.source}, column {name!r}: the factor never varies.")

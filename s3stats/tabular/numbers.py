@@ -19,6 +19,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_PLAINLY_DECIMAL = re.compile(r"-?[0-9]{1,99}\.(?:[0-9]{1,2}|[0-9]{4,})")
 _WITH_UNIT = re.compile(
     r"[-+−–]? ?[.,]?\d[\d.,' ]*?(?:[eE][-+]?\d+)?( ?)([^\W\d_].{0,14}|[°%‰].{0,9})"
 )
@@ -59,7 +60,9 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
     """
     evidence, unclear_commas = set(), 0
     for text, count in Counter(texts).items():
-        if "." in text or "," in text:
+        if _PLAINLY_DECIMAL.fullmatch(text):
+            evidence.add(".")
+        elif "." in text or "," in text:
             found = readings(text) or readings(text.removesuffix(unit_in(text)))
             if len(found) == 1:
                 evidence |= set(found)

@@ -103,6 +103,8 @@ class Table:
     def has_no_number(self, row: int, column: int) -> bool:
         """Whether the cell is empty, or holds one of the ways to write that there is no value."""
         text = self.text(row, column)
+        if text[-1:].isdigit():
+            return False
         return bool(NO_NUMBER.fullmatch(text) or NOT_DETECTED.fullmatch(text))
 
     def has_failed(self, row: int, column: int) -> bool:

@@ -202,7 +202,9 @@ def _value(text: str, factor: Factor, table: Table) -> Value:
         alike = [level for level in factor.levels if fold(level) == fold(text)]
         return alike[0] if len(alike) == 1 else text
     numbers = table.readings_of(text, factor.unit)
-    return float(numbers[0]) if len(numbers) == 1 else text
+    if len(numbers) != 1:
+        return text
+    return int(numbers[0]) if numbers[0] == int(numbers[0]) else float(numbers[0])
 
 
 def _clash(constraints: list[tuple[Entry, Constraint]], cause: str) -> InputError:

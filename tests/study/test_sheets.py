@@ -1,6 +1,7 @@
 """Sheets on their way to the lab and back."""
 
 import csv
+import io
 import tempfile
 from pathlib import Path
 
@@ -10,9 +11,19 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
 
 import s3stats as s3
 from s3stats._text import fold
+from s3stats.experiment.experiment import Experiment
+from s3stats.experiment.responses import Response
+from s3stats.experiment.space import FactorSpace
+from s3stats.study.earlier import earlier_runs
+from s3stats.study.filled import Permissions, SheetReader
+from s3stats.study.ledger import Run, run_table
+from s3stats.study.printing import sheet_workbook
+from s3stats.tabular.read import read_table
 from tests.helpers import AWKWARD, filled, finish, lab_factors
 
 
@@ -191,3 +202,127 @@ def test_any_sheet_survives_the_round_trip(names, levels, low, width, values, na
         study.tell(Path(folder, name))
     np.testing.assert_array_equal(study.runs[names[2]], values)
     assert study.runs[names[:2]].equals(sheet[names[:2]])
+
+
+EDITS = {
+    "a setting": lambda book: book.active.cell(2, 3, 160),
+    "a worksheet": lambda book: book.create_sheet("Weighings"),
+    "a comment": lambda book: setattr(book.active["A2"], "comment", Comment("Ask Kim", "me")),
+    "a colour": lambda book: setattr(book.active["A2"], "font", Font(color="FF0000")),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_ask_keeps_a_workbook_that_was_edited_in_any_way(study, edit):
+    study.ask("s.xlsx")
+    book = openpyxl.load_workbook("s.xlsx")
+    EDITS[edit](book)
+    book.save("s.xlsx")
+    with pytest.raises(s3.InputError, match="differs from what this study wrote"):
+        study.ask("s.xlsx")
+
+
+def test_ask_keeps_an_edited_csv_sheet(study):
+    study.ask("s.csv")
+    text = Path("s.csv").read_text("utf-8")
+    for edited in (text.replace(",150,", ",155,", 1), text.rsplit("\n", 2)[0] + "\n"):
+        Path("s.csv").write_text(edited, "utf-8", newline="")
+        with pytest.raises(s3.InputError, match="differs from what this study wrote"):
+            study.ask("s.csv")
+
+
+@pytest.mark.parametrize("path", ["s.csv", "s.xlsx"])
+def test_an_untouched_sheet_gives_way_to_the_next(study, path):
+    sheet = filled(study.ask(path))
+    for part in (sheet[:4], sheet[4:]):
+        study.tell(part.assign(batch="Mon"))
+        study.ask(path)
+
+
+def test_summaries_and_words_for_no_value_are_no_responses(study):
+    sheet = filled(study.ask()).astype(object)
+    sheet.loc[:2, "y"] = ["n/a", "-", "n.d."]
+    sheet.loc[len(sheet), ["run", "y"]] = ["Average", 50]
+    with pytest.warns(s3.S3Warning, match="as a summary.*not detected"):
+        assert study.tell(sheet).waiting == [1, 2, 3]
+
+
+def test_percentages_are_recorded_as_shown(study):
+    study.tell(study.ask()[:2].assign(y=["61.5%", "7 %"]))
+    assert study.runs["y"].tolist() == [61.5, 7]
+
+
+def test_a_batch_that_differs_in_every_run_is_a_note(study):
+    sheet = filled(study.ask()).assign(Batch=lambda s: s["run"] + 700)
+    with pytest.warns(s3.S3Warning, match="'Batch' differs in nearly every run.*a note"):
+        assert study.tell(sheet[:9]).notes == ["Batch"]
+    study.tell(sheet[9:10])
+    assert study.keeper.state.batch is None
+    assert study.runs["Batch"].tolist() == [str(700 + run) for run in range(1, 11)]
+
+
+def test_blank_batches_are_asked_about_unless_the_cells_are_merged(study):
+    sheet = filled(study.ask())[:6].assign(batch=["Mon", None, None, "Tue", None, None])
+    sheet.to_excel("s.xlsx", index=False)
+    with pytest.raises(s3.InputError, match="row 3, column 'batch': run 2 has no batch"):
+        study.tell("s.xlsx")
+    book = openpyxl.load_workbook("s.xlsx")
+    book.active.merge_cells("AB2:AB4"), book.active.merge_cells("AB5:AB7")
+    book.save("s.xlsx")
+    study.tell("s.xlsx")
+    assert study.runs["batch"].tolist() == ["Mon"] * 3 + ["Tue"] * 3
+
+
+def test_a_result_on_a_card_is_recorded_unless_the_table_disagrees():
+    study = s3.S3([f"valve_{j}" for j in range(30)]).start(seed=1)
+    study.ask("s.xlsx")
+    book = openpyxl.load_workbook("s.xlsx")
+    assert book.sheetnames == ["Runs", "About", "Cards"]
+    boxes = [row[1] for row in book["Cards"] if row[0].value == "Result: y"]
+    boxes[1].value, book.active["AG2"], book.active["AG3"] = 7.5, 3, 8
+    book.save("s.xlsx")
+    with pytest.raises(s3.InputError, match="sheet Cards, cell B21: .*7.5.*but the table has '8'"):
+        study.tell("s.xlsx")
+    book.active["AG3"] = None
+    book.save("s.xlsx")
+    with pytest.warns(s3.S3Warning, match="taken from the worksheet 'Cards'"):
+        study.tell("s.xlsx")
+    assert study.runs["y"].tolist() == [3, 7.5]
+
+
+@pytest.fixture
+def split_plot():
+    factors = [s3.Factor("oven", 150, 200, hard=True), s3.Factor("tin", levels=list("abcdefg"))]
+    responses = (Response("rise", unit="mm"), Response("colour", "record"))
+    runs = [
+        Run(i, 1, 1, np.array([150.0, i]), (np.nan, np.nan), setup=(i + 1) // 2)
+        for i in range(1, 5)
+    ]
+    return Experiment(FactorSpace(factors), responses), runs
+
+
+def test_a_sheet_prints_one_page_wide_with_its_setups_and_units(split_plot):
+    experiment, runs = split_plot
+    content = sheet_workbook(run_table(runs, experiment, None, sheet=True).frame(), experiment)
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    page = book.active
+    assert book.sheetnames == ["Runs", "About"]
+    assert [c.value for c in page[1]] == ["run", "round", "setup", "oven", "tin", "rise", "colour"]
+    assert (page.page_setup.orientation, page.page_setup.fitToHeight) == ("landscape", 0)
+    assert page.sheet_properties.pageSetUpPr.fitToPage and page.print_title_rows == "$1:$1"
+    assert "mm" in page["F1"].number_format and "set oven afresh" in page.oddHeader.left.text
+    assert [cell.border.top.style for cell in page["A"][1:]] == ["thick", "thin"] * 2
+    assert "a; b; c; d; e; f; g" in [cell.value for cell in book["About"]["B"]]
+
+
+def test_a_sheets_setups_must_be_those_planned(split_plot):
+    experiment, runs = split_plot
+    table = read_table(pd.DataFrame({"run": [1, 3], "setup": 1, "rise": 4.5}), ["run"])
+    with pytest.raises(s3.InputError, match="row 2, column 'setup': run 3 belongs to setup 2"):
+        SheetReader(table, experiment, None, Permissions(False, False), runs).read(1)
+
+
+def test_earlier_runs_may_lack_a_response_and_name_their_setups(split_plot):
+    frame = pd.DataFrame({"oven": [200, 150], "tin": "c", "colour": [1, 2], "setup": ["b", "a"]})
+    runs = earlier_runs(frame, split_plot[0], None, None, None)
+    assert [(run.outcomes, run.setup) for run in runs] == [(("missing", 1), 2), (("missing", 2), 1)]

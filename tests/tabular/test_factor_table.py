@@ -3,6 +3,7 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import s3stats as s3
@@ -127,3 +128,87 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(spreadsheets, "MAX_UNPACKED_BYTES", 2_000_000)
     with pytest.raises(s3.InputError, match="unpacks to more than"):
         s3.read_factors(saved(packed.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Parameter,Lower limit,Upper limit,UoM,Current,Step size\nrate,2,8,mL/min,3,0.5\n",
+        "Variable,From,To,Units,Baseline,Increment\nrate,2,8,mL/min,3,0.5\n",
+        "Factor,Low (-1),High (+1),default,step\nrate,2 mL/min,8 mL/min,3,0.5mL/min\n",
+        "Factor,rate\nMin,2\nMax,8\nUnit,mL/min\ndefault,3\nstep,0.5\n",
+    ],
+)
+def test_other_headings_units_in_cells_and_a_table_on_its_side(content):
+    expected = s3.Factor("rate", 2, 8, unit="mL/min", default=3, step=0.5)
+    assert s3.read_factors(saved(content)) == [expected]
+
+
+def test_a_table_on_its_side_needs_no_heading_in_its_corner():
+    frame = pd.DataFrame({"a": [0, 1], "b": [2, 5]}, index=["low", "high"])
+    expected = [s3.Factor("a", 0, 1), s3.Factor("b", 2, 5)]
+    assert s3.read_factors(frame) == s3.read_factors(saved(frame.to_csv())) == expected
+    with pytest.raises(s3.InputError, match="column 3, row 'high': '5x!' is not"):
+        s3.read_factors(saved(",a,b\nlow,0,2\nhigh,1,5x!\n"))
+
+
+def test_columns_that_were_not_used_are_named():
+    with pytest.warns(s3.S3Warning, match="number of levels was not used") as warnings:
+        found = s3.read_factors(saved("name,low,high,levels,owner,remark\na,0,1,3,Kim,new\n"))
+    assert found == [s3.Factor("a", 0, 1)]
+    assert "'owner', 'remark' were not used" in str(warnings[0].message)
+
+
+def test_levels_values_scale_and_hard():
+    expected = [
+        s3.Factor("base", levels=("none", "KOH", "NaH"), default="KOH", hard=True),
+        s3.Factor("dose", values=(0.1, 1, 10), scale="log"),
+    ]
+    text = "name,levels,values,default,scale,hard\nbase,none|KOH|NaH,,koh,,Yes\n"
+    assert s3.read_factors(saved(text + "dose,-,0.1; 1; 10,n/a,Log,\n")) == expected
+    rows = [
+        {"name": "base", "levels": ["none", "KOH", "NaH"], "default": "KOH", "hard": True},
+        {"name": "dose", "values": (0.1, 1, 10), "scale": "log", "hard": False},
+    ]
+    assert s3.read_factors(pd.DataFrame(rows)) == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "expected"),
+    [
+        ("levels", "A,B,C", ("A", "B", "C")),
+        ("levels", "1,4-dioxane, N,N-DMF", ("1,4-dioxane", "N,N-DMF")),
+        ("levels", "salt, fine; salt, coarse", ("salt, fine", "salt, coarse")),
+        ("levels", '"salt, fine", sugar (raw, cane)', ("salt, fine", "sugar (raw, cane)")),
+        ("levels", "007; 012", ("007", "012")),
+        ("values", "0,5; 1; 2,5", (0.5, 1, 2.5)),
+        ("values", "0,5, 1, 2,5", (0.5, 1, 2.5)),
+        ("values", "90,105,120", (90, 105, 120)),
+        ("values", "-5 °C 20 °C", (-5, 20)),
+        ("levels", "1,4-dioxane,THF", "a comma may be part of a level's name"),
+        ("values", "0,5,1,5", "its commas may be decimal"),
+        ("values", "30 s; 2 min", "'2 min' is not in s"),
+        ("values", "slow; fast", "Words belong under levels"),
+        ("values", 90105120, "list two or more values"),
+    ],
+)
+def test_lists_are_split_as_meant_or_asked_about(column, cell, expected):
+    frame = pd.DataFrame({"name": ["a"], column: [cell]})
+    if isinstance(expected, str):
+        with pytest.raises(s3.InputError, match=f"row 1, column '{column}': .*{expected}"):
+            s3.read_factors(frame)
+    else:
+        assert getattr(s3.read_factors(frame)[0], column) == expected
+
+
+def test_percentages_are_the_numbers_shown():
+    book = openpyxl.Workbook()
+    for row in (["name", "low", "high"], ["fat", 0.07, 0.3]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0%"
+    book.save("f.xlsx")
+    with pytest.raises(s3.InputError, match="'0.3' is ambiguous beside '7%'"):
+        s3.read_factors("f.xlsx")
+    book.active["C2"].number_format = "0%"
+    book.save("f.xlsx")
+    assert s3.read_factors("f.xlsx") == [s3.Factor("fat", 7, 30, unit="%")]

@@ -15,6 +15,7 @@ _MARKS = (
 )
 _WINDOWS = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)]
 _CODE_PAGES = [*_WINDOWS, "gb18030", "mac_roman", "cp850"]
+_STRAY = re.compile(r"[\udc80-\udcff]")  # A byte that is not UTF-8.
 # What other scripts look like when read as Western: runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[À-ÿ]{3}|[^\W\d][¹³¿£¥¯¾¼ƒ†‡ˆ‰‹›˜¨ª][^\W\d]")
 
@@ -27,7 +28,7 @@ def decode(raw: bytes, source: str, encoding: str | None, expected: Sequence[str
     except (UnicodeError, LookupError) as error:
         if encoding:
             raise InputError(f"{source} cannot be read as {encoding}: {error}.") from None
-        text = _decode_code_page(raw, source, expected)
+        text = _nearly_utf8(raw, source) or _decode_code_page(raw, source, expected)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source} is neither a CSV file nor a workbook.")
@@ -42,6 +43,19 @@ def _marked_encoding(raw: bytes) -> str | None:
     if max(even, odd) > len(raw[:400]) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _nearly_utf8(raw: bytes, source: str) -> str:
+    """UTF-8 into which a few Western characters were pasted, or "" if it is not that."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    stray = list(_STRAY.finditer(text))
+    if len(stray) > 5 or 3 * len(stray) >= len(re.findall(r"[^\x00-\x7f]", text)):
+        return ""
+    mended = _STRAY.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    start = stray[0].start()
+    line = text.count("\n", 0, start) + 1
+    warn(f"{source}, row {line}: a character is not UTF-8, and was read as {mended[start]!r}.")
+    return mended
 
 
 def _decode_code_page(raw: bytes, source: str, expected: Sequence[str]) -> str:

@@ -44,7 +44,8 @@ def table_in_text(text: str, source: str, required: Sequence[Wanted]) -> Table:
             if header and (delimiter != " " or text.lstrip().startswith('"')):
                 options.append((len(header.names), delimiter))
     if not options:
-        raise no_header(source, required, text.strip().splitlines()[:1])
+        first = "".join(text[:100_000].strip().splitlines()[:1])
+        raise no_header(source, required, re.findall(r'[^,;\t|"]+', first))
     delimiter = max(options, key=lambda option: option[0])[1]
     filled = filled_rows(records(delimiter, True), source)
     header, body = find_header(filled, required), list(filled)

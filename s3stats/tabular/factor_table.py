@@ -14,6 +14,7 @@ from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
 from .grid import NoHeaderError
 from .header import Header, plain
 from .lists import split_levels, split_values
+from .numbers import rounds_to, unit_in
 from .read import Source, read_table
 from .table import Table
 
@@ -95,6 +96,12 @@ def _sideways(source: Source, encoding: str | None, decimal: str | None) -> Tabl
 def factors_in(table: Table) -> list[Factor]:
     _checks.count(f"{table.source}: the number of factors", len(table.rows), 1, MAX_FACTORS)
     rows = entries(table, FIELDS)
+    if len(rows) > 1 and _is_units(rows[0]):
+        table.remarks.append(f"{table.place(0, None)} was set aside as units")
+        rows = rows[1:]
+    if len(rows) > 2 and _is_total(rows[-1], rows[:-1]):
+        table.remarks.append(f"{table.place(rows[-1].row, None)} was set aside as a total")
+        rows = rows[:-1]
     texts = [row.cell(field) for row in rows for field in _NUMBERS if row.has(field)]
     texts += [item for row in rows for item in re.split(r"[;|]|,? ", row.text("values"))]
     table.learn_decimal_mark_from(text for text in texts if isinstance(text, str))
@@ -105,6 +112,27 @@ def factors_in(table: Table) -> list[Factor]:
             raise row.error("name", f"duplicate factor name {factor.name!r}.")
         factors[factor.name] = factor
     return list(factors.values())
+
+
+def _is_units(entry: Entry) -> bool:
+    digits = any(re.search(r"\d", entry.text(field)) for field in (*_NUMBERS, "values"))
+    return not (entry.text("name") or entry.has_value("levels") or digits)
+
+
+def _is_total(last: Entry, others: list[Entry]) -> bool:
+    """A factor may be named "total" too, but then its range is not the sum of the others."""
+
+    def adds_up(field: str) -> bool:
+        if not last.has_value(field):
+            return not last.has_value("levels") and not last.has_value("values")
+        *parts, total = (
+            entry.table.readings_of(entry.cell(field), unit_in(entry.text(field)))[:1]
+            for entry in (*others, last)
+        )
+        return bool(total) and rounds_to(sum(float(n) for part in parts for n in part), total[0])
+
+    named = plain(last.text("name")) in ("total", "totals", "sum")
+    return named and adds_up("low") and adds_up("high")
 
 
 def _read_factor(entry: Entry) -> Factor:

@@ -18,7 +18,10 @@ class NoHeaderError(InputError):
 
 
 def no_header(source: str, required: Sequence[Wanted], seen: Iterable[object]) -> NoHeaderError:
-    cells = [as_text(cell)[:60] for cell in seen]
+    """``seen`` is the first row. Headings that it has are not asked for."""
+    header = Header(list(seen))
+    required = [name for name in required if not header.has(name)] or required
+    cells = [name[:60] for name in header.names]
     start = f"It starts with: {_checks.listing(cells)}." if cells else "It is empty."
     names = ", ".join(repr(name if isinstance(name, str) else name[0]) for name in required)
     return NoHeaderError(f"{source} has no header row with the column(s) {names}. {start}")

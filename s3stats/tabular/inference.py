@@ -10,10 +10,13 @@ from .. import _checks
 from .._numeric import Floats, Ints
 from .._text import fold, tidy
 from ..errors import InputError
-from ..experiment.factors import MAX_LEVELS, Factor
+from ..experiment.factors import MAX_LEVELS, Factor, kind_of
+from ..experiment.kinds import significant
 from .cells import as_text
 from .dependence import in_constant_sum
 from .table import Table
+
+_PUNCTUATION = re.compile(r"[.,;:]+$| |(?<=[^\W\d])[-_](?=\w)")
 
 
 def _natural(label: str) -> list[str | int]:
@@ -38,6 +41,13 @@ def groups(table: Table, column: int, noun: str) -> tuple[Ints, list[str]]:
     labels: dict[str, str] = {}
     for text in order:
         labels.setdefault(fold(text), text)
+    alike: dict[str, str] = {}
+    for key, label in labels.items():
+        if (twin := alike.setdefault(_PUNCTUATION.sub("", key), label)) != label:
+            table.remarks.append(
+                f"{twin!r} and {label!r} under {table.names[column]!r} were kept apart, though "
+                "they look alike"
+            )
     position = {key: i for i, key in enumerate(labels)}
     code = {text: position[fold(text)] for text in counts}
     return np.array([code[text] for text in texts], dtype=int), list(labels.values())
@@ -63,7 +73,12 @@ def settings_in(table: Table, column: int, factor: Factor) -> Floats:
         first = {text: row for row, text in reversed(list(enumerate(texts)))}
         place = {texts[row]: table.setting(row, column, factor) for row in sorted(first.values())}
         return np.array([place[text] for text in texts])
-    values = numbers_in(table, column, table.unit_of(column, factor.unit))
+    said = len(table.remarks)
+    unit, kind = table.unit_of(column, factor.unit), kind_of(factor)
+    values = numbers_in(table, column, unit)
+    if unit == "%" and not factor.unit and kind.high <= 1 < values.max() / 2:
+        values = significant(values / 100, 15)
+        table.remarks[said:] = [f"{factor.name!r} was taken as a fraction, to match its range"]
     if factor.scale == "log" and values.min() <= 0:
         raise table.error(int(values.argmin()), column, "a log scale needs settings above 0.")
     return values

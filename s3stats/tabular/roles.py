@@ -46,7 +46,7 @@ _BY_NAME = {
     Role.BOOKKEEPING: re.compile(
         rf"{_RUN.pattern}|run no std.*|(?:std|standard|random) ?order|cent(?:er|re) ?(?:pt|point)s?"
         rf"|(?:pt|point|space|build) ?type|rep(?:licate|lication)?s?{_NUMBERED}|subplots|incl/excl"
-        r"|(?:fits|resi|sres|tres)\d*|(?:predicted|residual|pred formula) \w+ ?\w*|date|timestamp"
+        r"|(?:fits|resi|sres|tres)\d*|date|timestamp"
     ),
     Role.NOTE: re.compile(r"(?:note|comment|remark|observation)s?|intended repeat of"),
 }
@@ -54,6 +54,7 @@ _BY_NAME = {
 _COUNTER = re.compile(
     rf"(?:std|order|id|no|nr|#|row|index|obs|sample|trial|test|exp|experiment|standard){_NUMBERED}"
 )
+_FITTED = re.compile(r"(?:predicted|residual|pred formula) (.+)")  # Of another column.
 _PATTERN = re.compile(r"[-+0aA1-9]+")  # JMP's code for a run, such as +−0.
 
 
@@ -150,7 +151,8 @@ def _role(table: Table, column: int) -> Role:
         return Role.WHOLE_PLOT  # In Design-Expert.
     unique = len(distinct) == len(texts) > 2
     coded = heading == "pattern" and all(_PATTERN.fullmatch(fold(text)) for text in distinct)
-    if coded or (unique and _COUNTER.fullmatch(heading) and _whole_or_words(texts)):
+    fitted = (match := _FITTED.fullmatch(heading)) and table.header.has((match[1],))
+    if coded or fitted or (unique and _COUNTER.fullmatch(heading) and _whole_or_words(texts)):
         return Role.BOOKKEEPING
     return _role_by_content(table, column, texts)
 

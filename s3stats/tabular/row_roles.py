@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from .. import _checks
-from .cells import NOT_DETECTED
+from .cells import NO_NUMBER, NOT_DETECTED
 from .header import plain
 from .numbers import rounds_to, unit_in
 from .table import Table
@@ -18,6 +18,8 @@ _SUMMARY = re.compile(
     r"|var(?:iance)?|range|min(?:imum)?|max(?:imum)?|n|mittelwert|summe|moyenne|promedio)"
     r"(?:[ %].*)?"
 )
+# Other words that come again and again are levels, such as N beside Y, or a stirrer's max.
+_FOR_EACH_GROUP = re.compile(r"av|mean|st(?:an)?d?(?:ard)? ?dev|sd|(?:sub ?)?total")
 _STATISTICS: tuple[Callable[[list[float]], float], ...] = (
     statistics.fmean,
     statistics.stdev,
@@ -72,18 +74,29 @@ def _is_units(table: Table, row: int, numeric: list[int]) -> bool:
     )
 
 
+def _labelled(table: Table, rows: range, columns: list[int], run: int | None) -> dict[int, int]:
+    """For each row that has a word such as "Average", the first column where it stands."""
+    labels: dict[int, int] = {}
+    for column in reversed(columns):
+        texts = Counter(c for cells in table.rows if isinstance(c := cells[column], str))
+        words = {
+            text
+            for text, count in texts.items()
+            if (text[0].isalpha() or text[0] == "%")
+            and _SUMMARY.fullmatch(plain(text))
+            and not (NO_NUMBER.fullmatch(text) or NOT_DETECTED.fullmatch(text))
+            and (count == 1 or column == run or _FOR_EACH_GROUP.match(plain(text)))
+        }
+        if words:
+            labels |= {row: column for row in rows if table.text(row, column) in words}
+    return labels
+
+
 def _summaries(
     table: Table, rows: range, numeric: list[int], responses: Sequence[int], run: int | None
 ) -> dict[int, str]:
-    """A word such as "average" may also be a level or a note, so it takes a second sign."""
-    labels: dict[int, int] = {}
-    for column in reversed(range(len(table.names))):
-        words = {cells[column] for cells in table.rows if isinstance(cells[column], str)}
-        words = {
-            word for word in words if not word[0].isdigit() and _SUMMARY.fullmatch(plain(word))
-        }
-        if words and column not in responses:
-            labels |= {row: column for row in rows if table.text(row, column) in words}
+    """Such a word may also be a level or a note, so it takes a second sign."""
+    labels = _labelled(table, rows, [c for c in range(len(table.names)) if c not in responses], run)
     if run is not None:
         labels = {row: run for row in rows if not table.text(row, run)} | labels
     others = [row for row in rows if row not in labels]
@@ -104,19 +117,14 @@ def _summaries(
             for i in range(len(_STATISTICS))
         )
 
-    uses = Counter((column, table.text(row, column)) for row, column in labels.items())
     found = {}
     for row, column in sorted(labels.items()) if others else ():
         label = table.text(row, column)
-        repeated = uses[column, label] > 1
-        setting = repeated and plain(label).startswith(("min", "max"))  # Such as a stirrer's.
-        if not label:
+        if not label or (run is not None and table.text(row, run).isdecimal()):
             summary = adds_up(row)
-        elif column == run or (column in numeric and not setting):
-            summary = True
         else:
-            blank = (c for c in range(len(table.names)) if not table.text(row, c))
-            summary = any(map(always_filled, blank)) or (not repeated and adds_up(row))
+            gaps = any(always_filled(c) for c in numeric if not table.text(row, c))
+            summary = column == run or column in numeric or gaps or adds_up(row)
         if summary:
             found[row] = label or "no run number"
     return found

@@ -117,10 +117,10 @@ class Table:
             texts = {as_text(cell) for cell in cells if isinstance(cell, str | Percent)}
             units = {unit_in(text) for text in texts if not _SIMPLE.fullmatch(text)} - {""}
             unit = "%" if "%" in units else units.pop() if len(units) == 1 else None
-            # Beside bare numbers, an unknown word is more likely a remark than a unit.
-            strange = unit and not COMMON_UNITS.fullmatch(unit)
-            if strange and any(self.readings(row, column) for row in range(len(self.rows))):
-                unit = None
+            if unit and unit != "%":  # Bare numbers may be in another, and one word is a remark.
+                bare = any(self.readings(row, column) for row in range(len(self.rows)))
+                sure = COMMON_UNITS.fullmatch(unit) or sum(t.endswith(unit) for t in texts) > 1
+                unit = unit if sure and not bare else None
             self._units[column] = unit
         return self._units[column]
 

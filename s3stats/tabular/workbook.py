@@ -132,8 +132,10 @@ def _check_names(tables: dict[str, Table], space: FactorSpace, responses: list[s
     for part, names in ((FACTORS, space.names), (RESPONSES, responses)):
         table = tables[part]
         column = table.locate_fields(factor_table.FIELDS if part == FACTORS else RESPONSE_FIELDS)
-        for row, name in enumerate(names):
+        for name in names:
             if fold(name) in taken:
+                written = (tidy(as_text(cells[column["name"]])) for cells in table.rows)
+                row = max(row for row, text in enumerate(written) if text == name)
                 cause = f"the name {name!r} is already that of {taken[fold(name)]}. Choose another."
                 raise table.error(row, column["name"], cause)
             if part == RESPONSES:

@@ -223,3 +223,22 @@ def test_workbooks_give_percentages_and_merged_cells_as_they_are_shown(write):
     data = read_with_remark(path, "'y' was read in %", block="day")
     assert_clean(data)
     assert data.block.tolist() == [0] * 8 + [1] * 8
+
+
+def test_yes_and_no_are_levels_whatever_else_is_blank():
+    runs = CLEAN.assign(vessel=["Y", "N"] * 8, extra=[5, None] * 8)
+    assert len(read(runs, without=["extra"]).settings) == 16
+
+
+def test_levels_that_look_alike_are_pointed_out():
+    read_with_remark(TEXT.replace("steel", "steel.", 1), "'steel' and 'steel.' under 'vessel'")
+
+
+def test_a_unit_on_only_some_numbers_is_asked_about():
+    with pytest.raises(s3.InputError, match="row 3, column 'y': '2 min' is not a finite number"):
+        read("a,y\n1,45\n2,2 min\n3,50\n")
+
+
+def test_percentages_follow_a_range_that_is_stated_in_fractions():
+    data = read_with_remark("a,y\n7%,1\n30%,2\n", "taken as a fraction", {"a": (0.07, 0.3)})
+    assert data.settings.tolist() == [[0.07], [0.3]]

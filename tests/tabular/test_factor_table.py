@@ -212,3 +212,21 @@ def test_percentages_are_the_numbers_shown():
     book.active["C2"].number_format = "0%"
     book.save("f.xlsx")
     assert s3.read_factors("f.xlsx") == [s3.Factor("fat", 7, 30, unit="%")]
+
+
+def test_a_total_is_no_factor_unless_it_has_a_range_of_its_own():
+    text = "name,low,high\n,(g),(g)\na,1,2.5\nb,3,4\nTotal,4,6.5\n"
+    with pytest.warns(s3.S3Warning, match="row 2 was set aside as units; row 5 .* as a total"):
+        assert len(s3.read_factors(saved(text))) == 2
+    assert len(s3.read_factors(saved("name,low,high\na,1,2\nb,3,4\nTotal,10,20\n"))) == 3
+
+
+def test_only_the_headings_that_are_absent_are_asked_for():
+    with pytest.raises(s3.InputError, match=r"with the column\(s\) 'name'\. It starts"):
+        s3.read_factors(saved("what,low,high\na,0,1\n"))
+
+
+def test_one_stray_byte_does_not_garble_the_rest():
+    content = "name,low,high\ndébit réglé,0,1\n".encode() + "durée,0,1\n".encode("cp1252")
+    with pytest.warns(s3.S3Warning, match="row 3: a character is not UTF-8"):
+        assert [f.name for f in s3.read_factors(saved(content))] == ["débit réglé", "durée"]

@@ -2,10 +2,14 @@
 
 import functools
 import inspect
+import os
+import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
+
+from .errors import activity
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {
@@ -24,7 +28,11 @@ def kernel(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def call(*arguments: object) -> object:
-        return _compiled(function)(*arguments)
+        compiled = _compiled(function)
+        if getattr(compiled, "signatures", True):
+            return compiled(*arguments)
+        with activity("Preparing the code for this computer, which is slow only once"):
+            return compiled(*arguments)
 
     return cast(_Function, call)
 
@@ -46,15 +54,34 @@ def inlined_kernel(function: _Function) -> _Function:
 
 @functools.cache
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    from numba import njit
+    from numba import config, njit
 
     # numba watches only the kernel's own file. With the others in its name, it notices them too.
     sources = b"".join(path.read_bytes() for path in sorted(_register_callees(function)))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     try:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # Nowhere writable to keep the cache.
-        return njit(nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
+        folder = _private_folder()
+    before = vars(config)["CACHE_DIR"]
+    vars(config)["CACHE_DIR"] = folder
+    try:
+        return njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
+    finally:
+        vars(config)["CACHE_DIR"] = before
+
+
+def _private_folder() -> str:
+    """Among the temporary files, and safe from other users, since cached code is run."""
+    if not hasattr(os, "getuid"):
+        return ""
+    try:
+        folder = Path(tempfile.gettempdir(), f"s3stats-{os.getuid()}")
+        folder.mkdir(0o700, exist_ok=True)
+        found = folder.lstat()
+    except OSError:
+        return ""
+    return str(folder) if (found.st_uid, found.st_mode) == (os.getuid(), 0o40700) else ""
 
 
 @functools.cache

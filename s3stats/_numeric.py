@@ -34,6 +34,14 @@ def standardize(y: Floats) -> tuple[Floats, float]:
     return np.rint(unit / scale / _RESOLUTION) * _RESOLUTION, scale * spread
 
 
+def normal_scores(count: int, turn: int = 0) -> Floats:
+    """Evenly spread normal values in a scattered order, which differs for each ``turn``."""
+    from scipy.special import ndtri
+
+    stride = (5**0.5 - 1) / 2 if turn == 0 else (turn * turn + 1) ** 0.5 * (turn + 1)
+    return ndtri((0.5 + np.arange(count) * stride) % 1)
+
+
 def indicators(labels: Ints) -> Floats:
     """One 0/1 column for each label but the smallest."""
     return (labels[:, None] == np.unique(labels)[1:]).astype(float)

@@ -1,7 +1,10 @@
-"""Everything that s3stats raises or warns of on purpose."""
+"""Everything that s3stats raises, warns of or logs on purpose."""
 
 import inspect
+import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class S3Error(Exception):
@@ -30,3 +33,14 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("s3stats."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, S3Warning, stacklevel=level)
+
+
+@contextmanager
+def activity(words: str) -> Iterator[None]:
+    """Logs work that may take a while, and then its end. The shell shows it as progress."""
+    logger = logging.getLogger("s3stats")
+    logger.debug(words)
+    try:
+        yield
+    finally:
+        logger.debug("")

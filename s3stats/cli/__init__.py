@@ -8,7 +8,8 @@ import click
 
 from .._version import __version__
 from ..errors import InputError, S3Error, S3Warning, StudyError
-from . import analysis, console, simulation, study
+from . import analysis, console, course, simulation, study
+from .waiting import echo, showing_progress
 
 _EXIT_CODES = ((InputError, 2), (StudyError, 3), (OSError, 4))
 
@@ -18,7 +19,7 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", S3Warning)
             warnings.showwarning = _show_warning
             try:
@@ -28,15 +29,15 @@ class _Commands(click.Group):
             except (S3Error, OSError) as error:
                 named = isinstance(error, OSError) and error.filename
                 cause = f"{named}: {getattr(error, 'strerror', '')}." if named else error
-                click.echo(f"Error: {cause}", err=True)
+                echo(f"Error: {cause}", err=True)
                 ctx.exit(next(code for kind, code in _EXIT_CODES if isinstance(error, kind)))
             except KeyboardInterrupt:
-                click.echo("\nInterrupted.", err=True)
+                echo("\nInterrupted.", err=True)
                 ctx.exit(130)
 
 
 def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
+    echo(f"Warning: {message}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -46,7 +47,8 @@ def commands() -> None:
 
     \b
     A study, round by round:
-      s3stats init trial.json --factors factors.csv
+      s3stats template experiment.xlsx
+      s3stats init trial.json --experiment experiment.xlsx
       s3stats ask trial.json -o round1.xlsx
       s3stats tell trial.json round1.xlsx
       s3stats report trial.json -o report.html
@@ -58,7 +60,7 @@ def commands() -> None:
     """
 
 
-for _command in (*study.COMMANDS, *analysis.COMMANDS, *simulation.COMMANDS):
+for _command in (*study.COMMANDS, *course.COMMANDS, *analysis.COMMANDS, *simulation.COMMANDS):
     commands.add_command(_command)
 
 

@@ -7,6 +7,7 @@ import click
 from ..errors import InputError
 from . import options
 from .options import FILE
+from .waiting import echo
 
 data_file = options.together(
     click.argument("data", type=FILE),
@@ -54,7 +55,7 @@ def design(
     loaded = options.load_factors(factors, encoding, decimal)
     made = part.design(runs, loaded, **options.given(settings))
     options.put_table(made.frame, output)
-    click.echo(made.summary(), err=output is None)
+    echo(made.summary(), err=output is None)
 
 
 def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
@@ -140,7 +141,7 @@ def surface(
         results = model.fit("bic") if select == "bic" else model.fit()
     options.show(results.summary(), style)
     if output:
-        click.echo(f"Wrote {results.report(output)}.", err=True)
+        echo(f"Wrote {results.report(output)}.", err=True)
 
 
 @click.command()
@@ -156,8 +157,8 @@ def template(workbook: str) -> None:
 
     options.refuse_existing(workbook)
     write_template(workbook)
-    click.echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
-    click.echo(f"  s3stats init trial.json --experiment {workbook}")
+    echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
+    echo(f"  s3stats init trial.json --experiment {workbook}")
 
 
 COMMANDS = (template, design, screen, surface)

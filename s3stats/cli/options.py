@@ -2,11 +2,20 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError
+from .waiting import echo
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..experiment.experiment import Experiment
+    from ..models.sequential import Model
+    from ..render.summary import Summary
+    from ..tabular.sources import Factors
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(dir_okay=False)
@@ -54,8 +63,7 @@ model = together(
     click.option(
         "--method",
         type=click.Choice(["s3", "bayes"]),
-        default="s3",
-        help="The published procedure, or BayesS3, which needs fewer runs. [s3]",
+        help="The published procedure, or BayesS3, which needs fewer runs. [s3, where it applies]",
     ),
     click.option("--budget", type=int, help="The most runs in all."),
     goal,
@@ -66,6 +74,12 @@ model = together(
     click.option("--max-rounds", type=int, help="s3: the most screening rounds. [10]"),
     click.option("--rounds", type=int, help="bayes: the number of rounds. [3]"),
     click.option("--stop-early", is_flag=True, help="bayes: stop once more runs will not help."),
+    click.option("--surface", type=click.Choice(["auto", "quadratic"]), help="bayes: [auto]"),
+    click.option(
+        "--move",
+        type=click.Choice(["worthwhile", "selected"]),
+        help="bayes: the factors that the recipe may move. [worthwhile]",
+    ),
 )
 
 
@@ -82,19 +96,26 @@ def load_factors(source: str, encoding: str | None = None, decimal: str | None =
     return read_factors(source, encoding=encoding, decimal=decimal)
 
 
-def make_model(factors: Any, method: str, **options: Any) -> Any:
+def model_of(experiment: "Experiment", method: str | None, **options: Any) -> "Model":
+    method = method or ("bayes" if experiment.beyond_the_paper else "s3")
+    described = {"response": list(experiment.responses), "constraints": experiment.constraints}
+    return make_model(experiment.space, method, **described, **options)
+
+
+def make_model(factors: "Factors", method: str | None, **options: Any) -> "Model":
     from inspect import signature
 
     from ..models.sequential import MODELS
 
+    method = method or "s3"
     kind, chosen = MODELS[method], given(options)
     if unknown := [name for name in chosen if name not in signature(kind).parameters]:
         raise InputError(f"--{unknown[0].replace('_', '-')} does not apply to --method {method}.")
     return kind(factors, **chosen)
 
 
-def show(summary: Any, style: str = "text") -> None:
-    click.echo(getattr(summary, f"as_{style}")().rstrip("\n"))
+def show(summary: "Summary", style: str = "text") -> None:
+    echo(getattr(summary, f"as_{style}")().rstrip("\n"))
 
 
 def refuse_existing(path: str | None) -> None:
@@ -105,12 +126,12 @@ def refuse_existing(path: str | None) -> None:
         raise InputError(f"{path} cannot be written: its folder does not exist.")
 
 
-def put_table(frame: Any, path: str | None) -> None:
+def put_table(frame: "pd.DataFrame", path: str | None) -> None:
     """To a CSV or xlsx file, or as CSV to standard output."""
     from ..tabular.write import csv_text, frame_rows, write_table
 
     if path is None:
-        click.echo(csv_text(frame_rows(frame)), nl=False)
+        echo(csv_text(frame_rows(frame)), nl=False)
     else:
         write_table(frame, path)
-        click.echo(f"Wrote {len(frame)} rows to {path}.", err=True)
+        echo(f"Wrote {len(frame)} rows to {path}.", err=True)

@@ -1,15 +1,23 @@
 """Commands that run on test problems."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError
 from . import options
 from .options import FILE
+from .waiting import echo
+
+if TYPE_CHECKING:
+    from ..render.draw import Figure
+    from ..simulation.problems import Problem
 
 _PROBLEMS = ("case1", "case2", "case3", "borehole", "null")
+_CURVED = (
+    "peak, narrow_peak, needles, ridge, cliff, plateau, enzyme, reaction, growth, friedman, ..."
+)
 
 
 @click.command()
@@ -19,29 +27,33 @@ def demo(method: str, seed: int) -> None:
     """Screen and optimise the Borehole function, hidden among 80 factors."""
     from ..simulation import problems
 
-    click.echo("Running. The first time takes half a minute, to compile.", err=True)
     problem = problems.borehole(80)
     well = problem.draw(seed)
     results = options.make_model(problem.factors, method, response="flow").fit(well, seed=seed)
     options.show(results.summary())
     reached = problem.maximum - well.loss(results.optimum)
-    click.echo(
-        f"\nTrue flow at this setting: {reached:.1f} m³/yr, of a possible {problem.maximum:.1f}."
-    )
+    echo(f"\nTrue flow at this setting: {reached:.1f} m³/yr, of a possible {problem.maximum:.1f}.")
 
 
-def _problem(name: str, p: int, k: int | None, signs: str) -> Any:
+def _problem(name: str, p: int, k: int | None, signs: str) -> "Problem":
+    from .._checks import choice
     from ..simulation import problems
+    from ..simulation.surfaces import SURFACES
 
+    choice("--problem", name, [*_PROBLEMS, *SURFACES])
     if name.startswith("case"):
         return problems.case(int(name[-1]), p, 5 if k is None else k, signs)
     if k is not None:
         raise InputError(f"--k does not apply to --problem {name}.")
+    if name in SURFACES:
+        return problems.curved(name, p, signs)
     return problems.borehole(p, signs) if name == "borehole" else problems.null(p)
 
 
 @click.command()
-@click.option("--problem", type=click.Choice(_PROBLEMS), default="case1", help="[case1]")
+@click.option(
+    "--problem", default="case1", help=f"{', '.join(_PROBLEMS)}; or curved: {_CURVED} [case1]"
+)
 @click.option("--p", "-p", "p", default=80, help="Factors. [80]")
 @click.option("--k", "-k", "k", type=int, help="Active factors. [5]")
 @click.option("--signs", type=click.Choice(["positive", "random"]), default="positive")
@@ -75,6 +87,7 @@ def simulate(
 @click.option("--active", type=int, help="How many factors you guess are active. [5]")
 @click.option("--effect", type=float, help="Half the change that each makes, low to high. [2]")
 @click.option("--sigma", type=float, help="The noise's standard deviation. [1]")
+@click.option("--shape", help=f"A curved surface in place of those guesses: {_CURVED}")
 @click.option("--budget", "budgets", type=int, multiple=True, help="A budget to try.")
 @click.option("--power", type=float, help="The share of active factors to find. [0.9]")
 @options.running
@@ -122,7 +135,7 @@ def reproduce(
 
     if listing or not names:
         for name, recipe in paper.RECIPES.items():
-            click.echo(f"{name:18}{recipe.title} [{recipe.reps} replications]")
+            echo(f"{name:18}{recipe.title} [{recipe.reps} replications]")
         return
     options.refuse_existing(output)
     tables = {}
@@ -130,7 +143,7 @@ def reproduce(
     for name in paper.RECIPES if "all" in chosen else chosen:
         made = paper.reproduce(name, progress=True, **options.given(running))
         options.show(made.summary(), style)
-        click.echo()
+        echo()
         tables[name] = made.table
         if figures:
             _save_figure(made.plot(), Path(figures) / f"{name}.png")
@@ -138,7 +151,7 @@ def reproduce(
         options.put_table(pd.concat(tables, names=["table"]).reset_index(0), output)
 
 
-def _save_figure(figure: Any, path: Path) -> None:
+def _save_figure(figure: "Figure", path: Path) -> None:
     from matplotlib import pyplot
 
     path.parent.mkdir(parents=True, exist_ok=True)

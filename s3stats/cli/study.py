@@ -1,13 +1,20 @@
 """Commands that run a study by hand."""
 
 import json
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError
 from . import options
 from .options import FILE
+from .waiting import echo
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..models.sequential import Study
 
 study_file = click.argument("study", type=FILE)
 correction = options.together(
@@ -17,7 +24,7 @@ correction = options.together(
 sheet_output = click.option("--output", "-o", type=FILE, help="A .csv or .xlsx file. [print CSV]")
 
 
-def _open(path: str) -> Any:
+def open_study(path: str) -> "Study":
     from ..models.sequential import Study
 
     return Study.open(path)
@@ -32,9 +39,14 @@ def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
 
 @click.command()
 @study_file
-@options.factors
+@click.option("--experiment", type=FILE, help="A workbook that defines it all: see template.")
+@click.option("--factors", metavar="FILE|N", help="Or a table with name, low and high, or a count.")
 @options.model
-@options.response
+@click.option(
+    "--response", multiple=True, help="The response's name. Further ones are only recorded. [y]"
+)
+@click.option("--constraint", "constraints", multiple=True, help="bayes: such as 'a + 2 * b <= 9'.")
+@click.option("--setups", type=int, help="bayes: the most setups of hard-to-change factors.")
 @options.seed
 @click.option("--keep", multiple=True, metavar="NAME", help="Always model this factor.")
 @click.option("--interactions", multiple=True, metavar="A:B", help="s3: a known interaction.")
@@ -44,7 +56,10 @@ def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
 @options.dialect
 def init(
     study: str,
-    factors: str,
+    experiment: str | None,
+    factors: str | None,
+    response: tuple[str, ...],
+    constraints: tuple[str, ...],
     seed: int | None,
     prior: tuple[str, ...],
     earlier: str | None,
@@ -59,27 +74,58 @@ def init(
     Examples:
       s3stats init trial.json --factors factors.csv --response yield
       s3stats init trial.json --factors factors.xlsx --method bayes --budget 40
+      s3stats init trial.json --experiment experiment.xlsx
     """
-    loaded = options.load_factors(factors, encoding, decimal)
-    model = options.make_model(loaded, prior=_prior(prior), **settings)
+    from ..experiment.experiment import Experiment
+    from ..experiment.responses import Response
+    from ..results.answer import goal_text
+    from ..tabular.sources import factor_space
+    from ..tabular.workbook import read_experiment
+
+    goal = settings.pop("goal")
+    if (experiment is None) == (factors is None) or (experiment and (response or goal)):
+        raise InputError(
+            "Give --factors, or else --experiment, which has its own responses and goals."
+        )
+    if experiment is None:
+        first, *others = response or ("y",)
+        responses = (
+            Response(first, goal or "maximize"),
+            *(Response(name, "record") for name in others),
+        )
+        described = Experiment(
+            factor_space(options.load_factors(str(factors), encoding, decimal)), responses
+        )
+    else:
+        described = read_experiment(experiment, decimal=decimal)
+    described = replace(described, constraints=(*described.constraints, *constraints))
+    model = options.model_of(described, prior=_prior(prior), **settings)
     begun = model.start(
         study, seed, earlier=earlier, batch=batch, encoding=encoding, decimal=decimal
     )
-    levels = [f"{f.name} ({f.levels[0]} or {f.levels[1]})" for f in model.factors if f.levels]
-    click.echo(f"Started {study}: {model.goal} {model.response}, with seed {begun.seed}.")
+    kinds = zip(described.space.names, described.space.kinds, strict=True)
+    levels = [f"{name} ({kind})" for name, kind in kinds if kind.labels]
+    echo(
+        f"Started {study}: {goal_text(described)}, by {type(model).__name__} with seed {begun.seed}."
+    )
+    if model.method == "s3" and not any(factor.direction for factor in model.factors):
+        echo(
+            "S3 can lose factors whose effects differ in sign. Give each a direction if you know "
+            "it, or start with --method bayes (BayesS3), which needs none."
+        )
     if levels:
-        click.echo(f"Categorical: {', '.join(levels)}.")
-    click.echo(begun.status())
+        echo(f"Categorical: {', '.join(levels)}.")
+    echo(begun.status())
 
 
-def _hand_over(sheet: Any, output: str | None) -> None:
+def _hand_over(sheet: "pd.DataFrame", output: str | None) -> None:
     if output is None:
         options.put_table(sheet, None)
     else:
-        click.echo(f"Wrote {len(sheet)} runs of round {sheet['round'].iloc[0]} to {output}.")
+        echo(f"Wrote {len(sheet)} runs of round {sheet['round'].iloc[0]} to {output}.")
     if repeats := sheet.attrs["repeats"]:
         pairs = ", ".join(f"{run} of {origin}" for run, origin in repeats.items())
-        click.echo(f"Intended repeats, to be made afresh: run {pairs}.", err=True)
+        echo(f"Intended repeats, to be made afresh: run {pairs}.", err=True)
 
 
 @click.command()
@@ -92,7 +138,7 @@ def ask(study: str, output: str | None) -> None:
     Example:
       s3stats ask trial.json -o round1.xlsx
     """
-    _hand_over(_open(study).ask(output), output)
+    _hand_over(open_study(study).ask(output), output)
 
 
 @click.command()
@@ -113,9 +159,9 @@ def tell(study: str, sheet: str, **permissions: Any) -> None:
       s3stats tell trial.json round1.xlsx
       s3stats tell trial.json round1.csv --correct --reason "misread the scale"
     """
-    opened = _open(study)
-    click.echo(opened.tell(sheet, **permissions))
-    click.echo(opened.status())
+    opened = open_study(study)
+    echo(opened.tell(sheet, **permissions))
+    echo(opened.status())
 
 
 @click.command()
@@ -128,8 +174,10 @@ def status(study: str, as_json: bool) -> None:
     Example:
       s3stats status trial.json --json
     """
-    found = _open(study).status()
-    click.echo(json.dumps(found.as_dict(), indent=2) if as_json else found)
+    from ..study.peek import stored_status
+
+    found = stored_status(study) or open_study(study).status()
+    echo(json.dumps(found.as_dict(), indent=2) if as_json else found)
 
 
 @click.command()
@@ -143,7 +191,7 @@ def fail(study: str, runs: tuple[int, ...], correct: bool, reason: str) -> None:
     Example:
       s3stats fail trial.json 7 12
     """
-    click.echo(_open(study).fail(runs, correct=correct, reason=reason))
+    echo(open_study(study).fail(runs, correct=correct, reason=reason))
 
 
 @click.command()
@@ -156,9 +204,9 @@ def keep(study: str, names: tuple[str, ...]) -> None:
     Example:
       s3stats keep trial.json temp "stir rate"
     """
-    opened = _open(study)
+    opened = open_study(study)
     opened.keep(names)
-    click.echo(opened.status())
+    echo(opened.status())
 
 
 @click.command()
@@ -170,9 +218,9 @@ def stop(study: str) -> None:
     Example:
       s3stats stop trial.json
     """
-    opened = _open(study)
+    opened = open_study(study)
     opened.stop_screening()
-    click.echo(opened.status())
+    echo(opened.status())
 
 
 @click.command()
@@ -186,21 +234,28 @@ def confirm(study: str, runs: int, output: str | None) -> None:
     Example:
       s3stats confirm trial.json -o confirm.xlsx
     """
-    _hand_over(_open(study).confirm(runs, output), output)
+    from ..render.words import promise
+
+    opened = open_study(study)
+    _hand_over(opened.confirm(runs, output), output)
+    for name, row in (opened.status().expected or {}).items():
+        echo(f"Expected {name}: {promise(row)}.", err=output is None)
 
 
 @click.command()
 @study_file
 @click.option("--diagnostics", is_flag=True, help="Print the diagnostic tables in its place.")
+@click.option("--response", metavar="NAME", help="Of several responses, this one in full.")
 @options.style
-def summary(study: str, diagnostics: bool, style: str) -> None:
+def summary(study: str, diagnostics: bool, response: str | None, style: str) -> None:
     """Print the results of a finished study.
 
     \b
     Example:
       s3stats summary trial.json --format latex
     """
-    results = _open(study).results()
+    results = open_study(study).results()
+    results = results if response is None else results[response]
     options.show((results.diagnostics() if diagnostics else results).summary(), style)
 
 
@@ -215,7 +270,7 @@ def runs(study: str, output: str | None) -> None:
       s3stats runs trial.json -o runs.csv
     """
     options.refuse_existing(output)
-    options.put_table(_open(study).runs, output)
+    options.put_table(open_study(study).runs, output)
 
 
 @click.command()
@@ -228,7 +283,7 @@ def report(study: str, output: str) -> None:
     Example:
       s3stats report trial.json -o report.html
     """
-    click.echo(f"Wrote {_open(study).report(output)}.")
+    echo(f"Wrote {open_study(study).report(output)}.")
 
 
 COMMANDS = (init, ask, tell, status, fail, keep, stop, confirm, summary, runs, report)

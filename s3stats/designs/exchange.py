@@ -10,6 +10,7 @@ import numpy as np
 
 from .._kernels import inner_kernel, kernel
 from .._numeric import Floats, Ints, Mask
+from ..errors import InputError
 from .criteria import (
     MIN_EFFICIENCY,
     Criterion,
@@ -40,6 +41,10 @@ def exchange(
     The criterion is that of ``earlier`` stacked on ``start``. Only ``free`` columns change.
     """
     n, p = start.shape
+    if earlier is not None and len(earlier) + n > MAX_RUNS:
+        raise InputError(
+            f"A design can take {MAX_RUNS:,} runs, earlier ones included; got {len(earlier) + n:,}."
+        )
     x = start if earlier is None else np.vstack([np.clip(np.rint(earlier), -1, 1), start])
     free = np.ones(p, dtype=bool) if free is None else free
     if criterion.counts_intercept:

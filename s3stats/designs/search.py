@@ -4,7 +4,7 @@ import numpy as np
 
 from .._kernels import kernel
 from .._numeric import Floats, Ints
-from .criteria import Criterion
+from .criteria import Criterion, with_intercept
 from .exchange import exchange, random_signs
 
 _KICKS_PER_START = 10
@@ -26,9 +26,9 @@ def search(
     """One start is the paper's plain exchange. Each further start also buys ten kicks, which
     disturb the best design so far and exchange again."""
 
-    def improved(x: Floats) -> tuple[tuple[bool, float, float], Floats]:
+    def improved(x: Floats) -> tuple[tuple[int, float, float], Floats]:
         x = _swap_exchange(x) if balanced else exchange(x, criterion)
-        return (bool(np.abs(x.sum(axis=0)).max() == n), *criterion.evaluate(x)), x
+        return (_defect(x), *criterion.evaluate(x)), x
 
     def fresh() -> Floats:
         if balanced:
@@ -43,7 +43,31 @@ def search(
         new_value, x = improved(kicked)
         if new_value <= value:  # Accepting ties lets the search cross plateaus.
             value, best = new_value, x
-    return best
+    return _to_full_rank(best, balanced, rng) if value[0] and p < n else best
+
+
+def _defect(x: Floats) -> int:
+    """Factors that never vary or, where the runs could estimate them all, the missing rank."""
+    n, p = x.shape
+    if p >= n:
+        return int(np.abs(x.sum(axis=0)).max() == n)
+    return (
+        p + 1 - int(np.linalg.matrix_rank(with_intercept(x).T @ with_intercept(x), hermitian=True))
+    )
+
+
+def _to_full_rank(x: Floats, balanced: bool, rng: np.random.Generator) -> Floats:
+    """Swap two entries of a column, or flip one, wherever that raises the rank."""
+    while defect := _defect(x):
+        changed, column, (a, b) = (
+            x.copy(),
+            rng.integers(x.shape[1]),
+            rng.choice(len(x), 2, replace=False),
+        )
+        changed[[a, b], column] = x[[b, a], column] if balanced else (-x[a, column], x[b, column])
+        if _defect(changed) < defect or (_defect(changed) == defect and rng.random() < 0.01):
+            x = changed
+    return x
 
 
 def _swap_exchange(x: Floats) -> Floats:

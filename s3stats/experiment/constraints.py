@@ -82,6 +82,7 @@ class Forbid:
 
 
 Constraint = str | Mixture | Forbid
+Constraints = Constraint | Sequence[Constraint] | None
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ class Exclusion:
 Rule = Inequality | Exclusion
 
 
-def as_constraints(given: Constraint | Sequence[Constraint] | None) -> tuple[Constraint, ...]:
+def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
     items: Sequence = [] if given is None else given if isinstance(given, list | tuple) else [given]
     _checks.count("The number of constraints", len(items), 0, MAX_CONSTRAINTS)
     for item in items:

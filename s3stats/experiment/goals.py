@@ -156,10 +156,13 @@ class Aim:
     def merit(self, outcomes: Sequence[Floats], seen: Sequence[Floats]) -> Floats:
         """What a search maximises: the desirability with soft edges, so that it is never flat.
 
-        ``seen`` holds each response's measured values, which give a scale where no corner does.
+        Outcomes are draws by points. ``seen`` holds each response's measured values, which give
+        a scale where no corner does.
         """
         if (lone := self.lone) is not None:
             return self.goals[lone].sense * outcomes[lone]
+        count = max(map(len, outcomes))  # Responses may have different numbers of draws.
+        outcomes = [values[np.arange(count) * len(values) // count] for values in outcomes]
         worth = self.desirability(outcomes) if self.scored else np.zeros(1)
         slope, broken = np.zeros(1), np.zeros(1, dtype=bool)
         for goal, y, values in zip(self.goals, outcomes, seen, strict=True):

@@ -74,6 +74,12 @@ class Region:
         """The factors whose default gave way to a constraint."""
         return np.flatnonzero((self._default != self.space.default) & self.free).tolist()
 
+    @property
+    def default_note(self) -> str:
+        values = self.space.values(self._default)
+        moves = (f"{self.space.names[j]} = {values[j]}" for j in self.moved_defaults)
+        return f"The defaults break a constraint, so they moved to the nearest allowed setting: {_checks.listing(moves, 20)}."
+
     def options(self, j: int, most: int) -> Floats:
         """Coded settings of one factor: all that are listed, or ``most`` evenly spread."""
         settings = self.space.kinds[j].options(most)
@@ -87,15 +93,43 @@ class Region:
             found.update(*[rule.columns for rule in self.rules if found & set(rule.columns)])
         return sorted(j for j in found if self.free[j])
 
+    def along(self, x: Floats, j: int, values: Floats) -> Floats:
+        """The run with one factor at each of these values, as far as its mixture has room.
+
+        The mixture's other components keep their proportions above their lower bounds.
+        """
+        points = np.tile(x, (len(values), 1))
+        points[:, j] = values
+        for rule in (rule for rule in self.mixtures if j in rule.columns):
+            others, settings = [k for k in rule.columns if k != j], self.space.natural(points)
+            low, high = np.array(
+                [(self.space.kinds[k].low, self.space.kinds[k].high) for k in others]
+            ).T
+            above = settings[0, others] - low
+            shares = (
+                above / above.sum()
+                if above.sum() > 1e-9 * rule.limit
+                else (high - low) / np.sum(high - low)
+            )
+            most = np.min((high - low) / np.maximum(shares, 1e-12))
+            spare = np.clip(rule.limit - low.sum() - settings[:, j], 0, most)
+            settings[:, others], settings[:, j] = (
+                low + spare[:, None] * shares,
+                rule.limit - low.sum() - spare,
+            )
+            points[:, rule.columns] = self.space.encode(settings)[:, rule.columns]
+        return points
+
     def allows(self, x: Floats) -> Mask:
         """Whether each run keeps to the ranges, the levels, the held values and the constraints."""
         settings = self.space.decode(x)
         within = np.where(self.free, (self.low <= x) & (x <= self.high), x == self.default)
         for j in np.flatnonzero(self.many & self.free):
             within[:, j] = self.space.kinds[j].nearest(settings[:, j]) == settings[:, j]
-        return within.all(axis=1) & self._satisfied(settings)
+        return within.all(axis=1) & self.satisfies(settings)
 
-    def _satisfied(self, settings: Floats) -> Mask:
+    def satisfies(self, settings: Floats) -> Mask:
+        """Whether each row of settings, in natural units, keeps to the constraints."""
         holding = [np.ones(len(settings), dtype=bool), *(r.holds(settings) for r in self.rules)]
         return np.logical_and.reduce(holding)
 
@@ -133,7 +167,7 @@ class Region:
         if self.rules:
             settings = np.where(given, self.space.decode(np.where(given, x, self.low)), settings)
             repair(settings, self.rules, self.space.kinds, free, rng, dial)
-            return np.where(free, self.space.encode(settings), x), self._satisfied(settings)
+            return np.where(free, self.space.encode(settings), x), self.satisfies(settings)
         return np.where(given, x, self.space.encode(settings)), np.ones(len(x), dtype=bool)
 
     def settle(
@@ -158,7 +192,7 @@ class Region:
             return None
         options = np.array([exact, exact])
         repair(options[:1], self.rules, self.space.kinds, free, stream(0))
-        allowed = self._satisfied(options)
+        allowed = self.satisfies(options)
         return options[allowed.argmax()] if allowed.any() else None
 
     def _check_mixtures(self) -> None:
@@ -167,13 +201,13 @@ class Region:
             raise InputError(f"{twice[0]!r} is in two mixtures. Write the second as an equation.")
 
     def _allow_default(self) -> None:
-        if self._satisfied(self._default[None])[0]:
+        if self.satisfies(self._default[None])[0]:
             return
         # Projecting shares the move among the factors, which suits a mixture best.
         projected = self._default[None].copy()
         repair(projected, self.rules, self.space.kinds, self.free, stream(0))
         linear = all(isinstance(rule, Inequality) for rule in self.rules)
-        projecting = linear and self._satisfied(projected)[0]
+        projecting = linear and self.satisfies(projected)[0]
         found = projected[0] if projecting else self._nearest(self._default, self.free)
         if found is None:
             raise InputError(self._clash())

@@ -19,6 +19,7 @@ from ..render.summary import Summary, Table
 from ..results.round_charts import correlations
 from ..tabular.sources import Factors, factor_space
 
+MAX_WORK = 2e10  # About a minute's.
 _MEANINGS = {
     "criterion": "Value of the criterion",
     "es2": "E(s²)",
@@ -129,6 +130,12 @@ def design(
     chosen = make_criterion(space, criterion, cone_penalty, interactions)
     if _checks.flag("balanced", balanced) and criterion != "es2":
         raise InputError("balanced=True needs criterion='es2'.")
+    if n * p * (n + p) > MAX_WORK:
+        raise InputError(
+            f"{n:,} runs of {p:,} factors are past the limit: runs × factors × (runs + factors) may be {MAX_WORK:.0e}."
+        )
+    if Region(space).many.any():
+        raise InputError("A two-level design cannot take a factor with more levels. Use BayesS3.")
     starts = default_starts(n, p) if starts is None else _checks.count("starts", starts)
     seed = _checks.seed_or_fresh(seed)
     rng = stream(seed)

@@ -1,27 +1,30 @@
 """One-shot screening of runs already made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import indicators, standardize, stream
-from ..errors import InputError
-from ..experiment.region import Region
+from .._numeric import Floats, indicators, standardize, stream
+from ..errors import InputError, warn
+from ..experiment.constraints import Constraints, as_constraints
+from ..experiment.experiment import Experiment
+from ..experiment.responses import Response, Responses, as_responses
 from ..posterior.prior import Prior
-from ..posterior.sampler import THOROUGH, sample
-from ..procedures.base import Data
-from ..procedures.bayes import SELECTED_ABOVE
+from ..posterior.sampler import THOROUGH
 from ..procedures.blueprints import stated_probabilities
+from ..procedures.outlook import LEAST_RUNS, Outlook, believe, believe_quadratic
+from ..procedures.recipe import SELECTED_ABOVE, probable_terms, selection
 from ..render.summary import Summary, Table
 from ..screening import oneshot
 from ..surface.terms import term_order
-from ..tabular.data import Dataset, read_data
+from ..tabular.data import read_data
 from ..tabular.read import Source
 from ..tabular.sources import Factors
+from .runs import Runs
 
 METHODS = (*oneshot.METHODS, "bayes")
 _MEASURES = {
@@ -29,7 +32,8 @@ _MEASURES = {
     "stability": "share of half-samples in which the lasso chose the factor",
     "bayes": "posterior probability that the factor is in any term",
 }
-_LEAST_RUNS = 4
+_LEAST_RUNS, MAX_BAYES_RUNS, MAX_GROUPED_RUNS = 4, 5000, 2000
+_TWINS = 0.999  # The correlation from which two columns cannot be told apart.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +48,8 @@ class Screening:
     terms: list[str]
     nobs: int
     seed: int
+    notes: list[str]
+    by_response: pd.DataFrame  # The scores, with a column for each response.
 
     def __repr__(self) -> str:
         return (
@@ -59,15 +65,17 @@ class Screening:
         table["sign"] = table["factor"].map(self.signs.map({1: "+", -1: "-", 0: ""}))
         table["selected"] = table["factor"].isin(self.selected)
         measure = _MEASURES.get(self.method, "absolute coefficient on the coded scale")
-        notes = [f"The score is the {measure}. The best factors not selected are shown too."]
+        facts["Score"] = measure
+        if self.by_response.shape[1] > 1:
+            table = table.join(self.by_response.add_prefix("for "), on="factor")
         return Summary(
-            "One-shot screening", [Table.of_facts("", facts), Table("Factors", table)], notes
+            "One-shot screening", [Table.of_facts("", facts), Table("Factors", table)], self.notes
         )
 
 
 def screen(
     data: Source,
-    response: str = "y",
+    response: Responses = "y",
     method: str = "lasso",
     block: str | None = None,
     seed: int | None = None,
@@ -75,15 +83,17 @@ def screen(
     factors: Factors | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    constraints: Constraints = (),
+    whole_plot: str | None = None,
     exclude: Sequence[str] = (),
     **options: Any,
 ) -> Screening:
-    """Select factors from one batch of runs.
+    """Select factors from one batch of runs. The order of its rows and columns plays no part.
 
     Parameters
     ----------
     data : DataFrame or path
-    response : str
+    response : str, or for ``"bayes"`` also a Response or a list of them
     method : str
         ``"lasso"``, ``"elasticnet"``, ``"adaptive_lasso"``, ``"scad"``, ``"sis"``, ``"ols"``,
         ``"stability"``, ``"gds"``, ``"gds_arm"`` or ``"bayes"``.
@@ -92,6 +102,8 @@ def screen(
     seed : int, optional
     factors : list, dict, DataFrame or path, optional
         By default every other column, coded from its lowest and highest value.
+    constraints, whole_plot
+        For ``"bayes"``, as in ``ResponseSurface``.
     exclude : list of names
         Columns that are not factors.
     encoding, decimal : str, optional
@@ -99,7 +111,7 @@ def screen(
     **options
         ``rule`` (``"min"``, ``"1se"``, ``"bic"``, ``"ebic"``) and ``most`` for the lasso; ``top``
         for SIS and OLS; ``subsamples`` and ``threshold`` for stability selection; ``prefilter``
-        for GDS-ARM; ``prior`` for Bayes.
+        for GDS-ARM; ``prior`` and ``surface`` for Bayes.
 
     Examples
     --------
@@ -110,43 +122,118 @@ def screen(
     """
     _checks.choice("method", method, METHODS)
     seed = _checks.seed_or_fresh(seed)
-    runs = read_data(
-        data, [response], factors, block, without=exclude, encoding=encoding, decimal=decimal
+    responses = as_responses(response)
+    names = [r.name for r in responses]
+    dataset = read_data(
+        data,
+        names,
+        factors,
+        block,
+        whole_plot=whole_plot,
+        without=exclude,
+        encoding=encoding,
+        decimal=decimal,
     )
-    if len(runs.outcomes[:, 0]) - runs.block.max() < _LEAST_RUNS:
+    if len(dataset.ids) - dataset.block.max() < _LEAST_RUNS:
         raise InputError(
             f"Screening needs {_LEAST_RUNS} runs or more, and one more for each further block."
         )
-    if method == "bayes":
-        found, unit = _bayes(runs, stream(seed), options), 1.0
-    else:
-        found = oneshot.select(
-            method, runs.x, runs.outcomes[:, 0], indicators(runs.block), stream(seed), **options
-        )
-        unit = 1.0 if method in oneshot.UNITLESS else standardize(runs.outcomes[:, 0])[1]
-    space, ranked = runs.space, found.ranked
+    # Goals play no part in screening, so any will do.
+    plain = tuple(Response(name, "record" if i else "maximize") for i, name in enumerate(names))
+    runs = Runs.of(Experiment(dataset.space, plain, as_constraints(constraints)), dataset).standard
+    space = runs.experiment.space
+    found, scores, notes = (
+        _bayes(runs, seed, options) if method == "bayes" else _one_shot(runs, method, seed, options)
+    )
+    selected, given = space.named(found.ranked), dataset.space
+    terms = [
+        tuple(sorted(given.positions(name, "")[0] for name in space.named(t))) for t in found.terms
+    ]
+    by_response = pd.DataFrame(scores.T, space.names, names).loc[given.names]
     return Screening(
         method=method,
-        selected=space.named(ranked),
-        scores=pd.Series(found.scores * unit, space.names, name="score"),
-        signs=pd.Series(np.sign(found.slopes[ranked]), space.named(ranked), dtype=int, name="sign"),
-        terms=space.labels(found.terms or [(j,) for j in ranked]),
-        nobs=len(runs.outcomes[:, 0]),
+        selected=selected,
+        scores=by_response.max(axis=1).rename("score"),
+        signs=pd.Series(np.sign(found.slopes[found.ranked]), selected, dtype=int, name="sign"),
+        terms=given.labels(sorted(terms, key=term_order)) or selected,
+        nobs=len(runs.data),
         seed=seed,
+        notes=[*_twins(runs, found), *notes],
+        by_response=by_response,
     )
 
 
-def _bayes(runs: Dataset, rng: np.random.Generator, options: dict[str, Any]) -> oneshot.Selection:
-    if unknown := [name for name in options if name != "prior"]:
-        raise InputError(f"method='bayes' has no option {unknown[0]!r}. It takes prior.")
-    region = Region(runs.space)
+_Found = tuple[oneshot.Selection, Floats, list[str]]  # With scores by response, and notes.
+
+
+def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _Found:
+    data, experiment = runs.data, runs.experiment
+    beyond = [words for words in experiment.beyond_the_paper if words != "hard-to-change factors"]
+    if beyond or data.setup.any():
+        raise InputError(
+            f"method={method!r} does not provide for {' or '.join(beyond) or 'whole plots'}. Use method='bayes'."
+        )
+    found, wavering = oneshot.select_steadily(
+        method, data.x, data.y, indicators(data.batch), stream(seed), **options
+    )
+    notes = []
+    if wavering:
+        notes.append(
+            "The selection is unstable: with other folds for the cross-validation, "
+            f"{_checks.listing(experiment.space.named(wavering))} come and go. Trust only the rest, or use the method 'bayes'."
+        )
+        warn(notes[0])
+    unit = 1.0 if method in oneshot.UNITLESS else standardize(data.y)[1]
+    return found, found.scores[None] * unit, notes
+
+
+def _bayes(runs: Runs, seed: int, options: dict[str, Any]) -> _Found:
+    if unknown := [name for name in options if name not in ("prior", "surface")]:
+        raise InputError(
+            f"method='bayes' has no option {unknown[0]!r}. It takes prior and surface."
+        )
+    experiment, data = runs.experiment, runs.data
+    surface = _checks.choice("surface", options.get("surface", "auto"), ("auto", "quadratic"))
+    grouped = experiment.region.many.any() or data.setup.any()
+    _checks.count(
+        "The number of runs for method='bayes'",
+        len(data),
+        1,
+        MAX_GROUPED_RUNS if grouped else MAX_BAYES_RUNS,
+    )
     # Where a factor had only two levels, its square cannot be told from the intercept.
-    two_level = np.array([len(np.unique(column)) <= 2 for column in runs.x.T])
-    prior = Prior.default(two_level, stated_probabilities(runs.space, options.get("prior")))
-    blocks = replace(Data.of(runs.x, runs.outcomes[:, 0]), batch=runs.block).all_blocks
-    draws = sample(runs.x, runs.outcomes[:, 0], blocks, prior, region.direction, rng, THOROUGH)
-    draws.convergence.warn_unless_agreed()
-    slopes = np.array([draws.means.get((j,), 0.0) for j in range(len(region))])
-    terms = [t for t in draws.surface_terms if t and draws.probabilities[t] > SELECTED_ABOVE]
-    chosen = draws.inclusion > SELECTED_ABOVE
-    return oneshot.Selection(draws.inclusion, slopes, chosen, sorted(terms, key=term_order))
+    two_level = np.array([len(np.unique(column)) <= 2 for column in data.x.T])
+    prior = Prior.default(two_level, stated_probabilities(experiment.space, options.get("prior")))
+    found = []
+    for i, response in enumerate(experiment.responses):
+        own, rng = data.of_response(i), stream(seed, *([i] if i else []))
+        _checks.count(f"The number of values of {response.name!r}", len(own), LEAST_RUNS)
+        if grouped or (surface == "auto" and not two_level.all()):
+            belief = believe(experiment, own, i, prior, surface, rng, final=True)
+        else:
+            belief = believe_quadratic(experiment, own, i, prior, rng, THOROUGH)
+        belief.polynomial.convergence.warn_unless_agreed()
+        found.append((belief, Outlook.of_one(experiment, response, belief, own.y)))
+    scores, slopes = np.array([belief.inclusion for belief, _ in found]), np.zeros(len(two_level))
+    for _, outlook in found[::-1]:  # The first response has the last word on a sign.
+        selected, signs = selection(outlook)
+        slopes[selected] = np.array(signs) * np.arange(len(selected), 0, -1)
+    terms = sorted({term for belief, _ in found for term in probable_terms(belief) if term})
+    best = scores.max(axis=0)
+    slopes[experiment.region.many] = 0
+    return oneshot.Selection(best, slopes, best > SELECTED_ABOVE, terms), scores, []
+
+
+def _twins(runs: Runs, found: oneshot.Selection) -> list[str]:
+    """Twins may also share a factor's evidence so that neither is selected."""
+    x, space, groups = runs.data.x - runs.data.x.mean(axis=0), runs.experiment.space, []
+    x /= np.linalg.norm(x, axis=0) + 1e-300
+    for j in np.argsort(-found.scores, kind="stable")[: len(found.ranked) + 4]:
+        group = np.flatnonzero(np.abs(x[:, j] @ x) > _TWINS).tolist()
+        if len(group) > 1 and found.scores[j] > 0 and group not in groups:
+            groups.append(group)
+    return [
+        f"The runs cannot tell {' and '.join(space.named(group))} apart, because they always move "
+        "together. Any of them may be the active one: add runs in which they differ."
+        for group in groups
+    ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import pandas as pd
 
@@ -11,9 +11,10 @@ from .._files import FilePath
 from .._text import check_text
 from ..designs.criteria import CONE_PENALTY
 from ..errors import InputError, warn
+from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
-from ..experiment.factors import Factor
-from ..experiment.responses import as_responses
+from ..experiment.factors import Factor, stated
+from ..experiment.responses import Responses, as_responses
 from ..procedures import rules
 from ..procedures.blueprints import (
     BayesBlueprint,
@@ -74,8 +75,16 @@ class Model(Generic[ResultsType]):
     method: ClassVar[str]
 
     def __init__(self, blueprint: Blueprint) -> None:
-        self.blueprint, response = blueprint, blueprint.experiment.responses[0]
-        self._arguments = {"goal": response.goal, "response": response.name, **blueprint.arguments}
+        self.blueprint, experiment = blueprint, blueprint.experiment
+        first, *others = experiment.responses
+        named = not others and stated(first).keys() <= {"name", "goal"}
+        response = first.name if named else list(experiment.responses) if others else first
+        described = {
+            "goal": first.goal,
+            "response": response,
+            "constraints": list(experiment.constraints),
+        }
+        self._arguments: dict[str, Any] = described | blueprint.arguments
         vars(self).update((k, v) for k, v in self._arguments.items() if k != "first_round")
         if isinstance(blueprint, S3Blueprint):
             self.scorer = blueprint.scorer
@@ -209,6 +218,8 @@ class S3(Model[S3Results]):
         Factors that go to Stage 2 whatever their scores.
     correct_signs : bool
         Take ``signs`` from the final fit, not from the round in which each factor was fixed.
+    constraints
+        Refused: they need ``BayesS3``.
 
     Examples
     --------
@@ -231,14 +242,17 @@ class S3(Model[S3Results]):
         max_rounds: int = 10,
         budget: int | None = None,
         interactions: Interactions = (),
-        response: str = "y",
+        response: Responses = "y",
         *,
         cone_penalty: float = CONE_PENALTY,
         keep: Sequence[str] = (),
         correct_signs: bool = False,
+        constraints: Constraints = (),
     ) -> None:
         blueprint = S3Blueprint(
-            Experiment(factor_space(factors), as_responses(response, goal)),
+            Experiment(
+                factor_space(factors), as_responses(response, goal), as_constraints(constraints)
+            ),
             c=c,
             q=q,
             scorer=scorer,
@@ -274,17 +288,27 @@ class BayesS3(Model[BayesResults]):
     factors : int, list, dict, DataFrame or path
         A factor's ``direction`` puts nine tenths of its effect's prior on that side.
     budget : int, optional
-        The most runs. By default about 13.7 ln p, which is 60 for 80 factors.
+        The most runs. By default about 13.7 ln p, which is 60 for 80 factors, and two more for
+        each level beyond a factor's second.
     rounds : int
-        The first takes 60% of the budget, and the others share the rest.
+        The first takes 60% of the budget, or less with many levels. The others share the rest.
     goal : {"maximize", "minimize"}
-    response : str
+    response : str, Response, or a list of them
+        ``goal`` applies to one that is given by name.
     prior : dict, optional
         By factor name, the probability that it has a main effect.
     stop_early : bool
         Stop once more runs are unlikely to improve the recommendation.
     keep : list of names
         Factors whose main effect is always in the model.
+    surface : {"auto", "quadratic"}
+        Let the data decide how far the surface is from a quadratic, or assume that it is one.
+    move : {"worthwhile", "selected"}
+        Whether the recipe may move unselected factors whose expected gain matters.
+    constraints : list of text, Mixture and Forbid
+        Text is linear, in natural units, such as ``"temp + 2 * time <= 260"``.
+    setups : int, optional
+        The most times that the hard-to-change factors are set. By default a quarter of the runs.
 
     Examples
     --------
@@ -301,14 +325,23 @@ class BayesS3(Model[BayesResults]):
         budget: int | None = None,
         rounds: int = 3,
         goal: str = "maximize",
-        response: str = "y",
+        response: Responses = "y",
         *,
         prior: Probabilities | None = None,
         stop_early: bool = False,
         keep: Sequence[str] = (),
+        surface: str = "auto",
+        move: str = "worthwhile",
+        constraints: Constraints = (),
+        setups: int | None = None,
     ) -> None:
         blueprint = BayesBlueprint(
-            Experiment(factor_space(factors), as_responses(response, goal)),
+            Experiment(
+                factor_space(factors), as_responses(response, goal), as_constraints(constraints)
+            ),
+            surface=surface,
+            move=move,
+            setups=setups,
             budget=budget,
             rounds=rounds,
             prior=prior,
@@ -316,6 +349,16 @@ class BayesS3(Model[BayesResults]):
             keep=keep,
         )
         super().__init__(blueprint)
+        region, space = blueprint.experiment.region, blueprint.experiment.space
+        # Midpoints seldom make a blend, and a user who left them there needs no warning.
+        blended = [
+            j
+            for rule in region.mixtures
+            for j in rule.columns
+            if space.default[j] == space.middle[j]
+        ]
+        if set(region.moved_defaults) - set(blended):
+            warn(region.default_note)
 
 
-MODELS: dict[str, type[Model]] = {S3.method: S3, BayesS3.method: BayesS3}
+MODELS: dict[str, Any] = {S3.method: S3, BayesS3.method: BayesS3}

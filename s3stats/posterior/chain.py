@@ -24,8 +24,15 @@ class Trace(NamedTuple):
     size: Ints
     misfit: Floats
     terms: Ints
+    precision: Floats
     mean: Floats
     noise: Floats  # A draw of the coefficients about their mean, in units of σ.
+
+    @classmethod
+    def empty(cls, sweeps: int, fit: Regression) -> "Trace":
+        shape = (sweeps, len(fit.mean))
+        terms = np.empty((*shape, 2), dtype=np.int32)
+        return cls(np.empty(sweeps, np.int64), np.empty(sweeps), terms, *np.empty((3, *shape)))
 
 
 class Tally(NamedTuple):
@@ -35,48 +42,63 @@ class Tally(NamedTuple):
     slot: Ints  # Of each row of the columns as a term by itself; −1 if absent.
     uses: Ints  # How many second-order terms hold each factor.
     counts: Ints  # Main effects, those without a stated prior, and strong products.
+    visits: Ints  # Scratch: the terms to visit,
+    factor: Floats  # and a Cholesky factor.
+
+    @classmethod
+    def empty(cls, fit: Regression, odds: LogOdds, watched: Ints) -> "Tally":
+        p, slots = len(odds.stated), len(fit.mean)
+        mains, slot, uses, counts = (
+            np.empty(size, np.int64) for size in (p, len(fit.columns), p, 3)
+        )
+        visits = np.empty((p + len(fit.y) + slots * slots + len(watched), 2), np.int64)
+        return cls(mains, slot, uses, counts, visits, np.empty((slots, slots)))
 
 
 @kernel
 def run_chain(
-    fit: Regression, odds: LogOdds, watched: Ints, rng: np.random.Generator, trace: Trace
-) -> None:
-    """Sweep once for each row of ``trace``. ``watched`` products are always visited."""
-    p, slots = len(odds.stated), len(fit.mean)
-    tally = Tally(
-        np.empty(p, np.int64),
-        np.empty(len(fit.columns), np.int64),
-        np.empty(p, np.int64),
-        np.empty(3, np.int64),
-    )
-    factor = np.empty((slots, slots))
-    visits = np.empty((p + len(fit.y) + slots * slots + len(watched), 2), np.int64)
-    for sweep in range(len(trace.size)):
-        if sweep % 32 == 0:
-            rebuild(fit, fit.size[0])
-            _count(fit, odds, tally)
-        _sweep(fit, odds, tally, watched, visits, rng)
-        k = trace.size[sweep] = fit.size[0]
-        trace.misfit[sweep] = fit.misfit[0]
-        for s in range(k):
-            trace.terms[sweep, s, 0], trace.terms[sweep, s, 1] = fit.terms[s, 0], fit.terms[s, 1]
-            trace.mean[sweep, s] = fit.mean[s]
-            radius = np.sqrt(-2 * np.log(1 - rng.random()))
-            trace.noise[sweep, s] = radius * np.cos(2 * np.pi * rng.random())
-        correlate(fit, trace.noise[sweep], factor)
-
-
-@inner_kernel
-def _sweep(
     fit: Regression,
     odds: LogOdds,
     tally: Tally,
     watched: Ints,
-    visits: Ints,
     rng: np.random.Generator,
+    trace: Trace,
+) -> None:
+    """Sweep once for each row of ``trace``. ``watched`` products are always visited."""
+    for sweep in range(len(trace.size)):
+        if sweep % 32 == 0:
+            rebuild(fit, fit.size[0])
+            count_terms(fit, odds, tally)
+        sweep_terms(fit, odds, tally, watched, rng)
+        record_sweep(fit, tally, trace, sweep, rng)
+
+
+@inner_kernel
+def record_sweep(
+    fit: Regression, tally: Tally, trace: Trace, sweep: int, rng: np.random.Generator
+) -> None:
+    k = trace.size[sweep] = fit.size[0]
+    trace.misfit[sweep] = fit.misfit[0]
+    for s in range(k):
+        trace.terms[sweep, s, 0], trace.terms[sweep, s, 1] = fit.terms[s, 0], fit.terms[s, 1]
+        trace.mean[sweep, s], trace.precision[sweep, s] = fit.mean[s], fit.precision[s]
+        trace.noise[sweep, s] = normal(rng)
+    correlate(fit, trace.noise[sweep], tally.factor)
+
+
+@inner_kernel
+def normal(rng: np.random.Generator) -> float:
+    """Box and Muller's, which compiles much faster than the generator's own."""
+    radius = np.sqrt(-2 * np.log(1 - rng.random()))
+    return radius * np.cos(2 * np.pi * rng.random())
+
+
+@inner_kernel
+def sweep_terms(
+    fit: Regression, odds: LogOdds, tally: Tally, watched: Ints, rng: np.random.Generator
 ) -> None:
     """Main effects and outliers first. They then stand still, so later moves may use them."""
-    phase = int(rng.random() * _RARE_SHARE)
+    phase, visits = int(rng.random() * _RARE_SHARE), tally.visits
     for order in range(1, 3):
         if order == 1:
             listed, jumps = _list_first_order(fit, odds, phase, visits), 0
@@ -202,7 +224,7 @@ def _settle(
     elif slot >= 0 and precision != fit.precision[slot]:
         set_precision(fit, slot, precision)
     if (slot >= 0) != (precision < np.inf):
-        _count(fit, odds, tally)
+        count_terms(fit, odds, tally)
 
 
 @inlined_kernel
@@ -221,7 +243,7 @@ def _prior_odds(fit: Regression, odds: LogOdds, tally: Tally, a: int, b: int, sl
 
     # A main effect changes the prior of all its products and its square, absent ones too.
     value = odds.unstated[unstated - here] if np.isnan(odds.stated[a]) else odds.stated[a]
-    value += odds.no_square * odds.curved[a]
+    value += odds.no_square * odds.curved[a] + odds.tilt[a]
     partners = 0
     for s in range(fit.size[0] if tally.uses[a] else 0):
         left, right = fit.terms[s, 0], fit.terms[s, 1]
@@ -253,7 +275,7 @@ def _find(fit: Regression, tally: Tally, a: int, b: int) -> int:
 
 
 @inner_kernel
-def _count(fit: Regression, odds: LogOdds, tally: Tally) -> None:
+def count_terms(fit: Regression, odds: LogOdds, tally: Tally) -> None:
     p = len(odds.stated)
     for j in range(len(tally.slot)):
         tally.slot[j] = -1

@@ -1,14 +1,15 @@
 """Posterior draws of a sparse second-order model, and what can be read from them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .._numeric import Floats, Ints, Term
+from .._numeric import Floats, Ints, Mask, Term
 from ..errors import warn
 from ..surface.terms import Quadratic, term_columns
+from .prior import DIRECTION_CONFIDENCE
 
 MAX_RHAT, MAX_INCLUSION_ERROR = 1.1, 0.08
 
@@ -20,13 +21,25 @@ class Convergence:
     rhat: float  # Gelman and Rubin's ratio, for the model's misfit.
     inclusion_error: float  # The largest standard error, between chains, of a factor's probability.
 
+    @staticmethod
+    def worst(every: Iterable["Convergence"]) -> "Convergence":
+        return max(every, key=lambda found: (not found.agreed, found.inclusion_error))
+
     @property
     def agreed(self) -> bool:
         return self.rhat <= MAX_RHAT and self.inclusion_error <= MAX_INCLUSION_ERROR
 
     def warn_unless_agreed(self) -> None:
         if not self.agreed:
-            warn("The sampler's chains disagree, so inclusion probabilities are only rough.")
+            warn(self.advice)
+
+    @property
+    def advice(self) -> str:
+        return (
+            "The sampler's chains disagree: the runs fit several models, and probabilities may be "
+            f"off by {2 * self.inclusion_error:.2f}. More runs would tell the models apart, so "
+            "extend the study, or confirm the setting before you rely on it."
+        )
 
 
 @dataclass(frozen=True)
@@ -43,10 +56,38 @@ class Draws:
     second: Ints  # p, for a term that is not a product or a square.
     value: Floats
     expected: Floats  # The mean of ``value``, given the terms in that draw.
+    variance: Floats  # Of its prior, in units of σ².
     convergence: Convergence
 
     def __len__(self) -> int:
         return len(self.sigma)
+
+    def __getitem__(self, rows: Ints) -> "Draws":
+        first, stop = np.searchsorted(self.draw, [rows, rows + 1])
+        draw = np.repeat(np.arange(len(rows)), stop - first)
+        entries = first[draw] + np.arange(len(draw)) - np.searchsorted(draw, draw)
+        return replace(self._entries(entries), sigma=self.sigma[rows], draw=draw)
+
+    def _entries(self, kept: Ints | Mask) -> "Draws":
+        names = ("draw", "first", "second", "value", "expected", "variance")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def without(self, factors: Mask) -> "Draws":
+        """Without the terms that hold any of these factors."""
+        dropped = np.flatnonzero(factors)
+        return self._entries(~np.isin(self.first, dropped) & ~np.isin(self.second, dropped))
+
+    def tilted(self, direction: Floats, rng: np.random.Generator) -> tuple["Draws", Ints]:
+        """A declared direction tilts a main effect's prior to one side. That would spoil the
+        conjugate chain, so it is applied afterwards by systematic importance resampling."""
+        main = (self.first < self.p) & (self.second == self.p)
+        agreement = direction[self.first[main]] * np.sign(self.value[main])
+        tilt = np.log1p((2 * DIRECTION_CONFIDENCE - 1) * agreement)
+        log_weight = np.bincount(self.draw[main], tilt, len(self))
+        edges = np.cumsum(np.exp(log_weight - log_weight.max()))
+        rows = np.searchsorted(edges, (np.arange(len(self)) + rng.random()) / len(self) * edges[-1])
+        resampled = self[rows]
+        return replace(resampled, expected=resampled.value), rows
 
     def rescaled(self, centre: float, scale: float) -> "Draws":
         """The draws for the response ``centre + scale·y``."""
@@ -79,7 +120,7 @@ class Draws:
         return [term for term in self.probabilities if not term or term[0] < self.p]
 
     @cached_property
-    def active(self) -> Floats:
+    def active(self) -> Mask:
         """Draws by factors: whether any term holds the factor."""
         active = np.zeros((len(self), self.p + 1), dtype=bool)
         active[self.draw, np.minimum(self.first, self.p)] = True
@@ -100,12 +141,14 @@ class Draws:
 
     def response(self, x: Floats) -> Floats:
         """Draws by rows of ``x`` of the mean response."""
-        rows = np.column_stack([x, np.ones(len(x))])
-        used = self.first < rows.shape[1]
-        draw, first, second = self.draw[used], self.first[used], self.second[used]
-        value = self.value[used]
-        sums = [np.bincount(draw, value * row[first] * row[second], len(self)) for row in rows]
-        return np.array(sums, dtype=float).reshape(len(rows), len(self)).T
+        from scipy.sparse import csr_array
+
+        (terms, which), used = self._grouped, self.first <= self.p
+        table = csr_array(
+            (self.value[used], (self.draw[used], which[used])), (len(self), len(terms))
+        )
+        columns = term_columns(x, [term if not term or term[0] < self.p else () for term in terms])
+        return table @ columns.T
 
     def mean_response(self, x: Floats, nuisance: Floats | None = None) -> Floats:
         """``nuisance`` holds the block columns, and then perhaps one for each run."""

@@ -48,6 +48,38 @@ class Prior:
         )
 
 
+@dataclass(frozen=True)
+class ScalePrior:
+    """For the Gaussian process and the random effects. Pairs are a logarithm's mean and spread."""
+
+    process: float = 0.3
+    height: tuple[float, float] = (3.0, 1.8)  # τ
+    roughness: tuple[float, float] = (-0.8, 1.0)  # θ
+    inherited: float = 0.7  # The chance that a factor with a main effect is in the process,
+    orphans: float = 0.5  # and the expected number of others.
+    levels: float = 0.5  # The chance that a factor with many levels has an effect of its own,
+    level_variance: tuple[float, float] = (1.5, 1.8)
+    setup_variance: tuple[float, float] = (0.0, 1.5)
+    warped: bool = True
+    crowded: tuple[int, float] = (3, 0.2)
+    start: float = 1.0
+
+    def crowding(self, p: int) -> Floats:
+        """A process in many factors looks like noise, and would take its place. So k of them cost
+        the log prior a multiple of (k − a few)²."""
+        few, cost = self.crowded
+        return cost * np.maximum(np.arange(p + 1.0) - few, 0) ** 2
+
+    def table(self, stated: Floats, many: Mask, setups: bool) -> Floats:
+        """The chance, mean and spread of τ, of each θ and of each grouping's variance."""
+        p, levels = len(stated), np.nan_to_num(stated[many], nan=self.levels)
+        rows = [(self.process, *self.height), *[(min(self.orphans / p, 0.3), *self.roughness)] * p]
+        rows += [(chance, *self.level_variance) for chance in levels]
+        if setups:
+            rows.append((1.0, *self.setup_variance))
+        return np.ascontiguousarray(np.transpose(rows))
+
+
 class LogOdds(NamedTuple):
     """The prior as the sampler looks it up."""
 
@@ -61,6 +93,7 @@ class LogOdds(NamedTuple):
     outlier: float
     variances: Floats
     weights: Floats  # Of the slabs: one row for effects, one for outliers.
+    tilt: Floats  # By factor: what the rest of the model adds to its main effect.
 
 
 def log_odds(prior: Prior, most_terms: int) -> LogOdds:
@@ -86,4 +119,5 @@ def log_odds(prior: Prior, most_terms: int) -> LogOdds:
         outlier=float(logit(prior.outlier)),
         variances=np.array(SLAB_VARIANCES),
         weights=np.array([SLAB_WEIGHTS, OUTLIER_WEIGHTS]),
+        tilt=np.zeros(p),
     )

@@ -2,18 +2,22 @@
 
 A term is the product of two rows of ``columns``: the factors, then a row of ones, then the
 blocks, then one indicator for each run. Terms present sit in slots 0 to ``size`` − 1.
+
+Where the noise is ``coloured``, everything but ``columns`` is in coordinates that make it white.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import inlined_kernel, inner_kernel
-from .._numeric import Floats, Ints
+from .._kernels import inner_kernel
+from .._numeric import Floats, Ints, Mask
 
 
 class Regression(NamedTuple):
     columns: Floats
+    white: Floats
+    coloured: Mask  # One entry.
     y: Floats
     norms: Floats  # Each row of ``columns`` against itself, given the terms present,
     moments: Floats  # and against y.
@@ -30,10 +34,12 @@ class Regression(NamedTuple):
     unexplained: Floats  # and one number for each row of ``columns``.
 
     @classmethod
-    def empty(cls, columns: Floats, y: Floats, slots: int) -> "Regression":
+    def empty(cls, columns: Floats, y: Floats, slots: int, whitened: bool) -> "Regression":
         return cls(
             columns,
-            y,
+            columns.copy() if whitened else columns,
+            np.zeros(1, dtype=bool),
+            y.copy(),
             np.zeros(len(columns)),
             np.zeros(len(columns)),
             np.zeros(1, dtype=np.int64),
@@ -50,13 +56,27 @@ class Regression(NamedTuple):
         )
 
 
-@inlined_kernel
+@inner_kernel
+def _whiten(fit: Regression, column: Floats) -> None:
+    """In place. The runs' own indicators, once whitened, are the triangle that does it."""
+    n = len(column)
+    for i in range(n - 1, -1, -1):
+        rest, unit, weight = column[i:], fit.white[len(fit.white) - n + i, i:], column[i]
+        rest[0] = 0.0
+        for k in range(len(rest)):
+            rest[k] += weight * unit[k]
+
+
+@inner_kernel
 def assess_product(fit: Regression, a: int, b: int) -> tuple[float, float]:
     """An absent term against itself and against y, both given the terms present."""
     k, overlap = fit.size[0], fit.overlap
     norm, moment, new, left, right = 0.0, 0.0, fit.values[k], fit.columns[a], fit.columns[b]
     for i in range(len(new)):
         new[i] = left[i] * right[i]
+    if fit.coloured[0]:
+        _whiten(fit, new)
+    for i in range(len(new)):
         norm += new[i] * new[i]
         moment += new[i] * fit.y[i]
     for s in range(k):
@@ -105,13 +125,13 @@ def add_term(fit: Regression, a: int, b: int, precision: float) -> None:
     fit.terms[k, 0], fit.terms[k, 1] = a, b
     fit.misfit[0] -= variance * moment**2
     n = len(fit.y)
-    dense = len(fit.columns) - n
+    dense = len(fit.columns) - (0 if fit.coloured[0] else n)
     for j in range(dense):
         total = 0.0
         for i in range(n):
-            total += fit.values[k, i] * fit.columns[j, i]
+            total += fit.values[k, i] * fit.white[j, i]
         fit.cross[k, j] = total
-    for i in range(n):
+    for i in range(len(fit.columns) - dense):
         fit.cross[k, dense + i] = fit.values[k, i]
     fit.solved[k] = -1.0
     _update_rows(fit, k + 1, -variance, -moment)
@@ -156,8 +176,8 @@ def rebuild(fit: Regression, size: int) -> None:
     for j in range(len(fit.columns)):
         fit.norms[j], fit.moments[j] = 0.0, 0.0
         for i in range(len(fit.y)):
-            fit.norms[j] += fit.columns[j, i] ** 2
-            fit.moments[j] += fit.columns[j, i] * fit.y[i]
+            fit.norms[j] += fit.white[j, i] ** 2
+            fit.moments[j] += fit.white[j, i] * fit.y[i]
     for s in range(size):
         add_term(fit, fit.terms[s, 0], fit.terms[s, 1], fit.precision[s])
 

@@ -2,38 +2,48 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._numeric import Floats, standardize, stream
+from .._numeric import Floats, Ints, stream
 from ..designs.criteria import Criterion
 from ..designs.exchange import exchange, random_signs
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.region import Region
-from ..posterior.draws import Convergence, Draws
+from ..posterior.belief import Belief
+from ..posterior.draws import Convergence
 from ..posterior.planning import plan_runs
 from ..posterior.prior import Prior
-from ..posterior.sampler import FINAL, PLANNING, Effort, sample
-from ..surface.optimize import maximize
-from ..surface.terms import main_terms, term_order
 from .base import Conclusion, Data, Procedure, Purpose
+from .bayes_plans import first_round, later_round
+from .outlook import LEAST_RUNS, Outlook, believe
+from .recipe import SELECTED_ABOVE, prospect, recommend
 from .rules import least_first_round
 
 FIRST_SHARE = 0.6
-SELECTED_ABOVE, NEGLIGIBLE_BELOW = 0.5, 0.02
-_MOST_DOUBTFUL = 12
-_REGRET_DRAWS = 100
+SURFACES = ("auto", "quadratic")
 
 
-def default_budget(p: int) -> int:
-    """The runs needed to find a few factors grow with log p. This gives 60 at p = 80."""
-    return max(16, round(13.7 * math.log(p)))
+def default_budget(region: Region) -> int:
+    """The runs needed to find a few factors grow with log p, which gives 60 at p = 80. Each
+    further level takes two more. It is never more than the runs that are possible, or 16."""
+    runs = max(16, round(13.7 * math.log(len(region)))) + 2 * int(
+        np.sum(region.levels[region.many] - 2)
+    )
+    possible = math.prod(len(kind.options(50)) for kind in region.space.kinds[:20])
+    return min(runs, max(possible, 16), 2000) if region.many.any() else runs
 
 
 def least_budget(p: int, rounds: int) -> int:
     return max(4, least_first_round(p)) + 2 * (rounds - 1)
+
+
+def default_setups(region: Region, budget: int, rounds: int) -> int:
+    """About four runs to a setup, and enough setups to tell the hard factors from their shifts."""
+    effects = int(np.sum(np.maximum(region.levels[region.hard] - 1, 1)))
+    return min(max(round(budget / 4), effects + rounds + 2), budget)
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,9 @@ class Settings:
     rounds: int
     stated: Floats
     stop_early: bool
+    surface: str
+    move: str
+    setups: int | None
 
 
 @dataclass(frozen=True)
@@ -68,7 +81,7 @@ class BayesProcedure(Procedure):
     ) -> None:
         super().__init__(experiment, seed, kept)
         self.settings = settings
-        self._remembered: tuple[Data, Effort, Draws] | None = None
+        self._remembered: tuple[Data, bool, Outlook] | None = None
 
     @property
     def stage(self) -> int:
@@ -86,72 +99,117 @@ class BayesProcedure(Procedure):
         stated[self.kept] = 1.0
         return Prior.default(self.region.two_level, stated)
 
-    def posterior(self, effort: Effort) -> Draws:
-        """Of the standardised response, turned so that higher is better."""
-        if self._remembered and self._remembered[0] is self.data and self._remembered[1] == effort:
+    def outlook(self, final: bool = True) -> Outlook:
+        """The final posterior has longer chains than one for planning."""
+        if self._remembered and self._remembered[0] is self.data and self._remembered[1] == final:
             return self._remembered[2]
-        data = self.data.usable
-        y = standardize(self.sense * data.y)[0]
-        rng = stream(self.seed, len(data), Purpose.POSTERIOR)
-        direction = self.sense * self.region.direction
-        draws = sample(data.x, y, data.all_blocks, self.prior, direction, rng, effort)
-        self._remembered = self.data, effort, draws
-        return draws
+        samples = [self.data.of_response(i) for i in range(len(self.experiment.responses))]
+        beliefs = [
+            self.believe(i, final) if len(data) >= LEAST_RUNS else None
+            for i, data in enumerate(samples)
+        ]
+        outlook = Outlook(self.experiment, beliefs, [data.y for data in samples])
+        self._remembered = self.data, final, outlook
+        return outlook
+
+    def believe(self, i: int, final: bool) -> Belief:
+        data = self.data.of_response(i)
+        rng = stream(self.seed, len(data), Purpose.POSTERIOR, *([i] if i else []))
+        return believe(self.experiment, data, i, self.prior, self.settings.surface, rng, final)
+
+    @property
+    def _analysable(self) -> bool:
+        return bool(np.sum(~np.isnan(self.data.outcomes), axis=0).max() >= LEAST_RUNS)
+
+    # Planning
+
+    @property
+    def _rounds_left(self) -> int:
+        return max(self.settings.rounds - len(self.rounds), 1)
 
     def _round_size(self) -> int:
-        left, rounds = self.most_runs_left(), self.settings.rounds - len(self.rounds)
+        left, rounds = self.most_runs_left(), self._rounds_left
         if self.rounds or rounds == 1:
             return math.ceil(left / rounds)
-        first = round(FIRST_SHARE * (left + self.credit())) - self.credit()
-        return min(max(first, left // rounds, 2), left - 2 * (rounds - 1))
+        first = round(FIRST_SHARE * (left + self.credit()))
+        if self.region.many.any():  # See each level once, and leave the rest to be aimed.
+            levels, screening = int(self.region.levels.max()), round(8 * math.log(len(self.region)))
+            first = max(min(first, max(screening, round(1.25 * levels))), levels)
+        return min(max(first - self.credit(), left // rounds, 2), left - 2 * (rounds - 1))
+
+    def next_setups(self, n: int) -> Ints:
+        """Each round has its share of the setups that are left, and the first has a few more."""
+        if self.settings.setups is None or not self.region.hard.any():
+            return np.zeros(n, dtype=int)
+        left = self.settings.setups - len(set(self.data.setup[self.data.round > 0].tolist()) - {0})
+        share = math.ceil(left * n / max(self.most_runs_left(), n))
+        count = max(min(share, n, left - self._rounds_left + 1), 1)
+        return self.data.setup.max(initial=0) + 1 + np.arange(n) * count // n
+
+    def propose(self) -> Floats:
+        """Setups come in random order, and so do the runs within each."""
+        if not self.region.hard.any():
+            return super().propose()
+        x, rng = self._plan(), self.rng(Purpose.ORDER)
+        return x[np.lexsort((rng.random(len(x)), self.next_setups(len(x))))]
 
     def _plan(self) -> Floats:
         n, rng, earlier = self._round_size(), self.rng(Purpose.DESIGN), self.data.usable.x
+        curved, setups = self.settings.surface == "auto", self.next_setups(n)
+        if curved or self.experiment.beyond_the_paper:
+            if self.stage == 1:
+                return first_round(self.region, earlier, setups - setups[0], curved, rng)
+            return later_round(self.outlook(final=False), earlier, setups - setups[0], rng)
         if self.stage == 1:
             return exchange(random_signs(rng, n, len(self.region)), Criterion("ues2"), earlier)
-        return plan_runs(self.posterior(PLANNING), self.region, n, rng)
+        return plan_runs(self.outlook(final=False).known[0].polynomial, self.region, n, rng)
+
+    # Analysis
 
     def advance(self, new: Data) -> None:
         self.data += new
-        total = len(self.data.usable)
-        last = len(self.rounds) + 1 >= self.settings.rounds or self.most_runs_left() <= 0
-        stop = "budget reached" if last else ""
-        if total < 3:
-            self.rounds.append(Round(len(new.usable), total, np.empty(0), stop=stop))
-        else:
-            draws, regret = self.posterior(FINAL if last else PLANNING), math.nan
-            if self.settings.stop_early and not last:
-                regret, settled = self._regret(draws)
-                regret *= standardize(self.data.usable.y)[1]
+        self.rounds.append(Round(len(new.usable), len(self.data.usable), np.empty(0)))
+        self.review()
+
+    def review(self) -> None:
+        """Decide the last round from the data and the settings as they are now."""
+        last = len(self.rounds) >= self.settings.rounds or self.settings.budget <= self.spent
+        stop, regret = "budget reached" if last else "", math.nan
+        if not last and self._exhausted():
+            stop = "every run has been made, and repeats agree exactly"
+        if self._analysable:
+            if self.settings.stop_early and not stop:
+                outlook = self.outlook(final=False)
+                best, rng = self._recommend(outlook).optimum, self.rng(Purpose.ANALYSIS)
+                regret, settled = prospect(outlook, best, self.data.usable.x, rng)
                 stop = "more runs are unlikely to help" if settled else ""
-            if stop:
-                draws = self.posterior(FINAL)
-            self.rounds.append(
-                Round(len(new.usable), total, draws.inclusion, draws.convergence, regret, stop)
+            outlook = self.outlook(final=bool(stop))
+            self.rounds[-1] = replace(
+                self.rounds[-1], inclusion=outlook.inclusion, convergence=outlook.convergence
             )
+        self.rounds[-1] = replace(self.rounds[-1], regret=regret, stop=stop)
         if stop:
             self.conclude()
 
-    def _regret(self, draws: Draws) -> tuple[float, bool]:
-        """What knowing the true surface would be expected to add to the recommendation, and
-        whether that is under half the noise or 5% of the gain over the defaults."""
-        region, advice = self.region, recommend(draws, self.region).optimum
-        advice = region.default if advice is None else advice
-        regrets, gains = [], []
-        for draw in np.linspace(0, len(draws) - 1, _REGRET_DRAWS).astype(int):
-            factors = np.flatnonzero(draws.active[draw]).tolist() or [0]
-            surface = draws.surface(factors, region.default, draw)
-            best = maximize(surface, region.step[factors], advice[factors])
-            regrets.append(surface(best) - surface(advice[factors]))
-            gains.append(surface(advice[factors]) - surface(region.default[factors]))
-        regret = float(np.mean(regrets))
-        return regret, bool(regret <= max(0.5 * draws.sigma.mean(), 0.05 * np.mean(gains)))
+    def _exhausted(self) -> bool:
+        """With many levels, a repeat is planned only when no new run is left."""
+        data = self.data.usable
+        if not self.region.many.any() or self.region.hard.any() or len(self.rounds) < 2:
+            return False
+        before = len(np.unique(data.x[data.round < len(self.rounds)], axis=0))
+        settings = len(np.unique(data.x, axis=0))
+        outcomes = len(np.unique(np.hstack([data.x, np.nan_to_num(data.outcomes)]), axis=0))
+        return settings - before < self.rounds[-1].runs - 1 and outcomes == settings
+
+    def _recommend(self, outlook: Outlook) -> Conclusion:
+        rng = stream(self.seed, 0, Purpose.ANALYSIS)
+        return recommend(outlook, self.data.usable.x, self.settings.move, rng)
 
     def conclude(self) -> None:
-        if len(self.data.usable) < 3:
-            self.conclusion = Conclusion([], [], [()], None, inclusion=np.zeros(len(self.region)))
+        if self._analysable:
+            self.conclusion = self._recommend(self.outlook())
         else:
-            self.conclusion = recommend(self.posterior(FINAL), self.region)
+            self.conclusion = Conclusion([], [], [()], None, inclusion=np.zeros(len(self.region)))
 
     def shortlist(self) -> list[int]:
         inclusion = self.rounds[-1].inclusion if self.rounds else np.empty(0)
@@ -169,31 +227,3 @@ class BayesProcedure(Procedure):
     def stop_screening(self) -> None:
         self.stopped = True
         self.conclude()
-
-
-def recommend(draws: Draws, region: Region) -> Conclusion:
-    """Maximise the posterior mean over the selected factors and the doubtful ones."""
-    inclusion, p = draws.inclusion, len(region)
-    slopes = np.array([draws.means.get((j,), 0.0) for j in range(p)])
-    strength = np.zeros(p)
-    for term in draws.surface_terms:
-        for j in set(term):
-            strength[j] += draws.means[term] ** 2
-    selected = [j for j in np.argsort(-strength).tolist() if inclusion[j] > SELECTED_ABOVE]
-    if not selected:
-        return Conclusion([], [], [()], None, inclusion=inclusion)
-    likeliest = np.argsort(-inclusion, kind="stable").tolist()
-    doubtful = [j for j in likeliest if NEGLIGIBLE_BELOW <= inclusion[j] <= SELECTED_ABOVE]
-    # Without noise, an effect can be quite probable and yet known to be nil.
-    doubtful = [j for j in doubtful if strength[j] > 1e-12][:_MOST_DOUBTFUL]
-
-    moved, optimum = selected + doubtful, region.default.copy()
-    surface = draws.surface(moved, region.default)
-    optimum[moved] = maximize(surface, region.step[moved], region.default[moved])
-
-    likely = [
-        t for t in draws.surface_terms if len(t) == 2 and draws.probabilities[t] > SELECTED_ABOVE
-    ]
-    terms = sorted(main_terms(selected) + likely, key=term_order)
-    signs = [-1 if slopes[j] < 0 else 1 for j in selected]
-    return Conclusion(selected, signs, terms, optimum, doubtful, inclusion)

@@ -16,6 +16,7 @@ from ..experiment.space import FactorSpace
 from ..screening.scorers import ScorerLike, resolve_scorer
 from . import bayes, published, rules
 from .base import Procedure
+from .recipe import MOVES
 
 Interactions = Sequence[str | Sequence[str]]
 Probabilities: TypeAlias = Mapping[str, float] | pd.Series
@@ -41,7 +42,11 @@ class Blueprint(ABC):
     def identity(self) -> dict[str, object]:
         """What must agree for two blueprints to be the same."""
         experiment = self.experiment
-        described = {"factors": experiment.space.factors, "response": experiment.responses}
+        described = {
+            "factors": experiment.space.factors,
+            "response": experiment.responses,
+            "constraints": experiment.constraints,
+        }
         return {"method": self.method, **described, **self.arguments}
 
     @abstractmethod
@@ -68,6 +73,11 @@ class S3Blueprint(Blueprint):
         first_round: int | None = None,
     ) -> None:
         super().__init__(experiment, keep)
+        if beyond := experiment.beyond_the_paper:
+            raise InputError(
+                f"S3 is the published procedure, which does not provide for {' or '.join(beyond)}. "
+                "Use BayesS3 (--method bayes)."
+            )
         p = len(experiment.space)
         budget = None if budget is None else _checks.count("budget", budget)
         share = (
@@ -133,21 +143,42 @@ class BayesBlueprint(Blueprint):
         prior: Probabilities | None,
         stop_early: bool,
         keep: Sequence[str],
+        surface: str,
+        move: str,
+        setups: int | None,
+        begun: bool = False,
     ) -> None:
+        """A study that has ``begun`` may have changed course, so no minimum applies to it."""
         super().__init__(experiment, keep)
         p, rounds = len(experiment.space), _checks.count("rounds", rounds)
         budget = (
-            bayes.default_budget(p) if budget is None else _checks.count("budget", budget, 1, 2000)
+            bayes.default_budget(experiment.region)
+            if budget is None
+            else _checks.count("budget", budget, 1, 2000)
         )
         least = bayes.least_budget(p, rounds)
-        if budget < least:
+        if budget < least and not begun:
             raise InputError(
                 f"A budget of {budget} runs is too small: the minimum is {least} for {p} "
                 f"factors in {rounds} rounds."
             )
-        stated = stated_probabilities(experiment.space, prior)
+        if experiment.region.hard.any():
+            setups = (
+                bayes.default_setups(experiment.region, budget, rounds)
+                if setups is None
+                else setups
+            )
+            setups = _checks.count("setups", setups, 1 if begun else max(rounds, 2))
+        elif setups is not None:
+            raise InputError("setups applies only where some factor has hard=True.")
         self.settings = bayes.Settings(
-            budget, rounds, stated, _checks.flag("stop_early", stop_early)
+            budget=budget,
+            rounds=rounds,
+            stated=stated_probabilities(experiment.space, prior),
+            stop_early=_checks.flag("stop_early", stop_early),
+            surface=_checks.choice("surface", surface, bayes.SURFACES),
+            move=_checks.choice("move", move, MOVES),
+            setups=setups,
         )
 
     @property
@@ -159,6 +190,9 @@ class BayesBlueprint(Blueprint):
             "rounds": settings.rounds,
             "prior": {name: chance for name, chance in stated if chance > 0},
             "stop_early": settings.stop_early,
+            "surface": settings.surface,
+            "move": settings.move,
+            "setups": settings.setups,
             "keep": space.named(self.kept),
         }
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numeric import Floats, Term, standardize
+from .._numeric import Floats, Term, standardize, stream
 from ..experiment.region import Region
 from ..surface.augment import augment
 from ..surface.optimize import maximize
+from ..surface.search import best_setting
 from ..surface.select import select_terms
 from ..surface.terms import Quadratic, main_terms, second_order_terms
 from .base import Data
@@ -40,4 +41,7 @@ def fit_surface(
     surface = Quadratic.from_terms(terms, coefs, columns)
     optimum = others.copy()
     optimum[columns] = maximize(surface, region.step[columns], others[columns])
+    if not region.regular:
+        starts = np.array([others, optimum])
+        optimum = best_setting(lambda x: surface(x[:, columns]), region, columns, starts, stream(0))
     return terms, surface, optimum

@@ -35,6 +35,33 @@ class Correlations:
 class Intervals:
     table: pd.DataFrame  # term, estimate, lower, upper, and perhaps published
     label: str
+    from_zero: bool = True
+
+
+@dataclass(frozen=True)
+class Marks:
+    kind: str  # "points", "faint" points, a "line", a "guide" line, or the "best" setting.
+    x: Floats
+    y: Floats
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    marks: Sequence[Marks]
+    xlabel: str
+    ylabel: str
+    whole_x: bool = False
+
+
+@dataclass(frozen=True)
+class Ternary:
+    shares: Floats  # Points by the three components.
+    z: Floats  # NaN where a blend is not allowed.
+    runs: Floats
+    best: Floats
+    corners: Sequence[str]
+    label: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +78,7 @@ class Contour:
     z: Floats
     best: Sequence[float]
     labels: Sequence[str]
+    log: Sequence[bool]
 
 
 @dataclass(frozen=True)
@@ -59,6 +87,7 @@ class Profile:
     best: Sequence[float]  # The setting, the mean there, and the coded setting.
     labels: Sequence[str]
     levels: Sequence[str]
+    log: bool
 
 
 @dataclass(frozen=True)
@@ -79,5 +108,15 @@ class Budgets:
 
 
 Chart = (
-    Status | Scores | Correlations | Intervals | Residuals | Contour | Profiles | HeatMaps | Budgets
+    Status
+    | Scores
+    | Correlations
+    | Intervals
+    | Plot
+    | Ternary
+    | Residuals
+    | Contour
+    | Profiles
+    | HeatMaps
+    | Budgets
 )

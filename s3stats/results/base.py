@@ -1,23 +1,35 @@
 """What all results offer, however their surface was estimated."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Generic
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._files import FilePath
 from .._numeric import Floats, stream
 from ..errors import warn
+from ..experiment.kinds import Value
+from ..experiment.responses import Responses
 from ..experiment.space import Settings, as_frame
 from ..render.draw import Axes, Figure, Panels, draw
+from ..render.profiler import Profiler
+from ..render.report import write_report
 from ..render.summary import Summary
-from . import charts
+from . import charts, effects, trade_off
 from .analysis import Analysis, FitType
 from .canonical import Canonical, canonical
-from .fit import Prediction
+from .fit import Fit, Prediction
 from .location import optimum_interval
+from .profiler import profiler_model
+from .report import Findings, finished
+
+_Results = TypeVar("_Results", bound="Results")
 
 
 class Results(ABC, Generic[FitType]):
@@ -28,6 +40,17 @@ class Results(ABC, Generic[FitType]):
 
     @abstractmethod
     def summary(self, alpha: float = 0.05) -> Summary: ...
+
+    def __getitem__(self: _Results, response: str) -> _Results:
+        """One response's results. The recipe stays the joint one."""
+        apart = copy.copy(self)
+        apart.analysis = self.analysis.focused(response)
+        return apart
+
+    @property
+    def selected(self) -> list[str]:
+        """The factors in any response's model, strongest first."""
+        return self._space.named(effects.strongest(self.analysis) if self.analysis.modelled else [])
 
     @property
     def params(self) -> pd.Series:
@@ -61,6 +84,8 @@ class Results(ABC, Generic[FitType]):
     @property
     def nobs(self) -> int:
         """The runs in the analysis. Failed and confirmation runs are not among them."""
+        if self.analysis.several:
+            return self.analysis.runs
         return len(self.analysis.fit.sample.y)
 
     @property
@@ -80,33 +105,81 @@ class Results(ABC, Generic[FitType]):
 
     @property
     def at_optimum(self) -> pd.DataFrame | None:
-        return None
+        """By response: the ``mean`` at the optimum, with 95% intervals for it and for one new run,
+        and where there are limits the chance that such a run is ``in_limits``.
 
-    def predict(self, frame: Settings | None = None) -> pd.Series:
-        """The mean response at settings in natural units, with block terms left out.
-
-        ``frame`` is a DataFrame, or one setting as a Series or dict. By default, the runs.
+        The intervals allow for the setting having been chosen from the same data.
         """
-        x, index = self._coded(frame)
-        return pd.Series(
-            self.analysis.fit.mean(x), index, name=self.analysis.fit.sample.response.name
-        )
+        expected = self.analysis.at_optimum
+        return None if expected is None else expected.copy()
+
+    @property
+    def desirability(self) -> float | None:
+        """Of the predicted means at the optimum; ``None`` if the goals have no ``low`` and ``high``."""
+        best = self.analysis.best
+        overall = None if best is None else self.analysis.desirability(best[None])
+        return None if overall is None else float(overall[0])
+
+    def recommend(
+        self, response: Responses | None = None, hold: Mapping[str, Value] | None = None
+    ) -> pd.Series:
+        """The recipe under other goals, or with some factors held. No run is needed.
+
+        Goals given here replace all the old ones. Limits alone replace only those of their names.
+        """
+        best = self.analysis.recipe
+        if response is not None or hold is not None:
+            other = trade_off.other_experiment(self.analysis.experiment, response, hold)
+            best = self.analysis.search(other, thorough=not self.analysis.dial)
+        return self._space.series(self._space.decode(best), "optimum")
+
+    def pareto(self) -> pd.DataFrame:
+        """Settings, with their predictions, that no other beats on every goal."""
+        return trade_off.pareto(self.analysis)
+
+    def level_ranking(self, factor: str, alpha: float = 0.05) -> pd.DataFrame:
+        """A factor's levels, best first, with the other factors at the optimum."""
+        return effects.level_ranking(self.analysis, factor, alpha)
+
+    def mixture_effects(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The change in the response as each component replaces the others in proportion,
+        through the default blend."""
+        return effects.mixture_effects(self.analysis.fit, self.analysis.recipe, alpha)
+
+    def predict(self, frame: Settings | None = None) -> pd.Series | pd.DataFrame:
+        """The mean response at settings in natural units, for the average block.
+
+        ``frame`` is a DataFrame, or one setting as a Series or dict. By default, the runs. Several
+        responses give a column each.
+        """
+        means = []
+        for fit in self.analysis.shown:
+            x, index = self._coded(frame, fit)
+            means.append(pd.Series(fit.mean(x), index, name=fit.name))
+        return pd.concat(means, axis=1) if self.analysis.several else means[0]
 
     def get_prediction(self, frame: Settings | None = None) -> Prediction:
         """As :meth:`predict`, with intervals: see its ``summary_frame(alpha)``."""
-        return self.analysis.fit.prediction(*self._coded(frame))
+        return self.analysis.fit.prediction(*self._coded(frame, self.analysis.fit))
 
-    def _coded(self, frame: Settings | None) -> tuple[Floats, pd.Index]:
-        fit = self.analysis.fit
+    def _coded(self, frame: Settings | None, fit: Fit) -> tuple[Floats, pd.Index]:
         if frame is None:
             return fit.sample.x, fit.sample.index
-        table = as_frame(frame)
-        x = self._space.code_frame(table, fit.modelled)
+        table, modelled = as_frame(frame), self.analysis.fits[fit.name].modelled
+        x = self._space.code_frame(table, modelled)
         reach = 1.05 * np.maximum(np.abs(fit.sample.x).max(axis=0), 1)
-        outside = [j for j in fit.modelled if (np.abs(x[:, j]) > reach[j]).any()]
-        if outside:
-            names = _checks.listing(self._space.named(outside))
-            warn(f"The prediction extrapolates: {names} is outside the range that was studied.")
+        if outside := self._space.named(j for j in modelled if (np.abs(x[:, j]) > reach[j]).any()):
+            warn(
+                f"The prediction extrapolates: {_checks.listing(outside)} is outside the range that was studied."
+            )
+        for rule in fit.region.mixtures:
+            total = self._space.natural(x)[:, rule.columns].sum(axis=1)
+            if set(rule.columns) & set(modelled) and (np.abs(total / rule.limit - 1) > 0.02).any():
+                warn(
+                    f"The prediction has no meaning where the mixture does not add up: {rule.source}."
+                )
+        if fit.unassigned and (np.ptp(np.abs(x[:, fit.unassigned]), axis=1) > 1e-9).any():
+            warn("The prediction depends on which factor is curved, and the runs cannot say.")
         return x, table.index
 
     def canonical(self) -> Canonical:
@@ -127,6 +200,56 @@ class Results(ABC, Generic[FitType]):
 
     def _rng(self, seed: int | None) -> np.random.Generator:
         return stream(_checks.seed_or_fresh(seed))
+
+    def report(self, path: FilePath) -> Path:
+        """Write one self-contained HTML file that leads with the answer."""
+        return write_report(finished(self.analysis, self._findings()), path)
+
+    def profiler(self) -> Profiler:
+        """The interactive profiler alone. It shows itself in a notebook; see its ``as_html()``."""
+        return Profiler(profiler_model(self.analysis))
+
+    def _findings(self) -> Findings:
+        analysis, measured = self.analysis, {}
+        for fit in analysis.shown:
+            runs = self._space.frame(self._space.decode(fit.sample.x)).set_axis(fit.sample.index)
+            measured[fit.name] = runs.assign(**{fit.name: fit.sample.y})
+        modelled = _checks.listing(self._space.named(analysis.modelled), 20)
+        return Findings(
+            lead=f"A surface over {modelled}, from {self.nobs} runs."
+            if modelled
+            else f"No effect stood out from the noise in {self.nobs} runs.",
+            caution="",
+            next_step="Make a few runs at the recipe, and check that they fall within the interval.",
+            summary=self.summary(),
+            location=optimum_interval(analysis, 0.05, 200, stream(0)) if analysis.moved else None,
+            sections=[],
+            runs=reduce(pd.DataFrame.combine_first, measured.values())[
+                [*self._space.names, *measured]
+            ]
+            .rename_axis(" run")
+            .reset_index(),
+        )
+
+    def plot_predicted(self, ax: Axes | None = None) -> Figure:
+        """Each run's response against its prediction from the other runs."""
+        return draw(charts.predicted(self.analysis), ax)
+
+    def plot_levels(self, factor: str | None = None, ax: Axes | None = None) -> Figure:
+        """A factor's levels, best first, with their intervals."""
+        return draw(charts.levels(self.analysis, factor), ax)
+
+    def plot_tradeoff(
+        self, x: str | None = None, y: str | None = None, ax: Axes | None = None
+    ) -> Figure:
+        """Two responses at the settings of :meth:`pareto`."""
+        return draw(charts.tradeoff(self.analysis, x, y), ax)
+
+    def plot_ternary(
+        self, components: Sequence[str] | None = None, ax: Axes | None = None
+    ) -> Figure:
+        """The surface over three components of a mixture, with the other factors at the optimum."""
+        return draw(charts.ternary(self.analysis, components), ax)
 
     def plot_effects(self, ax: Axes | None = None, alpha: float = 0.05) -> Figure:
         """Coefficients on the coded scale, with their intervals."""

@@ -1,15 +1,19 @@
 """The results of the Bayesian procedure."""
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import standardize
-from ..posterior.draws import Convergence, Draws
-from ..posterior.sampler import FINAL
-from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
+from .._numeric import stream
+from ..posterior.belief import Belief, FlexibleBelief
+from ..posterior.draws import Convergence
+from ..posterior.flexible import MAX_RUNS
+from ..procedures.bayes import BayesProcedure
+from ..procedures.outlook import LEAST_RUNS, Outlook
+from ..procedures.recipe import SELECTED_ABOVE, prospect, selection
 from ..render.summary import Summary, Table
 from ..render.words import show
 from ..surface.terms import term_order
@@ -20,37 +24,69 @@ from .posterior import PosteriorFit
 from .record import Record
 from .screened import ScreenedResults
 
+_CLEAR = 0.9
+
 
 class BayesResults(ScreenedResults[PosteriorFit]):
     """Returned by ``BayesS3.fit`` and ``Study.results``.
 
-    Estimates average over all models. ``params`` lists the selected factors' main effects and
-    the probable products and squares; predictions use the less probable terms too.
+    Predictions average over whole models. ``params``, ``conf_int`` and ``canonical`` concern the
+    quadratic nearest to that surface, in the response's own units.
     """
 
     def __init__(self, record: Record[BayesProcedure]) -> None:
-        self._procedure, conclusion = record.procedure, record.conclusion
-        fit = PosteriorFit(record.sample(), conclusion.terms, self._rescaled_draws)
+        self._procedure, conclusion, fits = record.procedure, record.conclusion, {}
+        experiment = record.procedure.experiment
+        for i, name in enumerate(experiment.response_names):
+            sample, alone = record.sample(i), len(experiment.responses) == 1
+            if len(sample.y) >= (1 if alone else LEAST_RUNS):
+                fits[name] = PosteriorFit(
+                    sample, partial(self._belief, i), conclusion.terms if alone else None
+                )
+        moved = conclusion.moved(experiment.region)
         super().__init__(
-            Analysis(record.procedure.experiment, [fit], conclusion.optimum), record, fit
+            Analysis(experiment, fits, conclusion.optimum, moved, len(record.run_ids)), record, fits
         )
 
-    def _rescaled_draws(self) -> Draws:
-        scale = self._procedure.sense * standardize(self._y)[1]
-        return self._procedure.posterior(FINAL).rescaled(float(self._y.mean()), scale)
+    def _belief(self, i: int) -> Belief:
+        return self._procedure.outlook().beliefs[i] or self._procedure.believe(i, final=True)
+
+    @property
+    def _apart(self) -> bool:
+        """Whether these are the results of one response among several."""
+        return self.analysis.focus is not None and len(self.analysis.experiment.responses) > 1
+
+    @property
+    def _selection(self) -> tuple[list[int], list[int]]:
+        if not self._apart:
+            return self._conclusion.selected, self._conclusion.signs
+        fit = self.analysis.fit
+        return selection(
+            Outlook.of_one(self.analysis.experiment, fit.sample.response, fit.belief, fit.sample.y)
+        )
+
+    @property
+    def _selected(self) -> list[int]:
+        return self._selection[0]
+
+    @property
+    def signs(self) -> pd.Series:
+        """+1 where a selected factor's high end serves the goal on average, and otherwise −1."""
+        selected, signs = self._selection
+        return pd.Series(signs, self._space.named(selected), dtype=int, name="sign")
 
     @property
     def inclusion(self) -> pd.Series:
-        """By factor, the probability that it is in any term."""
-        return pd.Series(self._conclusion.inclusion, self._space.names, name="inclusion", copy=True)
+        """By factor, the probability that it has any effect: the highest, with several responses."""
+        chances = self.analysis.fit.belief.inclusion if self._apart else self._conclusion.inclusion
+        return pd.Series(chances, self._space.names, name="inclusion", copy=True)
 
     @property
     def term_inclusion(self) -> pd.Series:
-        """By term, most probable first. Terms that were never drawn are left out."""
-        terms = sorted(
-            (term for term in self._posterior.draws.surface_terms if term), key=term_order
-        )
-        values = [self._posterior.draws.probabilities[term] for term in terms]
+        """By term of the model's quadratic part, most probable first, if it was ever drawn."""
+        draws = self.analysis.fit.belief.polynomial
+        terms = sorted((term for term in draws.surface_terms if term), key=term_order)
+        values = [draws.probabilities[term] for term in terms]
         table = pd.Series(values, self._space.labels(terms), dtype=float, name="inclusion")
         return table.sort_values(ascending=False, kind="stable")
 
@@ -62,18 +98,27 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     @property
     def expected_false(self) -> float:
         """The expected number of selected factors that have no effect."""
-        return float(np.sum(1 - self.inclusion.iloc[self._conclusion.selected]))
+        return float(np.sum(1 - self.inclusion.iloc[self._selected]))
+
+    @property
+    def beyond_quadratic(self) -> float:
+        """The probability that a quadratic on the response's own scale does not describe the
+        surface: the highest, with several responses."""
+        return max(fit.belief.beyond_quadratic for fit in self._posteriors)
 
     @property
     def convergence(self) -> Convergence:
         """``chains``, ``sweeps``, ``rhat``, ``inclusion_error``, and whether they ``agreed``."""
-        return self._posterior.draws.convergence
+        return Convergence.worst(fit.belief.polynomial.convergence for fit in self._posteriors)
 
     def conf_int(self, alpha: float = 0.05, method: str = "posterior") -> pd.DataFrame:
         """Equal-tailed credible intervals. ``"ols"`` refits the listed terms by least squares."""
+        fit = self.analysis.fit
         if _checks.choice("method", method, ("posterior", "ols")) == "posterior":
-            return self.analysis.fit.conf_int(alpha)
-        return self.record.least_squares().conf_int(alpha).loc[self.params.index]
+            return fit.conf_int(alpha)
+        return (
+            self.record.least_squares(fit.sample, fit.terms).conf_int(alpha).loc[fit.params.index]
+        )
 
     def outliers(self) -> pd.Series:
         """The runs that are more likely outliers than not, with that probability."""
@@ -98,55 +143,117 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         )
 
     def _recommendation(self) -> pd.DataFrame:
-        moved = self._conclusion.selected + self._conclusion.doubtful
-        return self.analysis.recipe_table(moved).assign(
-            probability=self.inclusion.to_numpy()[moved].round(3),
-            status=["selected"] * len(self.selected) + ["doubtful"] * len(self.doubtful),
+        moved, conclusion = self.analysis.moved, self._conclusion
+        reasons = dict.fromkeys(conclusion.doubtful, "doubtful") | dict.fromkeys(
+            conclusion.selected, "selected"
+        )
+        free = self.analysis.experiment.region.free
+        return (
+            super()
+            ._recommendation()
+            .assign(
+                probability=np.asarray(conclusion.inclusion)[list(moved)].round(3),
+                status=[reasons.get(j, "for a constraint" if free[j] else "held") for j in moved],
+            )
         )
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """The answer, the posterior of the probable terms, and the notes."""
-        chains, level = self.convergence, f"{100 * (1 - alpha):g}%"
-        facts = self._headline_facts() | {
-            "False selections": f"{self.expected_false:.2f} expected",
-            "R²": self.rsquared,
-            "Noise sd": self.scale**0.5,
+        """The answer, the quadratic that describes the surface, and the notes."""
+        chains, analysis = self.convergence, self.analysis
+        facts = self._headline_facts() | {"False selections": f"{self.expected_false:.2f} expected"}
+        if not analysis.several:
+            facts |= {"R²": self.rsquared, "Noise sd": self.scale**0.5}
+        facts |= {
             "Rounds": f"{len(self._procedure.rounds)}; {self._procedure.stop_reason}",
-            "Sampler": f"{chains.chains} chains of {chains.sweeps} sweeps, R-hat {chains.rhat:.3f}",
+            "Sampler": f"{chains.chains} chains of {chains.sweeps} sweeps, {'in' if chains.agreed else 'without'} agreement",
             "Settings": f"budget = {self._procedure.settings.budget}, seed = {self.seed}",
+            "Method": "this project's; it is not in the S³ paper",
         }
-        interval = self.conf_int(alpha)
-        coefficients = pd.DataFrame(
-            {
-                "estimate": self.params,
-                "sd": self.bse,
-                f"{level} low": interval["lower"],
-                f"{level} high": interval["upper"],
-                "probability": [
-                    self._posterior.draws.probabilities.get(term, 0.0)
-                    for term in self._posterior.terms
-                ],
-            }
-        )
-        tables = [Table.of_facts("", facts), *self._answer_tables()]
-        tables.append(Table("Coefficients (coded units)", coefficients.reset_index(names="term")))
-        return Summary("BayesS3", tables, [*self._experiment_notes(), *self._posterior_notes()])
+        tables = [Table.of_facts("", facts), *self._answer_tables(alpha)]
+        if analysis.several:
+            rows = [
+                (fit.name, len(fit.sample.y), fit.rsquared, fit.scale**0.5)
+                for fit in analysis.shown
+            ]
+            tables.append(
+                Table(
+                    "The fits", pd.DataFrame(rows, columns=["response", "runs", "R²", "noise sd"])
+                )
+            )
+        else:
+            tables.append(Table("Coefficients (coded units)", self._coefficients(alpha)))
+        notes = [*self._experiment_notes(), *self._posterior_notes(), *self._widening_notes()]
+        return Summary("BayesS3", tables, notes)
+
+    def _coefficients(self, alpha: float) -> pd.DataFrame:
+        fit, level = self.analysis.fit, f"{100 * (1 - alpha):g}%"
+        table = pd.DataFrame({"estimate": fit.params, "sd": fit.bse})
+        table[[f"{level} low", f"{level} high"]] = fit.conf_int(alpha)
+        if fit.own_coefficients is not None:
+            table["probability"] = [
+                fit.own_coefficients.probabilities.get(term, 0.0) for term in fit.terms
+            ]
+        return table.reset_index(names="term")
+
+    @cached_property
+    def _prospect(self) -> tuple[float, bool]:
+        outlook, runs = self._procedure.outlook(), self._procedure.data.usable.x
+        return prospect(outlook, self.analysis.best, runs, stream(self.seed))
 
     def _posterior_notes(self) -> list[str]:
-        notes = []
-        if not self.convergence.agreed:
-            notes.append(
-                "The sampler's chains disagree, even after running longer: the runs fit several "
-                f"models. Probabilities may be off by {2 * self.convergence.inclusion_error:.2f}."
+        notes = [] if self.convergence.agreed else [self.convergence.advice]
+        for fit in self._posteriors:
+            notes += _shape_notes(fit)
+            if len(outliers := fit.outliers()):
+                notes.append(
+                    f"Outlying run: {_checks.listing(outliers.index)}. The model discounts its "
+                    f"{fit.name}; check the entry, and the run."
+                )
+        if self.analysis.best is not None and not self._prospect[1]:
+            lone = self.analysis.experiment.aim.lone
+            measure = (
+                "the desirability"
+                if lone is None
+                else self.analysis.experiment.responses[lone].name
             )
-        if len(outliers := self.outliers()):
+            scored = lone is not None or self.analysis.experiment.aim.scored
+            gain = (
+                f"{measure} by about {show(self._prospect[0], 2)}"
+                if scored
+                else f"the result by about {self._prospect[0]:.0%} of its range"
+            )
             notes.append(
-                f"Outlying run: {_checks.listing(outliers.index)}. The model discounts it; check "
-                "the entry, and the run."
+                f"The runs have not yet pinned the best setting down. More could be expected to improve {gain} "
+                "at most. To add some, extend the study (s3stats extend)."
             )
         if self.doubtful:
             notes.append(
                 "A doubtful factor probably has no effect. It is moved to its better side in case "
                 "it has; leave it at its default if moving it has a cost."
             )
-        return [*notes, "BayesS3 is this project's method. It is not in the S³ paper."]
+        return notes
+
+    def _next_step(self) -> str:
+        if self.analysis.best is None or self._prospect[1] or self.confirmation is not None:
+            return super()._next_step()
+        return "Add a round of runs (s3stats extend), or confirm the recipe if it is good enough (s3stats confirm)."
+
+
+def _shape_notes(fit: PosteriorFit) -> list[str]:
+    belief, notes = fit.belief, []
+    if len(fit.sample.y) > MAX_RUNS:
+        notes.append(f"With more than {MAX_RUNS} runs, {fit.name} is modelled as a quadratic.")
+    if not isinstance(belief, FlexibleBelief):
+        return notes
+    if belief.process > _CLEAR:
+        notes.append(
+            f"The surface of {fit.name} is not a quadratic. The recipe, predictions and plots allow for "
+            "that; the coefficients are only a sketch, so read the profiles."
+        )
+    for side, words in ((1, "grow with it"), (-1, "shrink as it nears a ceiling")):
+        if belief.leaning(side) > _CLEAR:
+            notes.append(
+                f"A log-like scale fitted {fit.name} better: effects and noise {words}. All figures "
+                "are in its own units all the same."
+            )
+    return notes

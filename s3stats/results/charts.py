@@ -8,23 +8,45 @@ import pandas as pd
 from .. import _checks
 from ..errors import InputError, StudyError
 from ..experiment.factors import Factor
+from ..experiment.responses import Response
 from ..render import charts
+from ..render.charts import Marks
 from ..render.words import short
+from . import trade_off
 from .analysis import Analysis
+from .effects import level_ranking, strongest, sweep
+from .least_squares import LeastSquaresFit
+from .transform import POWERS, WITHIN, power_likelihood
+
+_TERNARY_STEPS = 36
 
 
-def axis_label(factor: Factor) -> str:
-    return short(factor.name) + (f" ({factor.unit})" if factor.unit else "")
+def axis_label(quantity: Factor | Response) -> str:
+    return short(quantity.name) + (f" ({quantity.unit})" if quantity.unit else "")
 
 
 def effects(analysis: Analysis, alpha: float) -> charts.Intervals:
     """The largest effects, without the intercept, blocks and aliased terms."""
     fit = analysis.fit
     _chosen(analysis, [])
-    table = fit.conf_int(alpha).assign(estimate=fit.params).iloc[1 : len(fit.terms)].dropna()
+    table = fit.conf_int(alpha).assign(estimate=fit.params)
+    table = table.iloc[fit.basis.constant : len(fit.basis.owner)].dropna()
     largest = np.argsort(-table["estimate"].abs().to_numpy(), kind="stable")[: charts.MOST_ROWS]
     label = f"coded effect, with {100 * (1 - alpha):g}% interval"
     return charts.Intervals(table.iloc[largest].reset_index(names="term"), label)
+
+
+def levels(analysis: Analysis, name: str | None) -> charts.Intervals:
+    space = analysis.experiment.space
+    worded = [j for j in _chosen(analysis, None) if j in space.categorical]
+    if name is None and not worded:
+        raise StudyError("No factor with levels is in the fitted model.")
+    name = name or space.names[max(worded, key=lambda j: analysis.experiment.region.many[j])]
+    table = level_ranking(analysis, name, 0.05).rename(columns={"mean": "estimate"})
+    label = f"{axis_label(analysis.fit.sample.response)} by {short(name)}, with 95% interval"
+    return charts.Intervals(
+        table.assign(term=table.index.map(str)).reset_index(drop=True), label, from_zero=False
+    )
 
 
 def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
@@ -32,9 +54,10 @@ def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
 
     fit = analysis.fit
     resid = fit.resid
+    numbered = resid.index.dtype.kind in "iuf"
     across = {
         "fitted": ("fitted value", fit.fitted.to_numpy()),
-        "order": ("run", resid.index.to_numpy()),
+        "order": ("run", resid.index.to_numpy() if numbered else np.arange(len(resid)) + 1),
         "normal": (
             "normal score",
             ndtri((resid.rank(method="first").to_numpy() - 0.5) / len(resid)),
@@ -46,15 +69,55 @@ def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
     return charts.Residuals(table, label, slope)
 
 
+def predicted(analysis: Analysis) -> charts.Plot:
+    fit = analysis.fit
+    guess, y, label = fit.left_out.to_numpy(), fit.sample.y, axis_label(fit.sample.response)
+    if np.isnan(guess).all():
+        raise StudyError("Every run is needed to fit the model, so none can be left out.")
+    ends = np.array([min(np.nanmin(guess), y.min()), max(np.nanmax(guess), y.max())])
+    marks = [Marks("guide", ends, ends), Marks("points", guess, y)]
+    return charts.Plot(marks, f"{label}, predicted from the other runs", f"{label}, measured")
+
+
+def transform(analysis: Analysis[LeastSquaresFit]) -> charts.Plot:
+    cut = Marks("guide", POWERS[[0, -1]], np.full(2, -WITHIN), "powers above this line fit")
+    marks = [cut, Marks("line", POWERS, power_likelihood(analysis.fit))]
+    return charts.Plot(
+        marks, f"power of {short(analysis.fit.name)} (0 is the logarithm)", "log likelihood"
+    )
+
+
+def tradeoff(analysis: Analysis, x: str | None, y: str | None) -> charts.Plot:
+    responses = {
+        r.name: r
+        for r in (*trade_off.competing(analysis), *analysis.experiment.responses)
+        if r.name in analysis.fits
+    }
+    given = [_checks.choice("A response", name, responses) for name in (x, y) if name is not None]
+    spare = [name for name in responses if name not in given]
+    names = (spare[:1] + given if x is None else given + spare) if given else spare
+    if len(names) < 2:
+        raise StudyError("A trade-off needs two responses.")
+    front, (a, b) = trade_off.pareto(analysis), (analysis.forecast(name) for name in names[:2])
+    both = a.sample.index.isin(b.sample.index), b.sample.index.isin(a.sample.index)
+    best, unbeaten = analysis.recipe[None], front[[a.name, b.name]].to_numpy()
+    marks = [
+        Marks("faint", a.sample.y[both[0]], b.sample.y[both[1]], "runs"),
+        Marks("points", unbeaten[:, 0], unbeaten[:, 1], "unbeaten settings"),
+        Marks("best", a.mean(best), b.mean(best), "recipe"),
+    ]
+    return charts.Plot(marks, axis_label(a.sample.response), axis_label(b.sample.response))
+
+
 def _chosen(analysis: Analysis, names: Sequence[str] | None) -> list[int]:
     """The named factors, or all that are modelled with the strongest first."""
-    fit, best = analysis.fit, analysis.recipe
+    fit = analysis.fit
+    if analysis.best is None or not fit.modelled:
+        raise StudyError("No factor was selected, so there is no surface.")
     if names is None:
-        surface = fit.quadratic(best)
-        strength = np.abs(surface.linear) + np.abs(surface.curvature).sum(axis=0)
-        return [fit.modelled[i] for i in np.argsort(-strength, kind="stable")]
+        return strongest(analysis)
     chosen = fit.space.positions(names, "The factors to plot")
-    if flat := fit.space.named(j for j in chosen if j not in fit.modelled):
+    if flat := fit.space.named(j for j in chosen if j not in (*fit.modelled, *analysis.moved)):
         raise InputError(
             f"{flat[0]!r} is not in the fitted model, so the surface is flat along it."
         )
@@ -62,40 +125,91 @@ def _chosen(analysis: Analysis, names: Sequence[str] | None) -> list[int]:
 
 
 def contour(analysis: Analysis, x: str | None, y: str | None) -> charts.Contour:
-    fit, space, best = analysis.fit, analysis.experiment.space, analysis.recipe
+    """Settings that break a constraint are left blank."""
     given = _chosen(analysis, [name for name in (x, y) if name is not None])
-    spare = [j for j in _chosen(analysis, None) if j not in given and j not in space.categorical]
+    fit, space, region, best = (
+        analysis.fit,
+        analysis.experiment.space,
+        analysis.experiment.region,
+        analysis.recipe,
+    )
+    unfit = {*space.categorical, *(j for rule in region.mixtures for j in rule.columns)}
+    spare = [j for j in _chosen(analysis, None) if j not in given and j not in unfit]
     pair = (spare[:1] + given if x is None and y is not None else given + spare)[:2]
-    if len(pair) < 2 or set(pair) & set(space.categorical):
-        raise StudyError("A contour plot needs two continuous factors. Plot the profiles instead.")
-    grid = np.linspace(-1, 1, 41)
-    points = np.tile(best, (len(grid) ** 2, 1))
-    points[:, pair] = np.stack(np.meshgrid(grid, grid), axis=-1).reshape(-1, 2)
+    if len(pair) < 2 or set(pair) & unfit:
+        raise StudyError(
+            "A contour plot needs two continuous factors outside any mixture. Plot the profiles instead."
+        )
+    size = 31
+    points = np.tile(best, (size**2, 1))
+    grids = np.meshgrid(*(np.linspace(region.low[j], region.high[j], size) for j in pair))
+    points[:, pair] = np.stack(grids, axis=-1).reshape(-1, 2)
     natural = space.natural(points)
+    allowed = region.satisfies(natural)
+    if allowed.sum() < 2 * size:
+        raise StudyError("The constraints leave no area to plot. Plot the profiles instead.")
     return charts.Contour(
-        x=natural[: len(grid), pair[0]],
-        y=natural[:: len(grid), pair[1]],
-        z=fit.mean(points).reshape(len(grid), -1),
+        x=natural[:size, pair[0]],
+        y=natural[::size, pair[1]],
+        z=np.where(allowed, fit.mean(points), np.nan).reshape(size, -1),
         best=space.natural(best)[pair].tolist(),
-        labels=[*(axis_label(space.factors[j]) for j in pair), short(fit.sample.response.name)],
+        labels=[*(axis_label(space.factors[j]) for j in pair), axis_label(fit.sample.response)],
+        log=[space.kinds[j].log for j in pair],
+    )
+
+
+def ternary(analysis: Analysis, names: Sequence[str] | None) -> charts.Ternary:
+    """Three components share what the recipe gives them, above their lower bounds."""
+    space, region = analysis.experiment.space, analysis.experiment.region
+    order = strongest(analysis) if _chosen(analysis, []) == [] else []
+    blends = [sorted(rule.columns, key=[*order, *rule.columns].index) for rule in region.mixtures]
+    parts = (
+        next((sorted(blend[:3]) for blend in blends if len(blend) > 2), [])
+        if names is None
+        else space.positions(names, "components")
+    )
+    if len(parts) != 3 or not any(set(parts) <= set(blend) for blend in blends):
+        raise StudyError("A ternary plot needs three components of one mixture.")
+    best, low = space.natural(analysis.recipe), np.array([space.kinds[j].low for j in parts])
+    spare, steps = best[parts].sum() - low.sum(), range(_TERNARY_STEPS + 1)
+    shares = (
+        np.array([(a, b, _TERNARY_STEPS - a - b) for a in steps for b in steps[: len(steps) - a]])
+        / _TERNARY_STEPS
+    )
+    settings = np.tile(best, (len(shares), 1))
+    settings[:, parts] = low + spare * shares
+    x = space.encode(settings)
+    allowed = region.satisfies(settings) & (x[:, parts] <= region.high[parts] + 1e-9).all(axis=1)
+    if allowed.sum() < 3 * _TERNARY_STEPS or spare < 1e-9 * best[parts].sum():
+        raise StudyError("These components have too little room at the recipe for a ternary plot.")
+    runs = np.maximum(space.natural(analysis.fit.sample.x)[:, parts] - low, 1e-12)
+    return charts.Ternary(
+        shares=shares,
+        z=np.where(allowed, analysis.fit.mean(x), np.nan),
+        runs=runs / runs.sum(axis=1, keepdims=True),
+        best=(best[parts] - low) / spare,
+        corners=[
+            f"{axis_label(space.factors[j])}\n{end:.4g} to {end + spare:.4g}"
+            for j, end in zip(parts, low, strict=True)
+        ],
+        label=axis_label(analysis.fit.sample.response),
     )
 
 
 def profiles(analysis: Analysis, names: Sequence[str] | None) -> charts.Profiles:
-    fit, space, best, panels = analysis.fit, analysis.experiment.space, analysis.recipe, []
-    for j in _chosen(analysis, names):
-        factor = space.factors[j]
-        coded = np.linspace(-1, 1, 2 if factor.categorical else 31)
-        points = np.tile(best, (len(coded) + 1, 1))
-        points[:-1, j] = coded
+    chosen, panels = _chosen(analysis, names), []
+    fit, space, best = analysis.fit, analysis.experiment.space, analysis.recipe
+    for j in chosen:
+        factor, points = space.factors[j], np.vstack([sweep(analysis, j), best])
         x = points[:, j] if factor.categorical else space.natural(points)[:, j]
-        band = fit.prediction(points, pd.RangeIndex(len(points))).summary_frame().iloc[:, [0, 2, 3]]
-        band.columns = ["mean", "lower", "upper"]
+        band = pd.DataFrame(fit.band(points)[:, :3], columns=["mean", "lower", "upper"])
+        labels = space.frame(space.decode(points[:-1]))[factor.name] if factor.categorical else []
         panel = charts.Profile(
-            table=band.iloc[:-1].assign(x=x[:-1], coded=coded),
+            table=band.iloc[:-1].assign(x=x[:-1], coded=points[:-1, j]),
             best=[x[-1], band["mean"].iloc[-1], best[j]],
-            labels=[axis_label(factor), short(fit.sample.response.name)],
-            levels=[short(str(level), 20) for level in factor.levels or ()],
+            labels=[axis_label(factor), axis_label(fit.sample.response)],
+            levels=[short(str(level), 20) for level in labels],
+            log=space.kinds[j].log,
         )
         panels.append(panel)
     return charts.Profiles(panels)

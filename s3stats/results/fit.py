@@ -1,7 +1,7 @@
 """One response's fitted surface, however it was estimated. Settings are coded."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -12,7 +12,11 @@ import pandas as pd
 from .._numeric import Floats, Term
 from ..experiment.experiment import Experiment
 from ..experiment.responses import Response
+from ..procedures.base import Data
+from ..surface.basis import Basis
 from ..surface.terms import Quadratic
+
+BAND = ["mean", "mean_low", "mean_high", "run_low", "run_high"]
 
 
 @dataclass(frozen=True)
@@ -21,14 +25,23 @@ class Sample:
 
     experiment: Experiment
     response: Response
-    x: Floats
-    y: Floats
-    ids: Sequence[object] | np.ndarray | pd.Index
-    shifts: Floats  # An indicator of every round and batch.
+    data: Data
+    index: pd.Index
 
-    @cached_property
-    def index(self) -> pd.Index:
-        return pd.Index(self.ids)
+    @classmethod
+    def of(cls, experiment: Experiment, i: int, data: Data, ids: Sequence | np.ndarray) -> "Sample":
+        measured = ~np.isnan(data.outcomes[:, i])
+        return cls(
+            experiment, experiment.responses[i], data.of_response(i), pd.Index(ids)[measured]
+        )
+
+    @property
+    def x(self) -> Floats:
+        return self.data.x
+
+    @property
+    def y(self) -> Floats:
+        return self.data.y
 
 
 class Prediction(Protocol):
@@ -45,16 +58,46 @@ class Prediction(Protocol):
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame: ...
 
 
+@dataclass(frozen=True)
+class BandPrediction:
+    predicted_mean: Floats
+    se_mean: Floats
+    _band: Callable[[float], Floats]
+    _index: pd.Index
+
+    def conf_int(self, obs: bool = False, alpha: float = 0.05) -> Floats:
+        return self._band(alpha)[:, 3:] if obs else self._band(alpha)[:, 1:3]
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        ends = [f"{kind}_ci_{end}" for kind in ("mean", "obs") for end in ("lower", "upper")]
+        columns = np.insert(self._band(alpha), 1, self.se_mean, axis=1)
+        return pd.DataFrame(columns, self._index, ["mean", "mean_se", *ends])
+
+
 class Fit(ABC):
     """Statistics are computed when they are first asked for."""
 
-    def __init__(self, sample: Sample, terms: list[Term]) -> None:
-        self.sample, self.terms = sample, terms
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self.name = sample, sample.response.name
         self.space, self.region = sample.experiment.space, sample.experiment.region
+
+    @property
+    @abstractmethod
+    def terms(self) -> list[Term]:
+        """Those that ``params`` lists."""
+
+    @cached_property
+    def basis(self) -> Basis:
+        return Basis(self.region, self.terms)
 
     @cached_property
     def modelled(self) -> list[int]:
         return sorted({j for term in self.terms for j in term})
+
+    @property
+    def unassigned(self) -> list[int]:
+        """Factors that share a curvature which the runs cannot assign to one of them."""
+        return []
 
     @property
     def resid(self) -> pd.Series:
@@ -85,6 +128,11 @@ class Fit(ABC):
 
     @property
     @abstractmethod
+    def left_out(self) -> pd.Series:
+        """Each run as the others predict it. The choice of the model is not made again."""
+
+    @property
+    @abstractmethod
     def df_resid(self) -> float: ...
 
     @property
@@ -98,12 +146,28 @@ class Fit(ABC):
     def mean(self, x: Floats) -> Floats: ...
 
     @abstractmethod
+    def draws(self, x: Floats) -> Floats:
+        """Draws by points, of surfaces that the runs allow."""
+
+    @abstractmethod
+    def outcomes(self, x: Floats) -> Floats:
+        """What a recipe is judged on: the draws, or one row with the mean."""
+
+    @abstractmethod
+    def band(self, x: Floats, alpha: float = 0.05) -> Floats:
+        """Points by ``BAND``."""
+
+    @abstractmethod
+    def chance_within(self, x: Floats, low: float, high: float) -> Floats:
+        """For one new run at each point."""
+
+    @abstractmethod
     def prediction(self, x: Floats, index: pd.Index) -> Prediction: ...
 
     @abstractmethod
-    def quadratic(self, others: Floats) -> Quadratic:
-        """The surface over the modelled factors, with the rest set as in ``others``."""
+    def polynomial(self, x: Floats) -> Floats:
+        """The quadratic that describes the surface: its mean in the first row, and then draws."""
 
-    @abstractmethod
     def plausible(self, others: Floats, reps: int, rng: np.random.Generator) -> list[Quadratic]:
-        """Other such surfaces that the runs allow."""
+        """Surfaces over the modelled factors that the runs allow, if they are plain quadratics."""
+        return []

@@ -1,136 +1,193 @@
 """A surface that is known through posterior draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, Term
+from .._numeric import Floats, Term, stream
+from ..posterior.belief import Belief, QuadraticBelief
 from ..posterior.draws import Draws
-from ..posterior.prior import BLOCK_VARIANCE
+from ..procedures.recipe import SELECTED_ABOVE, probable_terms
+from ..surface.basis import Basis, model_terms
+from ..surface.select import estimable
 from ..surface.terms import Quadratic
-from .fit import Fit, Sample
+from .fit import BandPrediction, Fit, Prediction, Sample
+
+_POINTS, _MOST_COLUMNS = 600, 500
 
 
 def credible_interval(values: Floats, alpha: float, index: pd.Index) -> pd.DataFrame:
     """Equal-tailed, from draws by quantities."""
+    return pd.DataFrame(_ends(values, alpha).T, index, ["lower", "upper"])
+
+
+def _ends(values: Floats, alpha: float) -> Floats:
     tail = _checks.fraction("alpha", alpha) / 2
-    ends = np.quantile(values, [tail, 1 - tail], axis=0).T
-    return pd.DataFrame(ends, index, ["lower", "upper"])
+    return np.quantile(values, [tail, 1 - tail], axis=0)
 
 
 def block_groups(draws: Draws, labels: list[np.ndarray]) -> list[Floats]:
     """For rounds, then batches: draws by levels of their shifts. A lone level has none."""
     groups, position = [], draws.p + 1
     for levels in (len(np.unique(group)) for group in labels):
-        count = levels * (levels > 1)
+        count = levels if levels > 1 else 0
         shifts = draws.matrix([(position + i,) for i in range(count)])
         groups.append(shifts if count else np.zeros((len(draws), 1)))
         position += count
     return groups
 
 
-@dataclass(frozen=True)
-class PosteriorPrediction:
-    """The same members as a statsmodels prediction. A new run has a new round's shift too."""
-
-    predicted_mean: Floats
-    _means: Floats
-    _spread: Floats  # By draw: the standard deviation of a new run about its mean.
-    _index: pd.Index
-
-    @property
-    def se_mean(self) -> Floats:
-        return self._means.std(axis=0)
-
-    def conf_int(self, obs: bool = False, alpha: float = 0.05) -> Floats:
-        from scipy.special import ndtri
-
-        values = self._means
-        if obs:
-            # Evenly spread normal scores, paired with the draws in a scattered order.
-            scores = ndtri((0.5 + np.arange(len(values)) * (5**0.5 - 1) / 2) % 1)
-            values = values + (self._spread * scores)[:, None]
-        return credible_interval(values, alpha, self._index).to_numpy()
-
-    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        parts = [
-            self.predicted_mean,
-            self.se_mean,
-            self.conf_int(False, alpha),
-            self.conf_int(True, alpha),
-        ]
-        names = [
-            "mean",
-            "mean_se",
-            "mean_ci_lower",
-            "mean_ci_upper",
-            "obs_ci_lower",
-            "obs_ci_upper",
-        ]
-        return pd.DataFrame(np.column_stack(parts), self._index, names)
+class _Description(NamedTuple):
+    basis: Basis
+    coefs: Floats  # The mean in the first row, and then draws.
 
 
 class PosteriorFit(Fit):
-    """Estimates average over all models. Predictions use more terms than those listed."""
+    """Estimates average over all models, and predictions use the whole of each.
 
-    def __init__(self, sample: Sample, terms: list[Term], sampler: Callable[[], Draws]) -> None:
-        super().__init__(sample, terms)
-        self._sampler = sampler
+    The coefficients are those of the quadratic nearest to the surface, by least squares over the
+    allowed settings of the selected factors, with the others at their defaults.
+    """
+
+    def __init__(
+        self, sample: Sample, believe: Callable[[], Belief], terms: list[Term] | None = None
+    ) -> None:
+        super().__init__(sample)
+        self._believe, self._concluded = believe, terms
 
     @cached_property
-    def draws(self) -> Draws:
-        return self._sampler()
+    def belief(self) -> Belief:
+        return self._believe()
 
     @cached_property
-    def _coefficients(self) -> pd.DataFrame:
-        return pd.DataFrame(self.draws.matrix(self.terms), columns=self.space.labels(self.terms))
+    def own_coefficients(self) -> Draws | None:
+        """Where the surface is a quadratic in a box, it needs no other to describe it."""
+        belief, boxed = self.belief, not self.region.mixtures and not self.region.many.any()
+        return belief.coefficients if isinstance(belief, QuadraticBelief) and boxed else None
 
-    @property
+    @cached_property
+    def _probable(self) -> list[Term]:
+        return probable_terms(self.belief) if self._concluded is None else self._concluded
+
+    @cached_property
+    def _description(self) -> _Description:
+        region, rng = self.region, stream(0)
+        factors = sorted({j for term in self._probable for j in term})
+        first, second = model_terms(region, factors)
+        if len(Basis(region, first + second).owner) > _MOST_COLUMNS:
+            second = [t for t in second if t in self._probable or t[0] == t[1]]
+        basis, movable = Basis(region, first + second), region.linked(factors)
+        x = np.tile(region.default, (_POINTS + 2 * len(basis.owner), 1))
+        x[:, movable] = region.scatter(rng, len(x))[:, movable]
+        near, allowed = region.near(x, rng, movable, dial=False)
+        x = (
+            near[allowed]
+            if allowed.sum() > len(basis.owner) + 20
+            else region.settle(x[:100], rng, movable)
+        )
+        columns, values = basis(x), self.belief.draws(x)
+        usable, coefs = estimable(columns), np.zeros((len(values), columns.shape[1]))
+        coefs[:, usable] = values @ np.linalg.pinv(columns[:, usable]).T
+        return _Description(basis, np.vstack([coefs.mean(axis=0), coefs]))
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """The main effects, and the products and squares that are probable or plainly not zero."""
+        if self.own_coefficients is not None:
+            return self._probable
+        (basis, coefs), blends = (
+            self._description,
+            [set(rule.columns) for rule in self.region.mixtures],
+        )
+        clear = np.abs(coefs[0]) > 2 * coefs[1:].std(axis=0) + 1e-4 * self.sample.y.std()
+        return [
+            term
+            for i, term in enumerate(basis.terms)
+            if len(term) < 2
+            or term in self._probable
+            or clear[basis.owner == i].any()
+            or any(set(term) <= b for b in blends)
+        ]
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        if (own := self.own_coefficients) is not None:
+            return np.vstack(
+                [[own.means.get(term, 0.0) for term in self.terms], own.matrix(self.terms)]
+            )
+        basis, coefs = self._description
+        return coefs[:, [basis.terms[i] in self.terms for i in basis.owner]]
+
+    @cached_property
     def params(self) -> pd.Series:
-        means = [self.draws.means.get(term, 0.0) for term in self.terms]
-        return pd.Series(means, self._coefficients.columns)
+        return pd.Series(self._coefficients[0], self.basis.labels)
 
     @property
     def covariance(self) -> pd.DataFrame:
-        return self._coefficients.cov()
+        return pd.DataFrame(self._coefficients[1:], columns=self.params.index).cov()
 
     def conf_int(self, alpha: float) -> pd.DataFrame:
-        return credible_interval(self._coefficients.to_numpy(), alpha, self._coefficients.columns)
+        return credible_interval(self._coefficients[1:], alpha, self.params.index)
+
+    @property
+    def selected(self) -> list[int]:
+        return np.flatnonzero(self.belief.inclusion > SELECTED_ABOVE).tolist()
 
     @cached_property
     def fitted(self) -> pd.Series:
-        return pd.Series(
-            self.draws.mean_response(self.sample.x, self.sample.shifts), self.sample.index
-        )
+        return pd.Series(self.belief.fitted, self.sample.index)
+
+    @property
+    def left_out(self) -> pd.Series:
+        return pd.Series(self.belief.left_out(self.sample.y), self.sample.index)
 
     @property
     def scale(self) -> float:
-        return float(np.mean(self.draws.sigma**2))
+        return self.belief.variance
 
     @property
     def df_resid(self) -> float:
-        """The runs, less the expected number of terms and blocks."""
-        return len(self.sample.y) - len(self.draws.draw) / len(self.draws)
+        """The runs, less the expected number of parameters."""
+        return len(self.sample.y) - self.belief.parameters
 
     def outliers(self) -> pd.Series:
-        first, runs = len(self.space) + 1 + self.sample.shifts.shape[1], range(len(self.sample.y))
-        chances = [self.draws.probabilities.get((first + i,), 0.0) for i in runs]
-        return pd.Series(chances, self.sample.index).loc[lambda chance: chance > 0.5]
+        return pd.Series(self.belief.outliers, self.sample.index).loc[lambda chance: chance > 0.5]
 
     def mean(self, x: Floats) -> Floats:
-        return self.draws.mean_response(x)
+        return self.belief.mean(x)
 
-    def prediction(self, x: Floats, index: pd.Index) -> PosteriorPrediction:
-        spread = self.draws.sigma * np.sqrt(1 + BLOCK_VARIANCE)
-        return PosteriorPrediction(self.mean(x), self.draws.response(x), spread, index)
+    def draws(self, x: Floats) -> Floats:
+        return self.belief.draws(x)
 
-    def quadratic(self, others: Floats) -> Quadratic:
-        return self.draws.surface(self.modelled, others)
+    def outcomes(self, x: Floats) -> Floats:
+        return self.draws(x)
+
+    def band(self, x: Floats, alpha: float = 0.05) -> Floats:
+        means, runs = self.belief.draws_and_runs(x)
+        mean, new = _ends(means, alpha), _ends(runs, alpha)
+        return np.vstack(
+            [self.mean(x), mean, np.minimum(new[0], mean[0]), np.maximum(new[1], mean[1])]
+        ).T
+
+    def chance_within(self, x: Floats, low: float, high: float) -> Floats:
+        runs = self.belief.draws_and_runs(x)[1]
+        return np.mean((low <= runs) & (runs <= high), axis=0)
+
+    def prediction(self, x: Floats, index: pd.Index) -> Prediction:
+        return BandPrediction(self.mean(x), self.draws(x).std(axis=0), partial(self.band, x), index)
+
+    def polynomial(self, x: Floats) -> Floats:
+        if (own := self.own_coefficients) is not None:
+            return np.vstack([own.mean_response(x), own.response(x)])
+        return self._description.coefs @ self._description.basis(x).T
 
     def plausible(self, others: Floats, reps: int, rng: np.random.Generator) -> list[Quadratic]:
-        chosen = rng.integers(len(self.draws), size=reps)
-        return [self.draws.surface(self.modelled, others, draw) for draw in chosen]
+        if (own := self.own_coefficients) is None:
+            return []
+        return [
+            own.surface(self.modelled, others, draw) for draw in rng.integers(len(own), size=reps)
+        ]

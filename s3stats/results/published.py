@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import stream
-from ..posterior.draws import Draws
+from ..posterior.belief import QuadraticBelief
 from ..posterior.prior import Prior
 from ..posterior.sampler import THOROUGH, sample
 from ..procedures.base import Purpose
@@ -20,15 +20,10 @@ from .least_squares import LeastSquaresFit
 from .posterior import PosteriorFit, block_groups, credible_interval
 from .record import Record
 from .screened import ScreenedResults
-from .surface import LeastSquaresMembers, coefficient_table, fit_facts, fit_notes
+from .surface import LeastSquaresMembers
+from .surface_notes import coefficient_table, fit_facts, fit_notes
 
-# Measured by benchmarks/inference.py.
-_SELECTION_NOTE = (
-    "The OLS intervals and p-values ignore that these factors were picked from many. In "
-    "simulation, 95% intervals covered 86% to 88% of the active effects, and 57% to 65% of wrongly "
-    "selected ones. The posterior intervals, which are not part of the published method, covered "
-    "94% of the active effects."
-)
+_MISSED_ABOVE = 0.7  # The posterior probability from which an unselected factor is named.
 _FEW_FACTORS = 12
 
 
@@ -36,15 +31,27 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
     """Returned by ``S3.fit`` and ``Study.results``."""
 
     def __init__(self, record: Record[S3Procedure]) -> None:
-        self._procedure, self._fit = record.procedure, record.least_squares()
-        analysis = Analysis(record.procedure.experiment, [self._fit], record.conclusion.optimum)
-        posterior = PosteriorFit(self._fit.sample, self._fit.terms, self._sample_posterior)
-        super().__init__(analysis, record, posterior)
+        self._procedure, conclusion, sample = record.procedure, record.conclusion, record.sample()
+        self._fit, name = record.least_squares(sample, conclusion.terms), sample.response.name
+        self._posterior = PosteriorFit(sample, self._believe, conclusion.terms)
+        experiment, forecasts = record.procedure.experiment, {name: self._posterior}
+        moved = conclusion.moved(experiment.region)
+        analysis = Analysis(
+            experiment,
+            {name: self._fit},
+            conclusion.optimum,
+            moved,
+            len(sample.y),
+            forecasts=forecasts,
+        )
+        super().__init__(analysis, record, forecasts)
 
-    def _sample_posterior(self) -> Draws:
+    def _believe(self) -> QuadraticBelief:
+        """BayesS3's quadratic model, on all runs and all factors."""
         data, region = self._procedure.data.usable, self._procedure.region
         prior, rng = Prior.default(region.two_level), stream(self.seed, 0, Purpose.POSTERIOR)
-        return sample(data.x, data.y, data.all_blocks, prior, region.direction, rng, THOROUGH)
+        draws = sample(data.x, data.y, data.all_blocks, prior, region.direction, rng, THOROUGH)
+        return QuadraticBelief(draws, data.x, data.all_blocks, 0.0, 1.0, (-np.inf, np.inf))
 
     def conf_int(self, alpha: float = 0.05, method: str = "ols") -> pd.DataFrame:
         """Intervals by term.
@@ -54,8 +61,11 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         """
         if _checks.choice("method", method, ("ols", "posterior")) == "ols":
             return self._fit.conf_int(alpha)
-        data, values = self._procedure.data.usable, self._posterior.draws.matrix(self._fit.terms)
-        groups = block_groups(self._posterior.draws, [data.round, data.batch])
+        data, values = (
+            self._procedure.data.usable,
+            self._posterior.belief.polynomial.matrix(self._fit.terms),
+        )
+        groups = block_groups(self._posterior.belief.polynomial, [data.round, data.batch])
         values[:, 0] += sum(shifts[:, 0] for shifts in groups)
         contrasts = np.hstack([shifts[:, 1:] - shifts[:, :1] for shifts in groups])
         values = np.hstack([values, contrasts[:, self._fit.distinct_blocks]])
@@ -123,19 +133,36 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
             [f"{key} = {settings[key]}" for key in ("c", "q", "scorer", "budget") if settings[key]]
             + [f"seed = {self.seed}"]
         )
+        if self.selected:
+            facts["Intervals"] = (
+                "least squares ignores the selection; the posterior, beyond the paper, allows for it"
+            )
         coefficients = coefficient_table(self._fit, alpha)
         if posterior:
             interval = self.conf_int(alpha, "posterior").to_numpy(copy=True)
             interval[~self._fit.estimable] = np.nan
             coefficients[["post. low", "post. high"]] = interval
-        tables = [Table.of_facts("", facts), *self._answer_tables()]
+        tables = [Table.of_facts("", facts), *self._answer_tables(alpha)]
         tables.append(Table("Coefficients (coded units)", coefficients))
-        notes = [*self._experiment_notes(), *fit_notes(self._fit), *self._screening_notes()]
+        notes = [
+            *self._experiment_notes(),
+            *fit_notes(self._fit),
+            *self._screening_notes(),
+            *self._widening_notes(),
+        ]
         return Summary("Sequential Supersaturated Screening (S³)", tables, notes)
 
     def _screening_notes(self) -> list[str]:
-        notes, check = [], self.sign_check()
-        if flipped := check.loc[check["flipped"], "factor"].tolist():
+        notes, check, inclusion = [], self.sign_check(), self._posterior.belief.inclusion
+        likely = [j for j in np.argsort(-inclusion).tolist() if inclusion[j] > _MISSED_ABOVE]
+        if missed := [j for j in likely if j not in self._selected]:
+            named = [f"{self._space.names[j]} ({inclusion[j]:.2f})" for j in missed]
+            notes.append(
+                f"Eliminated, yet likely to be active by the posterior: {_checks.listing(named)}. S³ can lose "
+                "factors when effects differ in sign. To go on under BayesS3 with all the runs, extend the study."
+            )
+        clear = check["flipped"] & (inclusion[self._selected] > 0.5)
+        if flipped := check.loc[clear, "factor"].tolist():
             notes.append(
                 f"Sign flipped: {_checks.listing(flipped)} was fixed at one end in Stage 1, but "
                 "the final fit favours the other. The recommendation follows the final fit."
@@ -152,4 +179,4 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
                 "S³ drops most of the open factors in every round, even if they all matter. With "
                 "so few factors, BayesS3 or a fractional factorial is safer."
             )
-        return [*notes, _SELECTION_NOTE] if self.selected else notes
+        return notes

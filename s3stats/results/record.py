@@ -7,11 +7,12 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._numeric import Ints
+from .._numeric import Ints, Term
 from ..procedures.base import Conclusion, Procedure
 from ..procedures.blueprints import Blueprint
 from .fit import Sample
 from .least_squares import Blocks, LeastSquaresFit
+from .split_plot import SplitPlotFit
 
 ProcedureType = TypeVar("ProcedureType", bound=Procedure, covariant=True)
 
@@ -33,15 +34,13 @@ class Record(Generic[ProcedureType]):
         assert self.procedure.conclusion is not None
         return self.procedure.conclusion
 
-    def sample(self) -> Sample:
-        data, experiment = self.procedure.data.usable, self.procedure.experiment
-        return Sample(
-            experiment, experiment.responses[0], data.x, data.y, self.run_ids, data.all_blocks
-        )
+    def sample(self, i: int = 0) -> Sample:
+        return Sample.of(self.procedure.experiment, i, self.procedure.data.usable, self.run_ids)
 
-    def least_squares(self) -> LeastSquaresFit:
-        """The concluded terms, with rounds and batches as blocks."""
-        data = self.procedure.data.usable
+    def least_squares(self, sample: Sample, terms: list[Term]) -> LeastSquaresFit:
+        """With rounds and batches as blocks."""
+        data = sample.data
         names = [f"round[{t}]" for t in np.unique(data.round)[1:]]
         names += [f"{self.batch}[{self.batch_names[b]}]" for b in np.unique(data.batch)[1:]]
-        return LeastSquaresFit(self.sample(), self.conclusion.terms, Blocks(data.blocks, names))
+        kind = SplitPlotFit if data.setup.all() else LeastSquaresFit
+        return kind(sample, terms, Blocks(data.blocks, names))

@@ -1,7 +1,10 @@
 """What the report says: the answer first, then the evidence."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,77 +13,201 @@ from ..errors import StudyError
 from ..render.charts import Chart
 from ..render.report import Page, Picture, Section
 from ..render.summary import Summary, Table
-from . import charts, round_charts
+from ..render.words import promise
+from . import answer, charts, round_charts
 from .analysis import Analysis
 from .diagnostics import Diagnostics
+from .least_squares import LeastSquaresFit
+from .profiler import profiler_model
 from .record import Record
 from .rounds import rounds_table
+from .surface_notes import coefficient_table
+from .transform import natural_params, transform
+
+_ANSWER_TITLES = ("Recommended", "Best setting", "What to expect", "Confirmation")
+_STAGES = {0: "earlier run", 1: "screening", 2: "optimising", 3: "confirmation"}
+_HEADINGS = {
+    "total_runs": "runs so far",
+    "open": "factors open",
+    "quantile": "share to drop",
+    "threshold": "score to beat",
+    "elbow": "scores above the largest gap",
+    "stop": "why it stopped",
+    "expected_active": "expected number active",
+    "expected_false": "expected number wrongly selected",
+    "regret": "gain left",
+    "rhat": "chains' ratio of spreads (1 is best)",
+    "inclusion_error": "error of the probabilities",
+    "rho": "share that survives (ρ)",
+    "delta": "share that is fixed (δ)",
+    **{
+        f"{name}_{end}": f"{letter}, {end} end"
+        for name, letter in (("rho", "ρ"), ("delta", "δ"))
+        for end in ("lower", "upper")
+    },
+    "s0": "first round that fixes noise (s₀)",
+    "min_s": "least column product",
+    "mean_s": "mean column product",
+    "max_abs_s": "largest column product",
+    "eta": "weight of the level term (η)",
+    "share_low": "share at the low end",
+    "share_high": "share at the high end",
+    "boundary": "at an end",
+}
 
 
-def finished(
-    record: Record,
-    analysis: Analysis,
-    summary: Summary,
-    location: pd.DataFrame | None,
-    diagnostics: Diagnostics,
-    noise: bool,
-) -> Page:
-    facts, *answer, coefficients = summary.tables
-    space, response, runs = (
-        analysis.experiment.space,
-        analysis.experiment.responses[0],
-        len(record.run_ids),
-    )
-    lead = [f"None of the {len(space)} factors stood out in {runs} runs."]
-    surface: list[Table | Picture] = [facts, coefficients]
-    if location is not None:
-        selected = listing(space.named(record.conclusion.selected), 20)
-        lead = [
-            f"{runs} runs narrowed {len(space)} factors to {selected}.",
-            f"To {response.goal} {response.name}, use the setting below. The predicted response "
-            f"is {analysis.promise()}.",
-        ]
-        if noise:
-            lead.append("Caution: pure noise could give evidence this strong.")
-        surface.append(Table("Where the optimum may lie (95%)", location.reset_index()))
-    surface += _pictures(
-        {
-            "Effects on the coded scale.": lambda: charts.effects(analysis, 0.05),
-            "Each factor's profile through the recommended setting (star), with 95% bands.": (
-                lambda: charts.profiles(analysis, None)
-            ),
-            "The two strongest continuous factors.": lambda: charts.contour(analysis, None, None),
-            "Residuals should show no pattern.": lambda: charts.residuals(analysis, "fitted"),
-        }
-    )
-    checks = diagnostics.summary()
-    sections = [
-        Section("", answer),
-        Section("Notes", [], summary.notes),
-        Section("The fitted surface", surface),
+class Findings(NamedTuple):
+    """What a kind of results adds to its analysis."""
+
+    lead: str
+    caution: str
+    next_step: str
+    summary: Summary
+    location: pd.DataFrame | None
+    sections: Sequence[Section]
+    runs: pd.DataFrame
+
+
+def finished(analysis: Analysis, findings: Findings) -> Page:
+    lead, expected = [("", findings.lead)], analysis.at_optimum
+    if analysis.moved and expected is not None:
+        recipe = answer.recipe_table(analysis)
+        settings = (
+            f"{row['factor']} = {row['setting']} {row.get('unit', '')}".strip()
+            for _, row in recipe.iterrows()
+        )
+        lead.append(
+            (
+                f"To {answer.goal_text(analysis.experiment)}"
+                if len(analysis.fits) == 1
+                else "Recipe",
+                f"{', '.join(settings)}.",
+            )
+        )
+        for name, row in expected.dropna(subset="mean").iterrows():
+            chance = (
+                f" A new run is within its limits with a chance of {row['in_limits']:.0%}."
+                if row.get("in_limits", -1) >= 0
+                else ""
+            )
+            lead.append((f"Expect {name}", f"{promise(row)}.{chance}"))
+    if findings.caution:
+        lead.append(("Caution", findings.caution))
+    lead.append(("Next", findings.next_step))
+
+    tables = findings.summary.tables
+    first = [table for table in tables if table.title.startswith(_ANSWER_TITLES)]
+    overview: list[Table | Picture] = [
+        table
+        for table in tables
+        if not table.title.startswith((*_ANSWER_TITLES, "Coefficients of"))
     ]
-    sections += [*_screening(record), Section("Diagnostics", checks.tables[1:], checks.notes)]
-    return _page(record, lead, sections)
+    if findings.location is not None and len(findings.location):
+        overview.append(
+            _in_words(
+                Table("Where the best setting may lie (95%)", findings.location.reset_index())
+            )
+        )
+    if analysis.several and analysis.moved:
+        overview += _pictures(
+            {"The trade-off between two responses.": partial(charts.tradeoff, analysis, None, None)}
+        )
+    sections = [Section("The fit", overview)]
+    sections += [
+        _response_section(analysis.focused(fit.name), analysis.several) for fit in analysis.shown
+    ]
+    return Page(
+        title=f"Best settings for {listing(fit.name for fit in analysis.shown)}",
+        lead=lead,
+        answer=Section("", first, findings.summary.notes),
+        profiler=profiler_model(analysis) if analysis.moved else None,
+        sections=[*sections, *findings.sections],
+        runs=_runs_table(findings.runs),
+    )
+
+
+def _response_section(analysis: Analysis, apart: bool) -> Section:
+    fit, notes = analysis.fit, []
+    parts: list[Table | Picture] = [*answer.effect_tables(analysis, 0.05)] if apart else []
+    makers: dict[str, Callable[[], Chart]] = {
+        "Measured against predicted. Each run is left out of its own prediction.": partial(
+            charts.predicted, analysis
+        ),
+        "Residuals in run order should show no drift.": partial(
+            charts.residuals, analysis, "order"
+        ),
+        "Residuals should lie near the line.": partial(charts.residuals, analysis, "normal"),
+        "Effects on the coded scale, where each range is −1 to 1.": partial(
+            charts.effects, analysis, 0.05
+        ),
+        "The two strongest continuous factors.": partial(charts.contour, analysis, None, None),
+        "The mixture, with the other factors at the recipe.": partial(
+            charts.ternary, analysis, None
+        ),
+    }
+    if isinstance(fit, LeastSquaresFit):
+        if apart:
+            parts.append(Table("Coefficients (coded units)", coefficient_table(fit, 0.05)))
+        equation = (
+            natural_params(fit)
+            .map(lambda value: f"{value:.7g}")
+            .rename("coefficient")
+            .rename_axis("term")
+        )
+        parts.append(
+            Table(
+                "The equation in natural units: add up each coefficient times its term",
+                equation.reset_index(),
+            )
+        )
+        makers["Which power of the response fits best."] = partial(charts.transform, analysis)
+        with suppress(StudyError):
+            notes.append(transform(fit).advice)
+    return Section(f"The model of {fit.name}", parts + _pictures(makers), notes)
 
 
 def unfinished(record: Record, status: str) -> Page:
     lead = ["The study is not finished, so there is no recommendation yet.", *status.splitlines()]
-    return _page(record, lead, _screening(record))
+    title = f"Screening for {listing(record.procedure.experiment.response_names)}"
+    return Page(
+        title,
+        [("", line) for line in lead],
+        Section("", []),
+        None,
+        _screening(record),
+        _runs_table(record.make_runs()),
+    )
+
+
+def study_sections(record: Record, diagnostics: Diagnostics) -> list[Section]:
+    checks = diagnostics.summary()
+    tables = [_in_words(table) for table in checks.tables[1:]]
+    return [*_screening(record), Section("The paper's diagnostics", tables, checks.notes)]
 
 
 def bootstrap_reps(record: Record) -> int:
     """Fewer where each rerun is slow."""
     quick = record.blueprint.arguments.get("scorer") == "lasso"
-    return max(2, min(200 if quick else 20, int(1e9 / len(record.procedure.region) ** 3)))
+    return max(2, min(100 if quick else 20, int(1e9 / len(record.procedure.region) ** 3)))
 
 
-def _page(record: Record, lead: list[str], sections: list[Section]) -> Page:
-    title = f"Screening for {listing(record.procedure.experiment.response_names)}"
-    return Page(title, lead, sections, record.make_runs())
+def _runs_table(runs: pd.DataFrame) -> Table:
+    worded = list(runs.columns[:3]) == ["run", "round", "stage"]
+    return Table(
+        "", (runs.assign(stage=runs["stage"].map(_STAGES)) if worded else runs).astype(object)
+    )
 
 
-def _pictures(makers: dict[str, Callable[[], Chart]]) -> list[Picture]:
-    pictures = []
+def _in_words(table: Table) -> Table:
+    frame = table.frame.drop(columns="quantity", errors="ignore").dropna(axis=1, how="all")
+    frame = frame.rename(columns=lambda name: _HEADINGS.get(name, name.replace("_", " ")))
+    return replace(
+        table, title=table.title.replace("(rho)", "(ρ)").replace("(delta)", "(δ)"), frame=frame
+    )
+
+
+def _pictures(makers: dict[str, Callable[[], Chart]]) -> list[Table | Picture]:
+    pictures: list[Table | Picture] = []
     for caption, make in makers.items():
         with suppress(StudyError):  # This model has nothing to show in such a figure.
             pictures.append(Picture(make(), caption))
@@ -89,17 +216,19 @@ def _pictures(makers: dict[str, Callable[[], Chart]]) -> list[Picture]:
 
 def _screening(record: Record) -> list[Section]:
     procedure = record.procedure
-    pictures = _pictures(
-        {
-            "Where each factor stood after each round.": lambda: round_charts.status(procedure),
-            "The factors' ranking, and where it was cut.": lambda: round_charts.scores(
-                procedure, None
-            ),
-            "How far the first design's columns overlap.": lambda: round_charts.round_correlations(
-                procedure, None
-            ),
-        }
-    )
-    return (
-        [Section("Screening", [Table("", rounds_table(procedure)), *pictures])] if pictures else []
-    )
+    if not any(done.decided for done in procedure.rounds):
+        return []
+    makers: dict[str, Callable[[], Chart]] = {
+        "The best result so far, by round.": partial(round_charts.progress, procedure),
+        "Where each factor stood after each round.": partial(round_charts.status, procedure),
+    }
+    if record.blueprint.method == "s3":
+        makers["The factors' ranking, and where it was cut."] = partial(
+            round_charts.scores, procedure, None
+        )
+        makers["How far the first design's columns overlap."] = partial(
+            round_charts.round_correlations, procedure, None
+        )
+    return [
+        Section("Screening", [_in_words(Table("", rounds_table(procedure))), *_pictures(makers)])
+    ]

@@ -9,9 +9,10 @@ from .. import _checks
 from .._numeric import Floats
 from ..errors import StudyError
 from ..procedures.base import Procedure
-from ..procedures.bayes import SELECTED_ABOVE
 from ..procedures.published import S3Procedure, Standing
+from ..procedures.recipe import SELECTED_ABOVE
 from ..render import charts
+from .charts import axis_label
 from .rounds import design_after
 
 
@@ -85,3 +86,37 @@ def correlations(x: Floats, names: Sequence[str]) -> charts.Correlations:
 def round_correlations(procedure: Procedure, number: int | None) -> charts.Correlations:
     x, columns = design_after(procedure, _round(procedure, number, 0))
     return correlations(x, procedure.experiment.space.named(columns))
+
+
+def progress(procedure: Procedure) -> charts.Plot:
+    """One response's values, or where several have goals their desirability."""
+    data, experiment = procedure.data.usable, procedure.experiment
+    aim = experiment.aim
+    optimised = [i for i, goal in enumerate(aim.goals) if goal.optimised]
+    if len(optimised) == 1 and aim.goals[optimised[0]].sense:
+        values, sense = data.outcomes[:, optimised[0]], aim.goals[optimised[0]].sense
+        label = axis_label(experiment.responses[optimised[0]])
+    else:
+        values, sense, label = aim.desirability(list(data.outcomes.T)), 1, "desirability"
+    counted = ~np.isnan(values)
+    if not counted.any():
+        raise StudyError("No run has the responses that this plot needs.")
+    holding = [
+        goal.progress(y) >= 0
+        for goal, y in zip(aim.goals, data.outcomes.T, strict=True)
+        if goal.limited and not goal.optimised
+    ]
+    eligible = pd.Series(np.where(np.all([counted, *holding], axis=0), sense * values, np.nan))
+    best = sense * eligible.groupby(data.round).max().cummax().ffill()
+    marks = [
+        charts.Marks("faint", data.round[counted].astype(float), values[counted], "runs"),
+        charts.Marks(
+            "line",
+            best.index.to_numpy(float),
+            best.to_numpy(),
+            "best so far, within the limits" if holding else "best so far",
+        ),
+    ]
+    return charts.Plot(
+        marks, "round" if data.round.min() else "round (0 is the earlier runs)", label, whole_x=True
+    )

@@ -7,8 +7,9 @@ from .._checks import listing
 from .._numeric import Floats, Ints
 from ..designs.criteria import Criterion, cone_measures
 from ..procedures.base import Procedure
-from ..procedures.bayes import SELECTED_ABOVE, BayesProcedure
+from ..procedures.bayes import BayesProcedure
 from ..procedures.published import S3Procedure
+from ..procedures.recipe import SELECTED_ABOVE
 from .diagnostics import by_round
 
 _UNDECIDED = "too few runs to decide"
@@ -24,7 +25,8 @@ def rounds_table(procedure: Procedure) -> pd.DataFrame:
 def _stop(procedure: Procedure, t: int) -> str:
     if t == len(procedure.rounds) and procedure.stop_reason:
         return procedure.stop_reason
-    return "" if procedure.rounds[t - 1].decided else _UNDECIDED
+    record = procedure.rounds[t - 1]
+    return record.stop or ("" if record.decided else _UNDECIDED)
 
 
 def published_rounds(procedure: S3Procedure) -> pd.DataFrame:

@@ -1,22 +1,20 @@
-"""What the results of both procedures share: the selection, the runs, and the report."""
+"""What the results of both procedures share: the selection, the runs, and what to do next."""
 
+import shlex
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._files import FilePath
 from .._numeric import stream
 from ..errors import InputError
 from ..render.draw import Axes, Figure, draw
-from ..render.report import write_report
 from ..render.summary import Table
 from ..render.words import show
-from . import report, round_charts
+from . import answer, effects, report, round_charts
 from .analysis import Analysis, FitType
 from .base import Results
 from .diagnostics import Diagnostics
@@ -25,15 +23,15 @@ from .record import Record
 
 # The evidence counts as more than noise if some factor is at least this probable.
 CONVINCING = 0.9
+_CONFIRMATION = 3
 
 
 class ScreenedResults(Results[FitType]):
     def __init__(
-        self, analysis: Analysis[FitType], record: Record, posterior: PosteriorFit
+        self, analysis: Analysis[FitType], record: Record, posteriors: dict[str, PosteriorFit]
     ) -> None:
         super().__init__(analysis)
-        self.record, self._conclusion, self._posterior = record, record.conclusion, posterior
-        self._response, self._y = posterior.sample.response.name, posterior.sample.y
+        self.record, self._conclusion, self._every_posterior = record, record.conclusion, posteriors
 
     def __repr__(self) -> str:
         selected = _checks.listing(self.selected) or "nothing"
@@ -45,13 +43,21 @@ class ScreenedResults(Results[FitType]):
     ) -> Diagnostics: ...
 
     @property
+    def _posteriors(self) -> list[PosteriorFit]:
+        return [self._every_posterior[fit.name] for fit in self.analysis.shown]
+
+    @property
+    def _selected(self) -> list[int]:
+        return self._conclusion.selected
+
+    @property
     def seed(self) -> int:
         return self.record.procedure.seed
 
     @property
     def selected(self) -> list[str]:
         """Factor names, strongest first."""
-        return self._space.named(self._conclusion.selected)
+        return self._space.named(self._selected)
 
     @property
     def signs(self) -> pd.Series:
@@ -73,71 +79,87 @@ class ScreenedResults(Results[FitType]):
 
     @property
     def n_stage1(self) -> int:
-        return self._count_stage(1)
+        return len(self._measured(1))
 
     @property
     def n_stage2(self) -> int:
-        return self._count_stage(2)
+        return len(self._measured(2))
 
-    def _count_stage(self, stage: int) -> int:
-        return int(self._runs.loc[self._runs["stage"] == stage, self._response].count())
+    def _measured(self, stage: int) -> pd.DataFrame:
+        names = [fit.name for fit in self.analysis.shown]
+        return self._runs[self._runs["stage"] == stage].dropna(subset=names, how="all")
 
     @property
     def looks_like_noise(self) -> bool:
         """Whether the evidence is no stronger than pure noise would give."""
-        free = np.delete(self._posterior.draws.inclusion, self.record.procedure.kept)
-        return bool(len(free) and free.max() < CONVINCING)
+        free = np.delete(
+            [fit.belief.inclusion for fit in self._posteriors], self.record.procedure.kept, axis=1
+        )
+        return bool(free.size and free.max() < CONVINCING)
 
     @property
     def confirmation(self) -> pd.DataFrame | None:
         """The study's confirmation runs against the prediction; ``None`` if there are none."""
-        runs = self._runs[self._runs["stage"] == 3].dropna(subset=[self._response])
-        if runs.empty:
-            return None
-        return self.compare(runs.set_index("run")).rename_axis("run")
+        runs = self._measured(_CONFIRMATION)
+        return None if runs.empty else self.compare(runs.set_index("run")).rename_axis("run")
 
     def compare(self, runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
-        """New runs, with their responses, against the prediction interval for each."""
-        if self._response not in runs:
-            raise InputError(f"The runs have no column {self._response!r}.")
-        table = self.get_prediction(runs).summary_frame(alpha).iloc[:, [0, 4, 5]]
-        table.columns = ["predicted", "lower", "upper"]
-        table.insert(0, "observed", runs[self._response].astype(float))
-        slack = 1e-9 * np.abs(self._y).max()
-        table["inside"] = table["observed"].between(table["lower"] - slack, table["upper"] + slack)
-        return table
+        """New runs, with their responses, against an interval like that of ``at_optimum``.
+
+        With several responses there is a row for each that was measured, and a column that names it.
+        """
+        fits, tables = [fit for fit in self._posteriors if fit.name in runs], []
+        if not fits:
+            raise InputError(f"The runs have no column {self._posteriors[0].name!r}.")
+        for fit in fits:
+            band = fit.band(self._coded(runs, fit)[0], alpha)[:, [0, 3, 4]]
+            table = pd.DataFrame(band, runs.index, ["predicted", "lower", "upper"])
+            table.insert(0, "observed", runs[fit.name].astype(float))
+            slack = 1e-6 * np.abs(fit.sample.y).max()
+            table["inside"] = table["observed"].between(
+                table["lower"] - slack, table["upper"] + slack
+            )
+            if self.analysis.several:
+                table.insert(0, "response", fit.name)
+            tables.append(table.dropna(subset="observed") if self.analysis.several else table)
+        return pd.concat(tables)
 
     def _rng(self, seed: int | None) -> np.random.Generator:
         return stream(self.seed if seed is None else _checks.count("seed", seed, 0))
 
     def _headline_facts(self) -> dict[str, object]:
-        parts = [f"{earlier} earlier"] if (earlier := self._count_stage(0)) else []
-        parts += [f"{self.n_stage1} in stage 1", f"{self.n_stage2} in stage 2"]
-        facts: dict[str, object] = {
-            "Goal": f"{self._posterior.sample.response.goal} {self._response}",
-            "Selected": f"{len(self.selected)} of {len(self._space)} factors",
-            "Runs": f"{self.nobs} ({', '.join(parts)})",
+        counts = {
+            "earlier": len(self._measured(0)),
+            "to screen": self.n_stage1,
+            "to optimise": self.n_stage2,
         }
-        if self.analysis.best is not None:
-            facts["Predicted"] = self.analysis.promise()
-        return facts
+        facts: dict[str, object] = {
+            "Goal": answer.goal_text(self.analysis.experiment),
+            "Selected": f"{len(self.selected)} of {len(self._space)} factors",
+            "Runs": f"{self.nobs} ({', '.join(f'{n} {words}' for words, n in counts.items() if n)})",
+        }
+        return facts | answer.predicted_facts(self.analysis)
 
-    def _answer_tables(self) -> list[Table]:
+    def _answer_tables(self, alpha: float) -> list[Table]:
         tables = []
         if self.analysis.best is not None:
             title = "Recommended setting (other factors at their defaults)"
             tables.append(Table(title, self._recommendation()))
+            if self.analysis.several:
+                tables.append(answer.expected_table(self.analysis))
         if (confirmation := self.confirmation) is not None:
             tables.append(Table("Confirmation runs", confirmation.reset_index()))
-        return tables
+        return tables + answer.effect_tables(self.analysis, alpha)
 
     def _recommendation(self) -> pd.DataFrame:
-        return self.analysis.recipe_table(self._conclusion.selected)
+        return answer.recipe_table(self.analysis)
 
     def _experiment_notes(self) -> list[str]:
         notes, record = [], self.record
-        if not np.ptp(self._y):
-            notes.append(f"The response never varied: it was {show(float(self._y[0]))} every time.")
+        if not any(np.ptp(fit.sample.y) for fit in self._posteriors):
+            notes.append(
+                f"The response never varied: it was {show(float(self._posteriors[0].sample.y[0]))} every time."
+            )
         elif not self.selected:
             notes.append("No factor was selected: none stood out from the noise in these runs.")
         elif self.looks_like_noise:
@@ -145,11 +167,13 @@ class ScreenedResults(Results[FitType]):
                 "The evidence is no stronger than pure noise would give: no factor is convincing "
                 "once the search is allowed for. Do not act on this selection without more runs."
             )
+        notes += answer.answer_notes(self.analysis)
         confirmation = self.confirmation
         if confirmation is not None and not confirmation["inside"].all():
             notes.append(
                 f"{(~confirmation['inside']).sum()} of {len(confirmation)} confirmation runs fell "
-                "outside the prediction interval. The model is off, or the process has shifted."
+                "outside the prediction interval. One in twenty does so by chance; more suggest "
+                "that the model is off, or that the process has shifted."
             )
         for runs, text in (
             (record.failed, "Failed, and left out of the analysis"),
@@ -164,6 +188,55 @@ class ScreenedResults(Results[FitType]):
             notes.append("Screening was stopped early by the user.")
         return notes
 
+    def _widening_notes(self) -> list[str]:
+        ends = effects.still_improving(self.analysis) if self.analysis.moved else {}
+        if not ends:
+            return []
+        j, end = next(iter(ends.items()))
+        kind, name = self._space.kinds[j], self._space.names[j]
+        near, far = (kind.high, kind.low)[::end]
+        wider = near * (near / far) ** 0.5 if kind.log else near + (near - far) / 2
+        wider = near / 2 if wider <= 0 < near else wider
+        if step := self._space.factors[j].step:
+            wider = near + end * step * max(abs(wider - near) // step, 1)
+        flag = "--add-value" if self._space.factors[j].values else "--high" if end > 0 else "--low"
+        places = [
+            f"{self._space.names[k]} ({'high' if side > 0 else 'low'})" for k, side in ends.items()
+        ]
+        return [
+            f"The response is still improving at the end of the range of {_checks.listing(places)}. If "
+            f"you can go further, add runs and widen it: s3stats extend STUDY {max(self.nobs // 4, 6)}, then "
+            f"s3stats change STUDY {shlex.quote(name)} {flag} {wider:.6g}"
+        ]
+
+    def _next_step(self) -> str:
+        if self.analysis.best is None or self.looks_like_noise:
+            return "Add runs (s3stats extend), widen the ranges (s3stats change), or measure more precisely."
+        if self.confirmation is None:
+            return "Confirm the recipe with a few runs (s3stats confirm), and tell their results."
+        if self.confirmation["inside"].mean() >= 0.75:
+            return "The confirmation runs bear the prediction out. Use the recipe."
+        return "The confirmation runs missed the prediction. Add runs (s3stats extend): the model will then use them too."
+
+    def _findings(self) -> report.Findings:
+        factors, selected = len(self._space), _checks.listing(self.selected, 20)
+        diagnostics = self.diagnostics(reps=report.bootstrap_reps(self.record))
+        return (
+            super()
+            ._findings()
+            ._replace(
+                lead=f"{self.nobs} runs narrowed {factors} factors to {selected}."
+                if selected
+                else f"None of the {factors} factors stood out in {self.nobs} runs.",
+                caution="Pure noise could give evidence this strong."
+                if selected and self.looks_like_noise
+                else "",
+                next_step=self._next_step(),
+                sections=report.study_sections(self.record, diagnostics),
+                runs=self._runs,
+            )
+        )
+
     def plot_status(self, ax: Axes | None = None) -> Figure:
         """Where each factor stood after each round."""
         return draw(round_charts.status(self.record.procedure), ax)
@@ -176,9 +249,6 @@ class ScreenedResults(Results[FitType]):
         """Correlations between the candidates' columns, in the runs up to a round."""
         return draw(round_charts.round_correlations(self.record.procedure, round), ax)
 
-    def report(self, path: FilePath) -> Path:
-        """Write one self-contained HTML file that leads with the answer."""
-        location = self.optimum_interval() if self.selected else None
-        checks = self.diagnostics(reps=report.bootstrap_reps(self.record))
-        parts = self.summary(), location, checks, self.looks_like_noise
-        return write_report(report.finished(self.record, self.analysis, *parts), path)
+    def plot_progress(self, ax: Axes | None = None) -> Figure:
+        """Each round's results, and the best so far."""
+        return draw(round_charts.progress(self.record.procedure), ax)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._numeric import Floats, Mask, Term, standardize
+from .._numeric import Floats, Mask, Term, standardize, stream
 from ..errors import InputError
 from ..surface.select import bic
 from ..surface.terms import term_columns
@@ -20,6 +20,7 @@ from .scorers import without_blocks
 
 RULES = ("min", "1se", "bic", "ebic")
 _TOP = 15
+_FOLDINGS = {"lasso": 21, "adaptive_lasso": 11, "scad": 11, "elasticnet": 3}
 
 
 @dataclass(frozen=True)
@@ -167,3 +168,24 @@ def select(
     if np.abs(y @ adjusted).max() < 1e-6:
         return Selection.of(np.zeros(x.shape[1]))
     return METHODS[method](Batch(x, blocks, adjusted, y, rng), **options)
+
+
+def select_steadily(
+    method: str, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator, **options: Any
+) -> tuple[Selection, list[int]]:
+    """The most typical selection over several ways to fold the runs, where the method folds them.
+
+    Also gives the factors that come and go, if those change the selection much.
+    """
+    folded = method in _FOLDINGS and options.get("rule") not in ("bic", "ebic") and len(y) <= 1000
+    orders = [stream(i).permutation(len(y)) for i in range(1, _FOLDINGS[method] if folded else 1)]
+    found = [
+        select(method, x[rows], y[rows], blocks[rows], rng, **options)
+        for rows in [np.arange(len(y)), *orders]
+    ]
+    chosen = np.array([selection.chosen for selection in found])
+    share, sizes = chosen.mean(axis=0), np.sort(chosen.sum(axis=1))
+    typical = found[np.abs(chosen - share).sum(axis=1).argmin()]
+    fewest, most = sizes[len(sizes) // 10], sizes[-1 - len(sizes) // 10]
+    unstable = most >= fewest + 3 and most >= 1.5 * fewest
+    return typical, np.flatnonzero((share > 0.1) & (share < 0.9)).tolist() if unstable else []

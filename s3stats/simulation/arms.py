@@ -21,7 +21,7 @@ from ..results.noise import count_noise
 from ..results.rounds import selected_cone_row
 from ..screening import oneshot
 from ..screening.lasso import lasso_cv
-from .problems import Lab
+from .lab import Lab
 
 ROUND_COUNTS = ("runs", "open", "candidates", "fixed", "eliminated")
 
@@ -44,7 +44,7 @@ class Shortlist:
             data, setting, factors = self.data, self.held, self.ranked[:k]
             if factors:
                 region = self.experiment.region
-                lab = Lab(self.lab.problem, self.lab.seed)
+                lab = self.lab.again()
                 lab.measure(data.x)  # Moves its noise and batches on to Stage 2.
                 x = plan_surface(data, region, factors, self.held, stream(seed, 1))
                 data += Data.of(x, lab.measure(x), data.round.max() + self.blocked)
@@ -112,7 +112,14 @@ def _experiment(lab: Lab, first: Outcome | None) -> Experiment:
     """A protocol shares the first arm's region and goal."""
     if first and first.shortlist:
         return first.shortlist.experiment
-    return Experiment(lab.problem.truth.space, (Response("y"),))
+    experiment = Experiment(
+        lab.truth.space, lab.truth.responses or (Response("y"),), lab.truth.constraints
+    )
+    if beyond := experiment.beyond_the_paper:
+        raise InputError(
+            f"The paper's protocols do not provide for {' or '.join(beyond)}. Use BayesS3."
+        )
+    return experiment
 
 
 def _matched_runs(first: Outcome | None, name: str) -> int:

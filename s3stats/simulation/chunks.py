@@ -12,11 +12,12 @@ import numpy as np
 from .._files import FilePath, write_atomically
 from .._numeric import Floats, Ints, Mask, stream
 from .._version import __version__
+from ..experiment.region import Region
 from .arms import Arm
 from .metrics import screening_metrics
-from .problems import Lab, Problem
+from .problems import Problem
 
-CHUNK = 20
+CHUNK, SLOW_CHUNK = 20, 2
 COLUMNS = (
     *("k_selected", "type1", "type2", "f1", "mcc", "loss", "n_stage1", "n_total"),
     *("false_selections", "rounds", "k_modelled", "f1_modelled", "loss_selected"),
@@ -47,7 +48,7 @@ class Job:
                 world, player = stream(self.seed, rep).integers(2**62, size=2).tolist()
                 first = None
                 for number, arm in enumerate(self.arms):
-                    lab = Lab(self.problem, world)
+                    lab = self.problem.lab(world)
                     outcome = arm.play(lab, player, first)
                     first = first or outcome
                     active = lab.positions.tolist()
@@ -67,7 +68,7 @@ class Job:
     def fingerprint(self) -> str:
         """Functions cannot be compared, so the problem is known by its answers."""
         problem = self.problem
-        probe = Lab(problem, 0).measure(stream(0).uniform(-1, 1, (25, problem.p)))
+        probe = problem.lab(0).measure(Region(problem.truth.space).scatter(stream(0), 25)).ravel()
         facts = (
             __version__,
             self.seed,

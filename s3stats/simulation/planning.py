@@ -11,6 +11,9 @@ import pandas as pd
 
 from .. import _checks
 from ..errors import InputError, S3Warning
+from ..experiment.experiment import Experiment
+from ..experiment.region import Region
+from ..experiment.responses import Response
 from ..experiment.space import FactorSpace
 from ..models.sequential import S3, BayesS3, Model
 from ..procedures import bayes, rules
@@ -18,7 +21,7 @@ from ..render.charts import Budgets
 from ..render.draw import Axes, Figure, draw
 from ..render.summary import Summary, Table
 from ..tabular.sources import Factors, factor_space
-from .problems import Problem, sparse
+from .problems import Problem, curved, sparse
 from .results import Simulation
 from .runner import simulate
 
@@ -72,8 +75,9 @@ def plan(
     power: float = 0.9,
     max_false: float = 1.0,
     goal: str = "maximize",
-    reps: int = 100,
+    reps: int | None = None,
     seed: int = 0,
+    shape: str | None = None,
     **running: Any,
 ) -> Plan:
     """Simulate settings on a guess at your problem, and recommend the cheapest that is enough.
@@ -98,43 +102,63 @@ def plan(
         By default ``S3`` has none, and ``BayesS3`` tries from half to 1.6 times its own default.
     power, max_false : float
         The targets: the share of active factors found, and the mean number wrongly selected.
-    goal, reps, seed, **running
+    shape : str, optional
+        One of ``problems.curved``'s surfaces, in place of ``active``. Its standard deviation over
+        the ranges is three times ``effect``.
+    reps : int, optional
+        By default 100, or 20 on a curved surface or a problem of your own.
+    goal, seed, **running
         As for the models and ``simulate``.
     """
     given = factor_space(factors)
     space = FactorSpace(replace(f, direction=None) for f in given) if problem is None else given
-    if problem is None:
+    # On a guess that is a plane, the quadratic model gives the same answer ten times as fast.
+    quick = problem is None and shape is None
+    if problem is None and shape is not None:
+        noise = _checks.number("sigma", sigma, 0) * 2 / _checks.number("effect", effect, 1e-300)
+        problem = curved(shape, space, sigma=noise, batch_sd=0)
+    elif problem is None:
         effects = list(np.ravel(effect)) * (
             1 if np.ndim(effect) else _checks.count("active", active)
         )
         problem = sparse(space, effects, sigma=sigma)
     power, max_false = _checks.fraction("power", power), _checks.number("max_false", max_false, 0)
-    settings = _settings(len(space), methods, c, q, budgets)
+    truth = problem.truth
+    if Experiment(space, truth.responses or (Response("y"),), truth.constraints).beyond_the_paper:
+        methods = [method for method in np.ravel(methods) if method != "s3"]
+    settings = _settings(Region(space), methods, c, q, budgets)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", S3Warning)  # Tight budgets are what is being tried.
-        models = {_label(s): _model(space, goal, **s) for s in settings}
-    sim = simulate(models, problem, reps, seed, **running)
+        models = {
+            _label(s): _model(space, goal, problem, "quadratic" if quick else "auto", **s)
+            for s in settings
+        }
+    sim = simulate(
+        models, problem, (100 if quick else 20) if reps is None else reps, seed, **running
+    )
     table = pd.DataFrame([{**s, **_performance(sim.tally.rows(_label(s)))} for s in settings])
     table.insert(0, "setting", [_label(s) for s in settings])
 
     enough = table[(table["power"] >= power) & (table["false_selections"] <= max_false)]
     chosen = enough["runs"].idxmin() if len(enough) else table["f1"].idxmax()
     targets = f"power of {power:g} and at most {max_false:g} false selections"
-    model = _model(given, goal, **settings[chosen])
+    model = _model(given, goal, problem, "auto", **settings[chosen])
     return Plan(table, table.loc[chosen], bool(len(enough)), model, sim, targets)
 
 
-def _settings(p: int, methods: Any, c: Any, q: Any, budgets: Any) -> list[dict[str, Any]]:
+def _settings(region: Region, methods: Any, c: Any, q: Any, budgets: Any) -> list[dict[str, Any]]:
     def listed(values: Any, default: list[Any]) -> list[Any]:
         return list(dict.fromkeys(default if values is None else np.ravel(values).tolist()))
 
-    settings = []
+    settings, p = [], len(region)
     for method in listed(methods, []):
         if _checks.choice("Each method", method, ("s3", "bayes")) == "s3":
             around = [round(rules.recommended_c(p) + shift, 2) for shift in (-0.15, 0, 0.15)]
             grid = list(product(listed(c, around), listed(q, []), listed(budgets, [None])))
         else:
-            sizes = [round(share * bayes.default_budget(p)) for share in (0.5, 0.75, 1, 1.25, 1.6)]
+            sizes = [
+                round(share * bayes.default_budget(region)) for share in (0.5, 0.75, 1, 1.25, 1.6)
+            ]
             sizes = [max(size, bayes.least_budget(p, 3)) for size in sizes]
             grid = [(None, None, budget) for budget in listed(budgets, sizes)]
         settings += [{"method": method, "c": a, "q": b, "budget": n} for a, b, n in grid]
@@ -149,12 +173,22 @@ def _label(setting: dict[str, Any]) -> str:
 
 
 def _model(
-    space: FactorSpace, goal: str, method: str, c: float | None, q: float, budget: int | None
+    space: FactorSpace,
+    goal: str,
+    problem: Problem,
+    surface: str,
+    method: str,
+    c: float | None,
+    q: float,
+    budget: int | None,
 ) -> Model:
     response = "y" if "y" not in map(str.casefold, space.names) else "response"
+    responses, constraints = list(problem.truth.responses) or response, problem.truth.constraints
     if method == "s3":
-        return S3(space, c, q, goal, budget=budget, response=response)
-    return BayesS3(space, budget, goal=goal, response=response)
+        return S3(space, c, q, goal, budget=budget, response=responses, constraints=constraints)
+    return BayesS3(
+        space, budget, goal=goal, response=responses, constraints=constraints, surface=surface
+    )
 
 
 def _performance(rows: pd.DataFrame) -> dict[str, float]:

@@ -1,26 +1,25 @@
 """Response surfaces with a known answer, and their noise."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, Ints, Mask, Term, stream
+from .._numeric import Floats, Term, stream
 from ..errors import InputError
+from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
 from ..experiment.factors import MAX_FACTORS, Factor
-from ..experiment.responses import as_responses
+from ..experiment.responses import Responses, as_responses
 from ..experiment.space import FactorSpace
-from ..study.driver import Function
-from ..surface.optimize import maximize
+from ..study.driver import Function, as_outcomes
 from ..surface.terms import Quadratic
 from ..tabular.sources import Factors, factor_space
-
-Surface = Callable[[Floats], Floats]
-Noise = Callable[[np.random.Generator, int], Floats]
+from .lab import Disturbance, Lab, Noise, Truth
+from .surfaces import SURFACES
 
 _MAIN = {
     1: (4.0, 3.0, 2.0, 1.5, 1.0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03),
@@ -39,20 +38,6 @@ _BOREHOLE = (
 )
 
 
-@dataclass(frozen=True)
-class Truth:
-    space: FactorSpace
-    surface: Surface  # Of the active factors, coded.
-    positions: tuple[int, ...]
-    noise: Noise | None = None
-    _extremes: dict[tuple, float] = field(default_factory=dict, compare=False)
-
-    def extreme(self, sense: int, two_level: tuple[bool, ...]) -> float:
-        if (sense, two_level) not in self._extremes:
-            self._extremes[sense, two_level] = _search(self.surface, sense, np.array(two_level))
-        return self._extremes[sense, two_level]
-
-
 @dataclass(frozen=True, repr=False)
 class Problem:
     """A response surface in a few active factors, hidden among others, with noise.
@@ -66,11 +51,16 @@ class Problem:
     sigma: float = 1.0
     batch_sd: float = 1.0
     batch_size: int = 10
+    relative: float = 0.0  # Further noise, as a share of the mean response.
+    setup_sd: float = 0.0  # Of a shift that comes whenever a hard-to-change factor changes.
 
     def __post_init__(self) -> None:
         _checks.choice("signs", self.signs, ("positive", "random"))
+        self.truth.check_signs(self.signs)
         _checks.number("sigma", self.sigma, low=0)
         _checks.number("batch_sd", self.batch_sd, low=0)
+        _checks.number("relative", self.relative, low=0)
+        _checks.number("setup_sd", self.setup_sd, low=0)
         object.__setattr__(self, "batch_size", _checks.count("batch_size", self.batch_size))
 
     def __repr__(self) -> str:
@@ -90,8 +80,14 @@ class Problem:
 
     @property
     def maximum(self) -> float:
-        """The highest mean response in the box."""
-        return self.truth.extreme(1, (False,) * self.k)
+        """The highest mean response that is allowed or, with several goals, desirability."""
+        return self.truth.highest()
+
+    def lab(self, seed: int) -> Lab:
+        noise = Disturbance(
+            self.sigma, self.relative, self.batch_sd, self.batch_size, self.setup_sd
+        )
+        return Lab(self.truth, noise, self.signs == "random", seed)
 
     def draw(self, seed: int | None = None) -> "Instance":
         """One replication: a function of runs to hand to ``fit``, which knows its own answer."""
@@ -107,76 +103,34 @@ class Instance:
     """One replication of a problem. Each call continues its stream of noise and batches."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self.seed, self.lab = problem, seed, Lab(problem, seed)
+        self.problem, self.seed, self.lab = problem, seed, problem.lab(seed)
 
     @property
     def active(self) -> list[str]:
         return self.problem.truth.space.named(self.lab.positions)
 
-    def __call__(self, runs: pd.DataFrame) -> Floats:
-        return self.lab.measure(self.problem.truth.space.code_frame(runs))
+    def __call__(self, runs: pd.DataFrame) -> Floats | pd.DataFrame:
+        return self._named(self.lab.measure(self.problem.truth.space.code_frame(runs)))
 
-    def mean(self, settings: pd.DataFrame | pd.Series) -> Floats:
+    def mean(self, settings: pd.DataFrame | pd.Series) -> Floats | pd.DataFrame:
         """The response without noise."""
-        return self.lab.mean(self.problem.truth.space.code_frame(settings))
+        return self._named(self.lab.mean(self.problem.truth.space.code_frame(settings)))
+
+    def _named(self, values: Floats) -> Floats | pd.DataFrame:
+        names = [response.name for response in self.problem.truth.responses]
+        return values if values.ndim == 1 else pd.DataFrame(values, columns=names)
 
     def loss(self, setting: pd.Series | None, goal: str = "maximize") -> float:
-        """How far a setting falls short of the best. ``None`` stands for the defaults."""
-        space = self.problem.truth.space
-        experiment = Experiment(space, as_responses("y", goal))
-        coded = experiment.region.default if setting is None else space.code_frame(setting)[0]
+        """How far a setting falls short of the best. ``None`` stands for the defaults.
+
+        A problem with responses of its own has their goals.
+        """
+        truth = self.problem.truth
+        experiment = Experiment(
+            truth.space, truth.responses or as_responses("y", goal), truth.constraints
+        )
+        coded = experiment.region.default if setting is None else truth.space.code_frame(setting)[0]
         return self.lab.loss(coded, experiment)
-
-
-class Lab:
-    """One replication, on the coded scale."""
-
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self.seed = problem, seed
-        self.positions: Ints = np.array(problem.truth.positions, dtype=int)
-        self._flips = np.ones(problem.k)
-        if problem.signs == "random":
-            rng = stream(seed, 0)
-            self.positions = rng.choice(problem.p, problem.k, replace=False)
-            self._flips = rng.choice([-1.0, 1.0], problem.k)
-        self._errors, self._batches = stream(seed, 1), stream(seed, 2)
-        self._shifts, self._runs = np.empty(0), 0
-
-    def mean(self, x: Floats) -> Floats:
-        return self.problem.truth.surface(x[:, self.positions] * self._flips)
-
-    def measure(self, x: Floats) -> Floats:
-        problem, noise, n = self.problem, self.problem.truth.noise, len(x)
-        batch = np.arange(self._runs, self._runs + n) // problem.batch_size
-        self._runs += n
-        missing = max(batch.max(initial=-1) + 1 - len(self._shifts), 0)
-        self._shifts = np.append(self._shifts, self._batches.standard_normal(missing))
-        errors = noise(self._errors, n) if noise else self._errors.normal(size=n)
-        return self.mean(x) + problem.batch_sd * self._shifts[batch] + problem.sigma * errors
-
-    def loss(self, setting: Floats, experiment: Experiment) -> float:
-        sense, two_level = experiment.sense, experiment.region.two_level[self.positions]
-        best = self.problem.truth.extreme(sense, tuple(two_level.tolist()))
-        return max(0.0, sense * (best - float(self.mean(setting[None])[0])))
-
-
-def _search(surface: Surface, sense: int, two_level: Mask) -> float:
-    k = len(two_level)
-    if k == 0:
-        return float(surface(np.empty((1, 0)))[0])
-    if isinstance(surface, Quadratic):
-        turned = Quadratic(0, sense * surface.linear, sense * surface.curvature)
-        return float(surface(maximize(turned, np.where(two_level, 2.0, 0.0), -np.ones(k))))
-    from scipy.optimize import differential_evolution, minimize
-
-    def cost(x: Floats) -> Floats:
-        rows = np.atleast_2d(x.T)
-        return -sense * surface(np.where(two_level, np.where(rows < 0, -1.0, 1.0), rows))
-
-    box = [(-1, 1)] * k
-    options: dict[str, Any] = {"vectorized": True, "updating": "deferred", "polish": False}
-    rough = differential_evolution(cost, box, seed=0, tol=1e-8, **options)
-    return -sense * float(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun)
 
 
 def _polynomial(name: str, factors: Factors, terms: dict[Term, float], **options: Any) -> Problem:
@@ -269,13 +223,54 @@ def borehole(
 
 
 @dataclass(frozen=True)
+class _ScaledSurface:
+    function: Callable[..., Floats]
+    scale: float
+
+    def __call__(self, x: Floats) -> Floats:
+        return self.scale * self.function(*x.T)
+
+
+def curved(
+    name: str,
+    p: Factors = 30,
+    signs: str = "random",
+    *,
+    sigma: float = 1.0,
+    batch_sd: float = 1.0,
+    relative: float = 0.0,
+) -> Problem:
+    """A surface that no quadratic describes, scaled to a standard deviation of 6 over the box.
+
+    Test functions: ``"friedman"``, ``"branin"``, ``"camel"``, ``"hartmann3"``, ``"hartmann6"``.
+    Shapes: ``"peak"``, ``"narrow_peak"``, ``"needles"``, ``"ridge"``, ``"cliff"``, ``"plateau"``,
+    ``"exponential"``. Physical models: ``"enzyme"``, ``"reaction"``, ``"growth"``, ``"piston"``.
+    ``p`` is a count or your own factors. ``relative`` adds noise as a share of the response.
+    """
+    function, space = SURFACES[_checks.choice("name", name, SURFACES)], factor_space(p)
+    k = function.__code__.co_argcount
+    if k > len(space):
+        raise InputError(f"{k} active factors do not fit among {len(space)}.")
+    scale = 6 / function(*stream(0).uniform(-1, 1, (k, 20_000))).std()
+    truth = Truth(space, _ScaledSurface(function, float(scale)), tuple(range(k)))
+    return Problem(name, truth, signs, sigma, batch_sd, relative=relative)
+
+
+@dataclass(frozen=True)
 class _NaturalSurface:
     function: Function
     space: FactorSpace
+    responses: list[str]
 
     def __call__(self, x: Floats) -> Floats:
         answer = self.function(self.space.frame(self.space.decode(x)))
-        values = np.asarray(answer, dtype=float).ravel()
+        several = len(self.responses) > 1 or isinstance(answer, Mapping)
+        values = (
+            as_outcomes(answer, len(x), self.responses or ["y"])
+            if several
+            else np.asarray(answer, dtype=float)
+        )
+        values = values if len(self.responses) > 1 else values.ravel()
         if len(values) != len(x) or not np.isfinite(values).all():
             raise _checks.refusal("The problem's answer", f"{len(x)} finite numbers", answer)
         return values
@@ -287,23 +282,39 @@ def custom(
     active: Sequence[str],
     *,
     signs: str = "positive",
-    sigma: float = 1.0,
+    sigma: float | Mapping[str, float] = 1.0,
     batch_sd: float = 0.0,
     batch_size: int = 10,
     noise: Noise | None = None,
     name: str = "custom",
+    response: Responses | None = None,
+    constraints: Constraints = (),
+    setup_sd: float = 0.0,
 ) -> Problem:
     """Your own problem.
 
     ``function`` takes a DataFrame of the ``active`` factors in natural units and returns the
     response without noise. ``noise(rng, n)`` replaces the standard normal errors, which are
-    multiplied by ``sigma``. The best response is found by differential evolution.
+    multiplied by ``sigma``. The best response is found by a numerical search.
+
+    With several ``response``s, ``function`` returns a DataFrame or dict, ``sigma`` may be a dict by
+    name, and LOSS is in desirability. ``batch_sd`` and ``setup_sd``, a shift that comes whenever a
+    hard-to-change factor changes, are then multiples of each response's sigma.
     """
     space = factor_space(factors)
     positions = space.positions(active, "active")
     if not positions:
         raise InputError("active names no factor. For pure noise, use problems.null.")
-    surface = _NaturalSurface(function, space[positions])
-    return Problem(
-        name, Truth(space, surface, tuple(positions), noise), signs, sigma, batch_sd, batch_size
+    responses = () if response is None else as_responses(response)
+    names, scales = [r.name for r in responses], np.ones(max(len(responses), 1))
+    if isinstance(sigma, Mapping) or len(names) > 1:
+        by_name = sigma if isinstance(sigma, Mapping) else dict.fromkeys(names, sigma)
+        scales, sigma = (
+            np.array([_checks.number(f"sigma[{n!r}]", by_name.get(n), 0) for n in names or ["y"]]),
+            1.0,
+        )
+    surface = _NaturalSurface(function, space[positions], names)
+    truth = Truth(
+        space, surface, tuple(positions), noise, responses, as_constraints(constraints), scales
     )
+    return Problem(name, truth, signs, sigma, batch_sd, batch_size, setup_sd=setup_sd)

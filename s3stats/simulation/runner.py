@@ -11,9 +11,9 @@ import numpy as np
 from .. import _checks
 from .._files import FilePath
 from ..errors import InputError
-from ..models.sequential import Model
+from ..models.sequential import BayesS3, Model
 from .arms import Arm, Halving, ModelArm, OneShot
-from .chunks import CHUNK, Checkpoint, Chunk, Job
+from .chunks import CHUNK, SLOW_CHUNK, Checkpoint, Chunk, Job
 from .problems import Problem, check_problem
 from .results import Simulation
 from .tally import Tally
@@ -70,10 +70,14 @@ def simulate(
     reps = _checks.count("reps", reps)
     n_jobs = -1 if n_jobs == -1 else _checks.count("n_jobs", n_jobs)
     problem = _in_model_order(problem, [arm for arm in named.values() if isinstance(arm, Model)])
+    for arm in named.values():
+        _check_responses(arm, problem)
     job = Job(tuple(map(_as_arm, named.values())), problem, _checks.seed_or_fresh(seed))
     report = reporter(progress)
 
-    spans = [range(start, min(start + CHUNK, reps)) for start in range(0, reps, CHUNK)]
+    slow = any(isinstance(arm, BayesS3) for arm in named.values())
+    size = SLOW_CHUNK if slow else CHUNK
+    spans = [range(start, min(start + size, reps)) for start in range(0, reps, size)]
     store = None if checkpoint is None else Checkpoint(checkpoint, job)
     chunks = {span: chunk for span in spans if store and (chunk := store.load(span))}
     done, missing = sum(map(len, chunks)), [span for span in spans if span not in chunks]
@@ -97,7 +101,10 @@ def _count_on_stderr(done: int, total: int) -> None:
     """In place on a terminal; elsewhere a line for each tenth."""
     if sys.stderr.isatty():
         sys.stderr.write(f"\r{done} of {total} done" + ("\n" if done == total else ""))
-    elif done == total or 10 * done // total > 10 * (done - min(CHUNK, total // 50 + 1)) // total:
+    elif (
+        done == total
+        or 10 * done // total > 10 * (done - min(CHUNK, total // 50 + SLOW_CHUNK)) // total
+    ):
         sys.stderr.write(f"{done} of {total} done\n")
     sys.stderr.flush()
 
@@ -108,6 +115,16 @@ def _as_arm(arm: object) -> Arm:
     if isinstance(arm, OneShot | Halving):
         return arm
     raise _checks.refusal("Each arm", "an S3, BayesS3, OneShot or Halving", arm)
+
+
+def _check_responses(arm: object, problem: Problem) -> None:
+    given = [response.name for response in problem.truth.responses]
+    wanted = arm.blueprint.experiment.response_names if isinstance(arm, Model) else ["y"]
+    if max(len(given), len(wanted)) > 1 and given != wanted:
+        raise InputError(
+            f"The model has the responses {_checks.listing(wanted)}, so the problem needs the same, in "
+            "that order: see the response argument of problems.custom."
+        )
 
 
 def _in_model_order(problem: Problem, models: list[Model]) -> Problem:

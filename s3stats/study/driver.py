@@ -40,7 +40,7 @@ def drive(keeper: Keeper, function: Function, study: object) -> None:
 
 
 def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
-    values = _as_outcomes(answer, len(waiting), keeper.state.experiment.response_names)
+    values = as_outcomes(answer, len(waiting), keeper.state.experiment.response_names)
     if np.isnan(values).all() and not any(run.told for run in keeper.state.runs):
         raise InputError("The function returned no number for any run: all are missing.")
     told = {
@@ -64,7 +64,7 @@ def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
         warn(f"Run {_checks.listing(failed)} gave NaN. The analysis goes on without, as failed.")
 
 
-def _as_outcomes(answer: object, n: int, names: list[str]) -> Floats:
+def as_outcomes(answer: object, n: int, names: list[str]) -> Floats:
     """Runs by responses. Several are known by their names, and a lone one may be."""
     named = isinstance(answer, Mapping | pd.DataFrame)
     if len(names) == 1 and not (named and names[0] in answer):  # type: ignore[operator]

@@ -245,7 +245,7 @@ def _read_blueprint(document: dict[str, Any], scorer: ScorerLike | None) -> Blue
     )
     settings = dict(document["settings"])
     if _checks.choice("method", document["method"], ("s3", "bayes")) == "bayes":
-        return BayesBlueprint(experiment, **settings)
+        return BayesBlueprint(experiment, **settings, begun=True)
     if settings["scorer"].startswith("custom: "):
         settings["scorer"] = _AbsentScorer(settings["scorer"]) if scorer is None else scorer
     return S3Blueprint(experiment, **settings)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from .._files import FilePath
-from ..errors import StudyFileError
+from ..errors import StudyFileError, activity
 from ..screening.scorers import ScorerLike
 from . import format as study_format
 from .state import StudyState
@@ -40,7 +40,7 @@ class Keeper:
     def settled(self) -> StudyState:
         """Analysing is a change of its own, so that responses are safe before it starts."""
         if self.refreshed().ready:
-            with self.change() as state:
+            with activity("Analysing the runs"), self.change() as state:
                 state.close_round()
             record = self.state.procedure.rounds[-1]
             convergence = getattr(record, "convergence", None)
@@ -51,7 +51,7 @@ class Keeper:
     def with_round(self) -> StudyState:
         state = self.settled()
         if not state.procedure.done and not state.current:
-            with self.change() as state:
+            with activity("Planning the next runs"), self.change() as state:
                 state.hand_out()
         return self.state
 

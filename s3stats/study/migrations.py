@@ -14,7 +14,7 @@ def _from_version_1(old: Document) -> Document:
     settings = dict(old["settings"])
     response = {"name": settings.pop("response"), "goal": settings.pop("goal")}
     if old["method"] == "bayes":
-        pass
+        settings |= {"surface": "quadratic", "move": "worthwhile", "setups": None}
     return old | {
         "version": 2,
         "settings": settings,

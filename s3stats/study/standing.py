@@ -28,6 +28,15 @@ def _with_expectation(state: StudyState) -> Conclusion | None:
     return state.procedure.conclusion
 
 
+def _notes(state: StudyState) -> list[str]:
+    region, held = (
+        state.experiment.region,
+        [f"{name} = {value}" for name, value in state.experiment.held],
+    )
+    notes = [f"Held: {listing(held, 20)}."] if held else []
+    return [*notes, region.default_note] if region.moved_defaults and not state.closed else notes
+
+
 def status_of(state: StudyState) -> Status:
     procedure, space, conclusion = state.procedure, state.space, _with_expectation(state)
     waiting = [run.id for run in state.waiting]
@@ -69,5 +78,6 @@ def status_of(state: StudyState) -> Status:
         next_step=step,
         recipe=space.named(conclusion.moved(procedure.region) if conclusion else []),
         expected=conclusion.expected if conclusion else None,
+        notes=_notes(state),
         incomplete=[run.id for run in state.runs if "missing" in run.outcomes],
     )

@@ -1,6 +1,7 @@
 """All that a study knows, and the steps that move it on. No files are touched here."""
 
 import datetime
+import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._numeric import Floats
+from .._numeric import Floats, stream
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.space import FactorSpace
 from ..procedures.base import Procedure
 from ..procedures.blueprints import Blueprint
+from ..procedures.published import S3Procedure
 from ..results.record import Record
 from ..tabular.data import number_labels
 from .ledger import CONFIRMATION, Run, RunTable, State, analysed, coded_data, run_table, same_run
@@ -57,7 +59,10 @@ class StudyState:
 
     @property
     def waiting(self) -> list[Run]:
-        return [run for run in self.runs if run.state is State.PENDING]
+        """In the order of making, which keeps each setup together."""
+        return sorted(
+            (run for run in self.runs if run.state is State.PENDING), key=lambda run: run.setup
+        )
 
     @property
     def ready(self) -> bool:
@@ -92,6 +97,18 @@ class StudyState:
             self.procedure.data = data[data.round <= self.closed]
             self.procedure.advance(new)
             self.closed += 1
+            self._dial_recipe()
+
+    def _dial_recipe(self) -> None:
+        """The published procedure finds an exact optimum. A person must be able to set it."""
+        conclusion = self.procedure.conclusion
+        if (
+            isinstance(self.procedure, S3Procedure)
+            and conclusion
+            and conclusion.optimum is not None
+        ):
+            dialled = self.experiment.region.near(conclusion.optimum[None], stream(0))[0][0]
+            self.procedure.conclusion = replace(conclusion, optimum=dialled)
 
     def load_data(self) -> None:
         self.procedure.data = coded_data(analysed(self.runs, self.closed), self.experiment)
@@ -139,6 +156,7 @@ class StudyState:
             self.closed -= 1
         elif procedure.done:
             procedure.conclude()
+            self._dial_recipe()
 
     def keep(self, positions: list[int]) -> None:
         if any(run.stage == CONFIRMATION for run in self.runs):
@@ -174,7 +192,8 @@ class StudyState:
 
     def log(self, event: str, **details: object) -> None:
         now = datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")
-        self.history.append({"event": event, "round": self.closed + 1, "time": now, **details})
+        entry = {"event": event, "round": self.closed + 1, "time": now, **details}
+        self.history.append(json.loads(json.dumps(entry)))  # As it will come back from the file.
 
     def snapshot(self) -> Record:
         """For results and reports."""

@@ -27,6 +27,7 @@ class Status:
     recipe: list[str]  # The factors that the optimum moves. The others are at their defaults.
     expected: dict[str, dict[str, float]] | None  # ``at_optimum``, by response.
     incomplete: list[int]  # Measured runs that still lack a response.
+    notes: list[str]
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -50,6 +51,7 @@ class Status:
         lines += [
             f"Expected {name}: {promise(row)}." for name, row in (self.expected or {}).items()
         ]
+        lines += self.notes
         if self.incomplete:
             lines.append(f"Some responses are missing for run {listing(self.incomplete)}.")
         return "\n".join([*lines, f"Next: {self.next_step}"])

@@ -1,6 +1,6 @@
 """Ask and tell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,15 @@ import pandas as pd
 from .. import _checks
 from .._files import FilePath
 from .._text import check_text
-from ..errors import InputError, StudyError
+from ..errors import InputError, StudyError, warn
+from ..experiment.factors import Factor
+from ..experiment.kinds import Value
 from ..render.report import write_report
 from ..results.bayes import BayesResults
 from ..results.published import S3Results
 from ..results.report import unfinished
 from ..tabular.read import Source, read_table
+from . import course
 from .driver import Function, drive
 from .filled import Permissions, SheetReader
 from .keeper import Keeper
@@ -55,7 +58,7 @@ class BaseStudy:
 
     @property
     def history(self) -> list[dict[str, Any]]:
-        """Corrections with their old values, kept factors and early stops, oldest first."""
+        """Corrections with their old values, kept factors, early stops and changes of course, oldest first."""
         return [dict(event) for event in self.keeper.refreshed().history]
 
     def status(self) -> Status:
@@ -157,6 +160,40 @@ class BaseStudy:
         self.keeper.settled()
         with self.keeper.change() as state:
             state.stop_screening()
+
+    def extend(self, runs: int, rounds: int = 1, *, setups: int | None = None) -> None:
+        """Add runs, in further rounds, also to a finished study. Confirmation runs then count as
+        data. An ``S3`` study goes on under ``BayesS3``.
+
+        ``setups`` is how many more the hard-to-change factors may have: by default, in proportion.
+        """
+        rounds = _checks.count("rounds", rounds)
+        runs = _checks.count("runs", runs, rounds)
+        setups = None if setups is None else _checks.count("setups", setups, rounds)
+        self._change_course(lambda state: course.extend(state, runs, rounds, setups))
+
+    def change(self, factor: Factor | Sequence[Factor]) -> None:
+        """Replace the factor of this name: a wider or narrower range, more or fewer levels. A new
+        name adds a factor, which was at its default in all earlier runs."""
+        factors: list = list(factor) if isinstance(factor, list | tuple) else [factor]
+        if not all(isinstance(item, Factor) for item in factors):
+            raise _checks.refusal("factor", "a Factor, or a list of them", factor)
+        self._change_course(
+            lambda state: [note for f in factors for note in course.change(state, f)]
+        )
+
+    def hold(self, values: Mapping[str, Value | None]) -> None:
+        """Keep factors at these values from now on. ``None`` lets one vary again."""
+        if not isinstance(values, Mapping):
+            raise _checks.refusal("values", "a dict of values by factor name", values)
+        self._change_course(lambda state: course.hold(state, values))
+
+    def _change_course(self, step: Callable[[StudyState], list[str]]) -> None:
+        self.keeper.settled()
+        with self.keeper.change() as state:
+            notes = step(state)
+        for note in notes:
+            warn(note)
 
     def confirm(self, n: int = 3, path: FilePath | None = None) -> pd.DataFrame:
         """A sheet of runs at the recommended setting, outside the budget.

@@ -8,6 +8,7 @@ from .._numeric import Floats
 from .terms import Quadratic
 
 RIDGE_RATIO = 0.05
+_ERRORS = 3  # Standard errors within which an eigenvalue may be zero.
 
 
 class Shape(NamedTuple):
@@ -15,21 +16,43 @@ class Shape(NamedTuple):
     stationary: Floats
     eigenvalues: Floats
     eigenvectors: Floats
+    rising: Floats | None = None
 
 
-def canonical_analysis(surface: Quadratic) -> Shape:
+def canonical_analysis(surface: Quadratic, curvatures: Floats | None = None) -> Shape:
     """Classify the surface by its eigenvalues, largest first.
 
     One under ``RIDGE_RATIO`` of the largest in size makes a ridge, unless the others have both
-    signs. Along an exactly flat axis the point given is the one nearest the centre.
+    signs. Along an exactly flat axis the point given is the one nearest the centre. An
+    eigenvalue that the drawn ``curvatures`` cannot tell from zero counts as small too, if it is
+    what sends the point outside the box.
     """
     values, vectors = np.linalg.eigh(surface.curvature)
     values, vectors = values[::-1], vectors[:, ::-1]
     largest = np.abs(values).max()
     if largest <= 1e-10 * np.abs(surface.linear).max():
         return Shape("plane", np.full(len(values), np.nan), values, vectors)
-    stationary = -np.linalg.pinv(surface.curvature, rcond=1e-10) @ surface.linear / 2
-    strong = values[np.abs(values) >= RIDGE_RATIO * largest]
+    slopes = surface.linear @ vectors
+    along = np.divide(
+        -slopes / 2, values, out=np.zeros(len(values)), where=np.abs(values) > 1e-10 * largest
+    )
+    outside = np.abs(along[:, None] * vectors.T).max(axis=1) > 1
+    unclear = np.zeros(len(values), dtype=bool)
+    if curvatures is not None:
+        unclear = np.abs(values) < _ERRORS * np.einsum(
+            "ia,dij,ja->da", vectors, curvatures, vectors
+        ).std(axis=0)
+    weak = (np.abs(values) < RIDGE_RATIO * largest) | (unclear & outside)
+    if weak.all():
+        return Shape("plane", np.full(len(values), np.nan), values, vectors)
+    stationary, strong = vectors @ along, values[~weak]
+    # The surface climbs along a weak axis unless it turns within the box.
+    open_ = weak & (outside | (along == 0)) & (np.abs(slopes) > RIDGE_RATIO * largest)
+    if open_.any() and strong[0] * strong[-1] > 0:
+        rising = vectors[:, open_] @ slopes[open_]
+        return Shape(
+            "ridge", vectors @ (along * ~open_), values, vectors, rising / np.linalg.norm(rising)
+        )
     if strong[0] > 0 > strong[-1]:
         kind = "saddle"
     elif len(strong) < len(values):

@@ -38,6 +38,18 @@ class Projection:
         self.rank += 1
         return True
 
+    def trial(self, columns: list[int]) -> tuple[float, int]:
+        """The fall in the residual sum of squares, and the rise in rank, from these columns."""
+        gain, directions = 0.0, list[Floats]()
+        for column in columns:
+            direction = self._rows[column]
+            for earlier in directions:
+                direction = direction - (earlier @ direction) * earlier
+            if (norm := direction @ direction) > self._floor[column]:
+                directions.append(direction / norm**0.5)
+                gain += float(directions[-1] @ self._rows[-1]) ** 2
+        return gain, len(directions)
+
     def gains(self) -> Floats:
         """The fall in the residual sum of squares that each column would bring."""
         rows = self._rows[:-1]

@@ -1,6 +1,6 @@
 """Terms of a second-order model, and the polynomial that they add up to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -53,6 +53,26 @@ class Quadratic:
             else:
                 upper[place[term[0]], place[term[1]]] += coef
         return cls(constant, linear, (upper + upper.T) / 2)
+
+    @classmethod
+    def through(
+        cls, function: Callable[[Floats], Floats], at: Floats, factors: Sequence[int]
+    ) -> "Quadratic":
+        """Read off a function that is quadratic in ``factors``, with the rest set as in ``at``.
+
+        If it gives draws by points, each field has a leading axis for the draws.
+        """
+        k, (a, b) = len(factors), np.triu_indices(len(factors), 1)
+        unit, points = np.eye(k), np.tile(at, (1 + 2 * len(factors) + len(a), 1))
+        points[:, factors] = np.vstack([np.zeros(k), unit, -unit, unit[a] + unit[b]])
+        centre, up, down, both = np.split(function(points), [1, 1 + k, 1 + 2 * k], axis=-1)
+        curvature = ((up + down) / 2 - centre)[..., None] * unit
+        curvature[..., a, b] = curvature[..., b, a] = (both - up[..., a] - up[..., b] + centre) / 2
+        noise = 1e-12 * np.abs(up).max()  # What is zero must not come out as a rounding error.
+        linear, curvature = (
+            np.where(np.abs(v) > noise, v, 0.0) for v in ((up - down) / 2, curvature)
+        )
+        return cls(np.take(centre, 0, axis=-1), linear, curvature)
 
     def __call__(self, x: Floats) -> Floats:
         return self.constant + np.sum((self.linear + x @ self.curvature) * x, axis=-1)

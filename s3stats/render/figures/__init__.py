@@ -12,6 +12,8 @@ PAINTERS: dict[type, Callable[..., Figure]] = {
     charts.Scores: screening.scores,
     charts.Correlations: screening.correlations,
     charts.Intervals: surface.intervals,
+    charts.Plot: surface.plot,
+    charts.Ternary: surface.ternary,
     charts.Residuals: surface.residuals,
     charts.Contour: surface.contour,
     charts.Profiles: surface.profiles,

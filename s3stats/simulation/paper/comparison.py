@@ -15,6 +15,7 @@ from ...render.words import show
 from .bench import Entry
 
 _FAR = 3  # Standard errors.
+_LEAST_REPS = 5
 # Extremes and counts of wins depend on the number of replications, and times on the machine.
 _NOT_COMPARABLE = "won|max_negative|worst|seconds|time ratio|s0"
 
@@ -36,8 +37,18 @@ def compare(name: str, entries: list[Entry], paper_reps: int) -> pd.DataFrame:
     error = table["se"] * np.sqrt(1 + table["reps"] / paper_reps)
     z = np.sign(table["ours"] - table["published"]) * (beyond_rounding / error).fillna(0)
     table["z"] = z.mask(table["measure"].str.contains(_NOT_COMPARABLE) | table["se"].isna())
-    verdicts = [table["ours"].isna(), table["z"].isna(), table["z"].abs() > _FAR]
-    table["verdict"] = np.select(verdicts, ["not run", "not judged", "differs"], "agrees")
+    # A standard error from a few replications may be nil by luck, or too wide to show anything.
+    scale = table["published"].abs().groupby(table["measure"]).transform("mean") + digit
+    vague = (_FAR * error > scale) & (table["z"].abs() <= _FAR)
+    lucky = (table["se"] == 0) & (beyond_rounding > 0)
+    unclear = (vague | lucky | (table["reps"] < _LEAST_REPS)) & (table["reps"] < paper_reps)
+    verdicts = {
+        "not run": table["ours"].isna(),
+        "not judged": table["z"].isna(),
+        "too few replications": unclear,
+        "differs": table["z"].abs() > _FAR,
+    }
+    table["verdict"] = np.select(list(verdicts.values()), list(verdicts), "agrees")
     return table.astype({"reps": "Int64"})
 
 
@@ -61,7 +72,8 @@ class Reproduction:
             numbers["z"] = [show(value) for value in self.table["z"].round(1)]
             notes.append(
                 "z is the difference beyond rounding, in standard errors of both studies. Past "
-                f"{_FAR} the two differ. Times, extremes and counts of wins are not judged."
+                f"{_FAR} the two differ. Times, extremes and counts of wins are not judged. "
+                "With too few replications, the standard error cannot tell either way."
             )
         return Summary(self.title, [Table("", self.table.assign(**numbers))], notes)
 

@@ -1,0 +1,132 @@
+"""The runs of a Bayesian round: a first one that is spread out, and later ones that are aimed.
+
+``setups`` gives each run's group. The runs of a group share their hard-to-change settings.
+"""
+
+import numpy as np
+
+from .._numeric import Floats, Ints, Mask
+from ..designs.criteria import Criterion
+from ..designs.exchange import exchange, random_signs
+from ..designs.levels import balanced_levels
+from ..experiment.region import Region
+from ..posterior.planning import plan_runs
+from ..posterior.targeting import Targeting
+from .candidates import candidates
+from .outlook import Outlook
+
+_DEEPEST, _SHALLOWEST = 0.0, 0.7  # How far from the centre a setting that is pulled inside ends up.
+T = dict(inside=1.6, broad=0.3, whole=0.3, part=0.2)
+
+
+def first_round(
+    region: Region, earlier: Floats, setups: Ints, curved: bool, rng: np.random.Generator
+) -> Floats:
+    n, hard = len(setups), region.hard & region.free
+    x, easy = _spread(region, earlier, n, curved, rng), np.flatnonzero(~hard).tolist()
+    if hard.any():
+        anchors = region.settle(_spread(region, earlier, setups.max() + 1, curved, rng, hard), rng)
+        x = _spread(region, earlier, n, curved, rng, ~hard, anchors[setups])
+    x = region.settle(x, rng, easy)
+    for _ in range(10):  # With few possible runs, the same one can come up twice.
+        again = ~_first_of_its_kind(x, earlier)
+        if not again.any():
+            break
+        x[again] = region.settle(
+            np.where(hard, x[again], region.scatter(rng, again.sum(), 0.5)), rng, easy
+        )
+    return x
+
+
+def _spread(
+    region: Region,
+    earlier: Floats,
+    n: int,
+    curved: bool,
+    rng: np.random.Generator,
+    chosen: Mask | None = None,
+    given: Floats | None = None,
+) -> Floats:
+    """Near-orthogonal signs, some pulled inside, and balanced levels, for the chosen factors."""
+    chosen = region.free if chosen is None else chosen & region.free
+    x = np.tile(region.default, (n, 1)) if given is None else given.copy()
+    signed, many = chosen & ~region.many, np.flatnonzero(chosen & region.many).tolist()
+    seen = signed | (~region.many & np.ptp(x, axis=0).astype(bool))
+    if signed.any():
+        start = np.where(signed, random_signs(rng, n, len(region)), np.where(x < 0, -1.0, 1.0))
+        signs = exchange(start[:, seen], Criterion("ues2"), earlier[:, seen], signed[seen])[
+            :, signed[seen]
+        ]
+        inside = _inside(rng, signs.shape, len(region), curved) & ~region.two_level[signed]
+        signs = signs * np.where(inside, rng.uniform(_DEEPEST, _SHALLOWEST, signs.shape), 1)
+        low, high = region.low[signed], region.high[signed]
+        x[:, signed] = np.where(
+            signs == -1, low, np.where(signs == 1, high, low + (signs + 1) / 2 * (high - low))
+        )
+    for j in many:
+        others = np.hstack([np.sign(x[:, seen]), x[:, region.many & (np.ptp(x, axis=0) > 0)]])
+        x[:, j] = balanced_levels(region.options(j, 2), others, earlier[:, j], rng)
+    return x
+
+
+def _inside(rng: np.random.Generator, shape: tuple[int, ...], p: int, curved: bool) -> Mask:
+    """Inside settings cost power to screen, so their share grows with the runs for each factor."""
+    share = T["inside"] * np.clip(shape[0] / p - 0.3, 0.15, 1.5) if curved else 0.0
+    whole = rng.permutation(shape[0]) < round(T["whole"] * share * shape[0])
+    return whole[:, None] | (rng.random(shape) < T["part"] * share)
+
+
+def _first_of_its_kind(x: Floats, earlier: Floats) -> Mask:
+    first = np.unique(np.vstack([earlier, x]) + 0.0, axis=0, return_index=True)[1]
+    return np.isin(np.arange(len(x)) + len(earlier), first)
+
+
+def later_round(
+    outlook: Outlook, earlier: Floats, setups: Ints, rng: np.random.Generator
+) -> Floats:
+    region, n = outlook.experiment.region, len(setups)
+    pool, hard = candidates(outlook, earlier, rng), region.hard & region.free
+    if not hard.any():
+        broad = _broad_runs(outlook, n, rng)
+        return np.vstack(
+            [
+                broad,
+                _aimed(outlook, pool, earlier, broad, np.ones((n - len(broad), len(pool)), bool)),
+            ]
+        )
+    anchors = _aimed(outlook, pool, earlier, pool[:0], np.ones((setups.max() + 1, len(pool)), bool))
+    group = np.arange(len(pool)) % len(anchors)
+    pool, fine = region.near(
+        np.where(hard, anchors[group], pool), rng, np.flatnonzero(~hard).tolist()
+    )
+    pool = np.vstack([anchors, pool[fine]])
+    fitting = (pool[:, hard] == anchors[:, None, hard]).all(axis=2)
+    in_turn = np.argsort(np.arange(n) - np.searchsorted(setups, setups), kind="stable")
+    return _aimed(outlook, pool, earlier, pool[:0], fitting[setups[in_turn]])[np.argsort(in_turn)]
+
+
+def _broad_runs(outlook: Outlook, n: int, rng: np.random.Generator) -> Floats:
+    """As far as a quadratic holds, runs where it is least certain say most about every setting."""
+    region, belief = outlook.experiment.region, outlook.lone
+    count = (
+        round(n * min((1 - belief.beyond_quadratic) / T["broad"], 1))
+        if belief and region.box
+        else 0
+    )
+    if not belief or not count:
+        return np.empty((0, len(region)))
+    return plan_runs(belief.polynomial, region, min(count, n), rng)
+
+
+def _aimed(outlook: Outlook, pool: Floats, earlier: Floats, planned: Floats, open_: Mask) -> Floats:
+    """One run for each row of ``open_``, which marks its candidates. Repeats are a last resort."""
+    points = np.vstack([pool, planned])
+    true, noisy = outlook.merit(points)
+    targeting = Targeting(true, np.mean((noisy - true) ** 2, axis=0) / 2)
+    targeting.assume(np.arange(len(pool), len(points)))
+    fresh, chosen = _first_of_its_kind(pool, np.vstack([earlier, planned])), []
+    for row in open_:
+        allowed = row & fresh if (row & fresh).any() else row
+        chosen.append(targeting.choose(np.pad(allowed, (0, len(planned)))))
+        fresh[chosen[-1]] = False
+    return pool[chosen]

@@ -1,0 +1,194 @@
+"""The fitted models as plain data, from which ``render/assets/model.js`` predicts."""
+
+import base64
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .._numeric import Floats, Term
+from ..experiment.constraints import Exclusion, Mixture, Rule
+from ..experiment.kinds import Range
+from ..experiment.responses import goal_of
+from ..posterior.belief import FlexibleBelief
+from ..posterior.paths import LEVELS_APART
+from ..posterior.warps import OFFSETS, REACH, SIDES
+from .analysis import Analysis
+from .charts import axis_label
+from .effects import strongest
+from .fit import Fit
+from .least_squares import LeastSquaresFit
+from .posterior import PosteriorFit
+
+Plain = dict[str, object]
+_SAMPLE = 200  # Draws behind the bands of a plain quadratic.
+_DELICATE = 300  # Weights beyond this cancel each other, so they need all their digits.
+
+
+def profiler_model(analysis: Analysis) -> Plain:
+    experiment, recipe = analysis.experiment, analysis.recipe
+    every = replace(analysis, focus=None)
+    space, region = experiment.space, experiment.region
+    shown = list(
+        dict.fromkeys([*strongest(every), *analysis.moved, *region.linked(analysis.moved)])
+    )
+    blended = [
+        j for rule in region.mixtures if set(rule.columns) & set(shown) for j in rule.columns
+    ]
+    shown = list(dict.fromkeys([*blended, *shown]))
+    return {
+        "factors": [_factor(analysis, j) for j in range(len(space))],
+        "recipe": space.decode(recipe).tolist(),
+        "shown": shown,
+        "rules": list(map(_rule, region.rules)),
+        "responses": [_response(fit, shown, recipe) for fit in analysis.shown],
+        "scored": analysis.focus is None and analysis.desirability(recipe[None]) is not None,
+        "caveat": "This is the least-squares surface, which tends to flatter the recipe."
+        if analysis.forecasts
+        else "",
+    }
+
+
+def _factor(analysis: Analysis, j: int) -> Plain:
+    space = analysis.experiment.space
+    factor, kind = space.factors[j], space.kinds[j]
+    return {
+        "name": factor.name,
+        "unit": factor.unit or "",
+        "span": [space.low[j], space.high[j]],
+        "logCoded": space.spans[j].scale == "log",
+        "low": kind.low,
+        "high": kind.high,
+        "log": kind.log,
+        "step": factor.step or 0,
+        "decimals": kind.decimals if isinstance(kind, Range) else 0,
+        "options": None if isinstance(kind, Range) else kind.options(2).tolist(),
+        "labels": [str(label) for label in kind.labels],
+    }
+
+
+def _rule(rule: Rule) -> Plain:
+    common = {"text": str(rule.source), "columns": rule.columns}
+    if isinstance(rule, Exclusion):
+        return common | {"banned": [values.tolist() for values in rule.banned]}
+    numbers = {"weights": rule.weights.tolist(), "limit": rule.limit, "slack": rule.slack}
+    return common | numbers | {"equal": rule.equal, "mixture": isinstance(rule.source, Mixture)}
+
+
+def _response(fit: Fit, shown: list[int], recipe: Floats) -> Plain:
+    response = fit.sample.response
+    if isinstance(fit, LeastSquaresFit):
+        model = _least_squares(fit, recipe)
+    elif isinstance(fit, PosteriorFit) and isinstance(fit.belief, FlexibleBelief):
+        model = _flexible(fit.belief, shown, recipe)
+    else:
+        assert isinstance(fit, PosteriorFit)
+        model = _quadratic(fit, shown, recipe)
+    return {
+        "name": response.name,
+        "label": axis_label(response),
+        "goal": response.goal,
+        "wish": str(goal_of(response)),
+        "corners": [response.low, response.target, response.high],
+        "limits": [end if math.isfinite(end) else None for end in goal_of(response).limits],
+        "weight": response.weight,
+        "bounds": response.bounds or [None, None],
+        "seen": [fit.sample.y.min(), fit.sample.y.max()],
+        "model": model,
+    }
+
+
+def _packed(values: Floats, exact: bool = False) -> Plain:
+    """Row by row."""
+    raw = np.ascontiguousarray(values, "<f8" if exact else "<f4").tobytes()
+    return {"bits": 64 if exact else 32, "data": base64.b64encode(raw).decode()}
+
+
+def _least_squares(fit: LeastSquaresFit, recipe: Floats) -> Plain:
+    """The blocks' average is one more column, of ones."""
+    used, row = fit.estimable[: len(fit.basis.owner)], fit.rows(recipe[None])[0]
+    fold = (
+        np.eye(len(row))[:, : used.sum() + 1]
+        if len(row) > used.sum()
+        else np.eye(len(row), len(row) + 1)
+    )
+    fold[used.sum() :, -1] = row[used.sum() :]
+    covariance = np.nan_to_num(fit.covariance.to_numpy()[fit.estimable][:, fit.estimable])
+    values, vectors = np.linalg.eigh(fold.T @ covariance @ fold)
+    columns = [parts for parts, kept in zip(fit.basis.parts, used, strict=True) if kept]
+    return {
+        "kind": "normal",
+        "columns": [*columns, []],
+        "proportions": True,
+        "means": _packed(fit.coefs @ fold, exact=True),
+        "deviations": _packed(
+            (vectors * np.sqrt(values.clip(0))).T * np.nan_to_num(fit.multiplier(recipe[None]))
+        ),
+    }
+
+
+def _restricted(
+    terms: list[Term], shown: list[int], recipe: Floats
+) -> tuple[list[list[tuple[int, int]]], Floats]:
+    """The columns that are left when the other factors stay at the recipe, and the matrix that
+    takes coefficients to them."""
+    left = [tuple(j for j in term if j in shown) for term in terms]
+    place = {term: i for i, term in enumerate(dict.fromkeys(left))}
+    fold = np.zeros((len(terms), len(place)))
+    for i, term in enumerate(terms):
+        fold[i, place[left[i]]] = math.prod(recipe[j] for j in term if j not in shown)
+    return [[(j, 0) for j in term] for term in place], fold
+
+
+def _quadratic(fit: PosteriorFit, shown: list[int], recipe: Floats) -> Plain:
+    draws = fit.belief.polynomial.rescaled(fit.belief.centre, fit.belief.scale)
+    terms, sample = draws.surface_terms, draws[np.linspace(0, len(draws) - 1, _SAMPLE).astype(int)]
+    (columns, fold), means = (
+        _restricted(terms, shown, recipe),
+        np.array([draws.means[t] for t in terms]),
+    )
+    return {
+        "kind": "sample",
+        "columns": columns,
+        "means": _packed(means @ fold, exact=True),
+        "deviations": _packed((sample.matrix(terms) - means) @ fold),
+    }
+
+
+def _flexible(belief: FlexibleBelief, shown: list[int], recipe: Floats) -> Plain:
+    states, warps, paths = belief.states, belief.warps, belief.states.paths
+    waves, owner = paths.waves, paths.embedding.owner
+    columns, fold = _restricted(states.terms, shown, recipe)
+    exact = bool(np.abs([waves.mean_weights, waves.deviation_weights]).max() > _DELICATE)
+    levels, live = paths.embedding.levels[owner] > 0, waves.size > 0
+    used = np.arange(waves.theta.shape[1]) < waves.size[:, None]
+    return {
+        "kind": "mirrored",
+        "columns": columns,
+        "means": _packed(states.means @ fold),
+        "deviations": _packed(states.deviations @ fold),
+        "coordinates": np.column_stack(
+            [owner, np.where(levels, np.arange(len(owner)) - np.searchsorted(owner, owner), -1)]
+        ).tolist(),
+        "levelHeight": math.sqrt(LEVELS_APART / 2),
+        "levelMeans": _packed(paths.level_means[:, levels]),
+        "levelDeviations": _packed(paths.level_deviations[:, levels]),
+        "used": [
+            row[:size].tolist() for row, size in zip(waves.coordinates, waves.size, strict=True)
+        ],
+        "theta": _packed(waves.theta[used], exact),
+        "runs": _packed(waves.runs, exact),
+        "meanWeights": _packed(waves.mean_weights[live], exact),
+        "deviationWeights": _packed(waves.deviation_weights[live], exact),
+        "amplitude": _packed(waves.amplitude[live], exact),
+        "phases": _packed(waves.phases[live], exact),
+        "frequencies": _packed(waves.frequencies, exact),
+        "heights": _packed(waves.heights, exact),
+        "features": list(waves.frequencies.shape),
+        "warp": states.warp.tolist(),
+        "sigma": _packed(states.sigma),
+        "warps": list(zip(SIDES.tolist(), OFFSETS, warps.centre, warps.spread, strict=False)),
+        "reach": REACH,
+        "origin": belief.centre + belief.scale * warps.low,
+        "width": belief.scale * warps.width,
+    }

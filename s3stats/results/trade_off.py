@@ -1,0 +1,139 @@
+"""Goals that pull apart: other recipes, the Pareto front, and which goals conflict."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._numeric import Floats, Mask, stream
+from ..experiment.experiment import Experiment
+from ..experiment.kinds import Value
+from ..experiment.responses import Response, Responses, goal_of
+from ..surface.search import best_setting
+from .analysis import Analysis
+
+_POOL, _GENERATIONS, _MOST_ROWS = 800, 4, 60
+
+
+def other_experiment(
+    experiment: Experiment, response: Responses | None, hold: Mapping[str, Value] | None
+) -> Experiment:
+    """The given goals replace all the old ones. Limits alone replace only those of their names."""
+    responses = {r.name: r for r in experiment.responses}
+    if response is not None:
+        given = {}
+        for item in response if isinstance(response, list | tuple) else [response]:
+            name = _checks.choice(
+                "Each response", item.name if isinstance(item, Response) else item, responses
+            )
+            given[name] = item if isinstance(item, Response) else responses[name]
+        if any(goal_of(r).optimised for r in given.values()):
+            responses = {name: Response(name, "record") for name in responses}
+        responses |= given
+    if hold is not None and not isinstance(hold, Mapping | pd.Series):
+        raise _checks.refusal("hold", "a dict of values by factor name", hold)
+    held = {**dict(experiment.held), **({} if hold is None else dict(hold))}
+    return replace(experiment, responses=tuple(responses.values()), held=tuple(held.items()))
+
+
+def competing(analysis: Analysis) -> list[Response]:
+    """The responses that are optimised, and those with limits too if that makes fewer than two."""
+    known = [
+        r for r in analysis.experiment.responses if r.name in analysis.fits and r.goal != "record"
+    ]
+    optimised = [r for r in known if goal_of(r).optimised]
+    return optimised if len(optimised) > 1 else known
+
+
+def _margins(analysis: Analysis, responses: list[Response], x: Floats) -> Floats:
+    """Points by responses: how far each predicted mean is along its goal."""
+    progress = [goal_of(r).progress(analysis.forecast(r.name).mean(x)) for r in responses]
+    return np.reshape(progress, (len(responses), len(x))).T
+
+
+def _unbeaten(scores: Floats) -> Mask:
+    keep = np.ones(len(scores), dtype=bool)
+    for i in np.argsort(-scores.sum(axis=1), kind="stable"):
+        if keep[i]:
+            keep &= (scores > scores[i]).any(axis=1)
+            keep[i] = True
+    return keep
+
+
+def pareto(analysis: Analysis) -> pd.DataFrame:
+    """A front that is bred for a few generations, among settings that keep the other limits."""
+    experiment, rng, goals = analysis.experiment, stream(0), competing(analysis)
+    region, x = experiment.region, analysis.nearby(_POOL, rng)
+    limits = [
+        r
+        for r in experiment.responses
+        if r.goal == "limit" and r not in goals and r.name in analysis.fits
+    ]
+    movable = region.linked({*analysis.moved, *analysis.modelled})
+    for generation in range(_GENERATIONS + 1):
+        holding = (_margins(analysis, limits, x) >= 0).all(axis=1)
+        x = x[holding] if holding.any() else x
+        x = x[_unbeaten(_margins(analysis, goals, x))]
+        if generation < _GENERATIONS:
+            young, mates = (x[rng.integers(len(x), size=_POOL // 2)] for _ in range(2))
+            young = np.where(rng.random(young.shape) < 0.2, mates, young)
+            smooth = [j for j in movable if not region.two_level[j]]
+            young[:, smooth] += (
+                0.3 * rng.random((len(young), 1)) * rng.normal(size=(len(young), len(smooth)))
+            )
+            young, allowed = region.near(young, rng, movable)
+            x = np.vstack([x, young[allowed]])
+    scores = _margins(analysis, goals, x)
+    order = np.argsort(-scores[:, 0], kind="stable")
+    spread = order[np.linspace(0, len(x) - 1, _MOST_ROWS - len(goals) - 1).astype(int)]
+    x = x[order[np.isin(order, [0, *spread, *scores.argmax(axis=0)])]]
+    table = experiment.space.frame(experiment.space.decode(x))
+    table = pd.concat(
+        [table, pd.DataFrame({name: analysis.forecast(name).mean(x) for name in analysis.fits})],
+        axis=1,
+    )
+    overall = analysis.desirability(x)
+    return (
+        table if overall is None or "desirability" in table else table.assign(desirability=overall)
+    )
+
+
+def unmet(analysis: Analysis) -> list[Response]:
+    """The responses whose predicted mean at the recipe is outside their limits."""
+    limited = _limited(analysis)
+    margins = _margins(analysis, limited, analysis.recipe[None])[0]
+    return [r for r, margin in zip(limited, margins, strict=True) if margin < 0]
+
+
+def _limited(analysis: Analysis) -> list[Response]:
+    return [
+        r for r in analysis.experiment.responses if r.name in analysis.fits and goal_of(r).limited
+    ]
+
+
+def conflict(analysis: Analysis) -> list[Response]:
+    """The fewest responses, up to three, that no setting is predicted to satisfy together."""
+    missed, region = unmet(analysis), analysis.experiment.region
+    starts, movable = (
+        analysis.nearby(300, stream(0)),
+        region.linked({*analysis.moved, *analysis.modelled}),
+    )
+    limited = _limited(analysis)
+    margins = _margins(analysis, limited, starts)
+    groups = (group for size in (1, 2, 3) for group in combinations(range(len(limited)), size))
+    for group in [*groups, range(len(limited))] if missed else []:
+        responses, spread = [limited[i] for i in group], margins[:, group].std(axis=0) + 1e-300
+        if (margins[:, group] >= 0).all(axis=1).any():
+            continue
+
+        def worst(
+            x: Floats, responses: list[Response] = responses, spread: Floats = spread
+        ) -> Floats:
+            return (_margins(analysis, responses, x) / spread).min(axis=1)
+
+        if worst(best_setting(worst, region, movable, starts, stream(0))[None])[0] < 0:
+            return responses
+    return []

@@ -86,7 +86,8 @@ def _edited(name: str, factors: "list[Factor]", edits: dict[str, Any]) -> "Facto
     if old is None and "default" not in edits:
         hint = suggestion(name, [factor.name for factor in factors])
         raise InputError(
-            f"There is no factor named {name!r}.{hint} To add it, give its --default: where it was in all earlier runs."
+            f"There is no factor named {name!r}.{hint} To add it, give its --default: where it "
+            "was in all earlier runs."
         )
     fields: dict[str, Any] = {"name": name} if old is None else old
     added, dropped = edits.pop("added", ()), edits.pop("dropped", ())

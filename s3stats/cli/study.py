@@ -106,7 +106,8 @@ def init(
     kinds = zip(described.space.names, described.space.kinds, strict=True)
     levels = [f"{name} ({kind})" for name, kind in kinds if kind.labels]
     echo(
-        f"Started {study}: {goal_text(described)}, by {type(model).__name__} with seed {begun.seed}."
+        f"Started {study}: {goal_text(described)}, by {type(model).__name__} with seed "
+        f"{begun.seed}."
     )
     if model.method == "s3" and not any(factor.direction for factor in model.factors):
         echo(

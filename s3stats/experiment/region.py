@@ -78,7 +78,10 @@ class Region:
     def default_note(self) -> str:
         values = self.space.values(self._default)
         moves = (f"{self.space.names[j]} = {values[j]}" for j in self.moved_defaults)
-        return f"The defaults break a constraint, so they moved to the nearest allowed setting: {_checks.listing(moves, 20)}."
+        return (
+            "The defaults break a constraint, so they moved to the nearest allowed setting: "
+            f"{_checks.listing(moves, 20)}."
+        )
 
     def options(self, j: int, most: int) -> Floats:
         """Coded settings of one factor: all that are listed, or ``most`` evenly spread."""

@@ -132,7 +132,8 @@ def design(
         raise InputError("balanced=True needs criterion='es2'.")
     if n * p * (n + p) > MAX_WORK:
         raise InputError(
-            f"{n:,} runs of {p:,} factors are past the limit: runs × factors × (runs + factors) may be {MAX_WORK:.0e}."
+            f"{n:,} runs of {p:,} factors are past the limit: runs × factors × (runs + factors) "
+            f"may be {MAX_WORK:.0e}."
         )
     if Region(space).many.any():
         raise InputError("A two-level design cannot take a factor with more levels. Use BayesS3.")

@@ -171,7 +171,8 @@ def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _F
     beyond = [words for words in experiment.beyond_the_paper if words != "hard-to-change factors"]
     if beyond or data.setup.any():
         raise InputError(
-            f"method={method!r} does not provide for {' or '.join(beyond) or 'whole plots'}. Use method='bayes'."
+            f"method={method!r} does not provide for {' or '.join(beyond) or 'whole plots'}. Use "
+            "method='bayes'."
         )
     found, wavering = oneshot.select_steadily(
         method, data.x, data.y, indicators(data.batch), stream(seed), **options
@@ -180,7 +181,8 @@ def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _F
     if wavering:
         notes.append(
             "The selection is unstable: with other folds for the cross-validation, "
-            f"{_checks.listing(experiment.space.named(wavering))} come and go. Trust only the rest, or use the method 'bayes'."
+            f"{_checks.listing(experiment.space.named(wavering))} come and go. Trust only the "
+            "rest, or use the method 'bayes'."
         )
         warn(notes[0])
     unit = 1.0 if method in oneshot.UNITLESS else standardize(data.y)[1]

@@ -104,7 +104,8 @@ class ResponseSurface:
         ):
             if self._runs.experiment.region.two_level[j]:
                 raise InputError(
-                    f"{space.names[j]!r} has two levels, or levels in no order, so it has no square."
+                    f"{space.names[j]!r} has two levels, or levels in no order, so it has no "
+                    "square."
                 )
         for name, column in zip(
             self._runs.experiment.response_names, dataset.outcomes.T, strict=True

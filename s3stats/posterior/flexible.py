@@ -17,6 +17,8 @@ from .warps import Warps
 
 MAX_RUNS = 600
 ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256)
+# Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
+_NO_NOISE, _SAME_MISFIT = 0.02, 0.03
 _WORK = 5e9  # A posterior may take this many of the operations that ``_affordable`` counts.
 
 
@@ -54,13 +56,12 @@ def sample_flexible(
         draws = chains.draws(trace).without(many)
         active = draws.active | (scales[:, 1 : 1 + p] > 0)
         active[:, many] |= scales[:, 1 + p : 1 + p + many.sum()] > 0
-        convergence = compare_chains(active, np.log(draws.sigma), effort.chains)
+        misfit = np.log(draws.sigma + _NO_NOISE)
+        convergence = compare_chains(active, misfit, effort.chains, _SAME_MISFIT)
         if convergence.agreed or doubling == effort.doublings:
             break
-        stretches = [
-            stretches[-1],
-            chains.advance_states(effort.sweeps << doubling),
-        ]  # Older ones only warm up.
+        # Older stretches only warm up.
+        stretches = [stretches[-1], chains.advance_states(effort.sweeps << doubling)]
 
     if direction.any():
         draws, rows = draws.tilted(direction, rng)
@@ -107,7 +108,7 @@ class _ProcessChains(Chains):
         width = n + 1 + max(len(self.fits[0].columns), len(warps.responses))
         for _ in self.fits:
             scales = np.exp(centre) * (chance > 0)
-            scales[1 : 1 + p] *= self._likely(runs) * (scales[0] > 0) * prior.start
+            scales[1 : 1 + p] *= self._likely(runs) * (scales[0] > 0)
             process = Process(
                 x=np.ascontiguousarray(runs.x.T),
                 apart=np.where(many, LEVELS_APART, 0.0),

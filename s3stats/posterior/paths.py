@@ -1,4 +1,4 @@
-"""Draws of the Gaussian process and the random effects, as functions that can be evaluated anywhere.
+"""Draws of the Gaussian process and the random effects, as functions to evaluate anywhere.
 
 Each state of the chain gives a conditional mean and one deviation from it. The deviation is a
 prior draw, made of random Fourier features, less its own conditional mean (Matheron's rule).

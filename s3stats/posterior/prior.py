@@ -52,17 +52,16 @@ class Prior:
 class ScalePrior:
     """For the Gaussian process and the random effects. Pairs are a logarithm's mean and spread."""
 
-    process: float = 0.3
+    process: float = 0.4
     height: tuple[float, float] = (3.0, 1.8)  # τ
-    roughness: tuple[float, float] = (-0.8, 1.0)  # θ
+    roughness: tuple[float, float] = (-0.6, 1.0)  # θ
     inherited: float = 0.7  # The chance that a factor with a main effect is in the process,
     orphans: float = 0.5  # and the expected number of others.
     levels: float = 0.5  # The chance that a factor with many levels has an effect of its own,
     level_variance: tuple[float, float] = (1.5, 1.8)
     setup_variance: tuple[float, float] = (0.0, 1.5)
     warped: bool = True
-    crowded: tuple[int, float] = (3, 0.2)
-    start: float = 1.0
+    crowded: tuple[int, float] = (5, 0.4)
 
     def crowding(self, p: int) -> Floats:
         """A process in many factors looks like noise, and would take its place. So k of them cost

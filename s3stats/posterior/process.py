@@ -190,7 +190,7 @@ def _draw_warp(process: Process, rng: np.random.Generator) -> float:
 
 @inner_kernel
 def _evaluate(process: Process, first: int, count: int) -> None:
-    """The log posterior, but for each scale's own prior, under ``count`` warps from ``first`` on."""
+    """The log posterior, but for the scales' own priors, under ``count`` warps from ``first``."""
     work, n = process.work, len(process.work)
     _fill(process, 1.0)
     size = 0

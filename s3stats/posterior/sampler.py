@@ -125,10 +125,11 @@ def joined(traces: Sequence[Trace]) -> Trace:
 _UNCHECKED = Convergence(0, 0, np.nan, np.nan)
 
 
-def compare_chains(active: Mask, misfit: Floats, chains: int) -> Convergence:
+def compare_chains(active: Mask, misfit: Floats, chains: int, least: float = 1e-6) -> Convergence:
+    """``least`` is a difference in misfit that is too small to matter."""
     misfit = misfit.reshape(chains, -1)
     sweeps = misfit.shape[1]
-    within = misfit.var(axis=1, ddof=1).mean() + 1e-12
+    within = misfit.var(axis=1, ddof=1).mean() + least**2
     rhat = np.sqrt((sweeps - 1) / sweeps + misfit.mean(axis=1).var(ddof=1) / within)
     inclusion = active.reshape(chains, sweeps, -1).mean(axis=1)
     error = inclusion.std(axis=0, ddof=1).max() / np.sqrt(chains)

@@ -16,7 +16,8 @@ from .candidates import candidates
 from .outlook import Outlook
 
 _DEEPEST, _SHALLOWEST = 0.0, 0.7  # How far from the centre a setting that is pulled inside ends up.
-T = dict(inside=1.6, broad=0.3, whole=0.3, part=0.2)
+_WHOLE_RUNS, _SINGLE_SETTINGS = 0.48, 0.32  # The shares pulled inside, with 1.3 runs a factor.
+_ALL_BROAD = 0.3  # From this probability of a plain quadratic, no run is aimed.
 
 
 def first_round(
@@ -71,9 +72,9 @@ def _spread(
 
 def _inside(rng: np.random.Generator, shape: tuple[int, ...], p: int, curved: bool) -> Mask:
     """Inside settings cost power to screen, so their share grows with the runs for each factor."""
-    share = T["inside"] * np.clip(shape[0] / p - 0.3, 0.15, 1.5) if curved else 0.0
-    whole = rng.permutation(shape[0]) < round(T["whole"] * share * shape[0])
-    return whole[:, None] | (rng.random(shape) < T["part"] * share)
+    share = np.clip(shape[0] / p - 0.3, 0.15, 1.5) if curved else 0.0
+    whole = rng.permutation(shape[0]) < round(_WHOLE_RUNS * share * shape[0])
+    return whole[:, None] | (rng.random(shape) < _SINGLE_SETTINGS * share)
 
 
 def _first_of_its_kind(x: Floats, earlier: Floats) -> Mask:
@@ -88,12 +89,8 @@ def later_round(
     pool, hard = candidates(outlook, earlier, rng), region.hard & region.free
     if not hard.any():
         broad = _broad_runs(outlook, n, rng)
-        return np.vstack(
-            [
-                broad,
-                _aimed(outlook, pool, earlier, broad, np.ones((n - len(broad), len(pool)), bool)),
-            ]
-        )
+        anywhere = np.ones((n - len(broad), len(pool)), bool)
+        return np.vstack([broad, _aimed(outlook, pool, earlier, broad, anywhere)])
     anchors = _aimed(outlook, pool, earlier, pool[:0], np.ones((setups.max() + 1, len(pool)), bool))
     group = np.arange(len(pool)) % len(anchors)
     pool, fine = region.near(
@@ -108,11 +105,7 @@ def later_round(
 def _broad_runs(outlook: Outlook, n: int, rng: np.random.Generator) -> Floats:
     """As far as a quadratic holds, runs where it is least certain say most about every setting."""
     region, belief = outlook.experiment.region, outlook.lone
-    count = (
-        round(n * min((1 - belief.beyond_quadratic) / T["broad"], 1))
-        if belief and region.box
-        else 0
-    )
+    count = round(n * (1 - belief.beyond_quadratic) / _ALL_BROAD) if belief and region.box else 0
     if not belief or not count:
         return np.empty((0, len(region)))
     return plan_runs(belief.polynomial, region, min(count, n), rng)

@@ -7,7 +7,7 @@ from .outlook import Outlook
 
 _WIDE, _LOCAL, _LEADERS = 400, 300, 12
 _UNLIKELY_BELOW = 0.25
-T = dict(ends=1.0)
+_TO_AN_END = 0.3
 
 
 def candidates(
@@ -15,7 +15,7 @@ def candidates(
 ) -> Floats:
     """Corners and inside points, and then twice over, points near the most promising so far.
 
-    With ``screening``, unlikely factors go to a random end, so that none is dropped for good.
+    With ``screening``, unlikely factors often go to a random end, so that none is dropped for good.
     """
     region, inclusion = outlook.experiment.region, outlook.inclusion
 
@@ -23,7 +23,7 @@ def candidates(
         unlikely = (rng.random(x.shape) * _UNLIKELY_BELOW > inclusion) & ~region.many
         tied = region.linked(np.flatnonzero(inclusion > _UNLIKELY_BELOW).tolist())
         unlikely[:, tied] = False
-        unlikely &= rng.random(x.shape) < T["ends"]
+        unlikely &= rng.random(x.shape) < _TO_AN_END
         x = np.where(unlikely & screening, region.scatter(rng, len(x), 1.0), x)
         near, fine = region.near(x, rng)
         return near[fine] if fine.sum() > len(x) // 20 else region.settle(x[:30], rng)

@@ -21,8 +21,8 @@ class Profiler:
 
     def as_frame(self) -> str:
         """That page in a frame, to put inside another without touching its styles."""
-        style = "width:100%;height:40rem;border:0"
-        return f'<iframe title="Profiler" style="{style}" srcdoc="{html.escape(self.as_html())}"></iframe>'
+        style, page = "width:100%;height:40rem;border:0", html.escape(self.as_html())
+        return f'<iframe title="Profiler" style="{style}" srcdoc="{page}"></iframe>'
 
     def _repr_html_(self) -> str:
         return self.as_frame()

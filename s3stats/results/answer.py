@@ -146,8 +146,8 @@ def answer_notes(analysis: Analysis) -> list[str]:
         elif clash:
             cause = f"The goals cannot all be met: {' and '.join(clash)} conflict"
         notes.append(
-            f"{cause}. This is the nearest setting, and it misses on {listing(r.name for r in missed)}. "
-            "Relax a goal, or widen a range."
+            f"{cause}. This is the nearest setting, and it misses on "
+            f"{listing(r.name for r in missed)}. Relax a goal, or widen a range."
         )
     return notes + [note for fit in analysis.shown if (note := _impossible(analysis, fit.name))]
 
@@ -162,6 +162,7 @@ def _impossible(analysis: Analysis, name: str) -> str:
         return ""
     side = "negative" if mean < 0 else f"above {ceiling:g}"
     return (
-        f"The predicted {name}, {show(mean)}, is {side}, and no run was. If that is impossible, the "
-        "prediction is too good: give the response its bounds, or analyse it on another scale."
+        f"The predicted {name}, {show(mean)}, is {side}, and no run was. If that is impossible, "
+        "the prediction is too good: give the response its bounds, or analyse it on another "
+        "scale."
     )

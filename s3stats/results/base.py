@@ -115,7 +115,7 @@ class Results(ABC, Generic[FitType]):
 
     @property
     def desirability(self) -> float | None:
-        """Of the predicted means at the optimum; ``None`` if the goals have no ``low`` and ``high``."""
+        """Of the predicted means at the optimum; ``None`` where the goals define none."""
         best = self.analysis.best
         overall = None if best is None else self.analysis.desirability(best[None])
         return None if overall is None else float(overall[0])
@@ -170,13 +170,15 @@ class Results(ABC, Generic[FitType]):
         reach = 1.05 * np.maximum(np.abs(fit.sample.x).max(axis=0), 1)
         if outside := self._space.named(j for j in modelled if (np.abs(x[:, j]) > reach[j]).any()):
             warn(
-                f"The prediction extrapolates: {_checks.listing(outside)} is outside the range that was studied."
+                f"The prediction extrapolates: {_checks.listing(outside)} is outside the range "
+                "that was studied."
             )
         for rule in fit.region.mixtures:
             total = self._space.natural(x)[:, rule.columns].sum(axis=1)
             if set(rule.columns) & set(modelled) and (np.abs(total / rule.limit - 1) > 0.02).any():
                 warn(
-                    f"The prediction has no meaning where the mixture does not add up: {rule.source}."
+                    "The prediction has no meaning where the mixture does not add up: "
+                    f"{rule.source}."
                 )
         if fit.unassigned and (np.ptp(np.abs(x[:, fit.unassigned]), axis=1) > 1e-9).any():
             warn("The prediction depends on which factor is curved, and the runs cannot say.")
@@ -220,7 +222,9 @@ class Results(ABC, Generic[FitType]):
             if modelled
             else f"No effect stood out from the noise in {self.nobs} runs.",
             caution="",
-            next_step="Make a few runs at the recipe, and check that they fall within the interval.",
+            next_step=(
+                "Make a few runs at the recipe, and check that they fall within the interval."
+            ),
             summary=self.summary(),
             location=optimum_interval(analysis, 0.05, 200, stream(0)) if analysis.moved else None,
             sections=[],

@@ -77,7 +77,7 @@ class BayesResults(ScreenedResults[PosteriorFit]):
 
     @property
     def inclusion(self) -> pd.Series:
-        """By factor, the probability that it has any effect: the highest, with several responses."""
+        """By factor, the probability of any effect: with several responses, the highest."""
         chances = self.analysis.fit.belief.inclusion if self._apart else self._conclusion.inclusion
         return pd.Series(chances, self._space.names, name="inclusion", copy=True)
 
@@ -165,7 +165,10 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             facts |= {"R²": self.rsquared, "Noise sd": self.scale**0.5}
         facts |= {
             "Rounds": f"{len(self._procedure.rounds)}; {self._procedure.stop_reason}",
-            "Sampler": f"{chains.chains} chains of {chains.sweeps} sweeps, {'in' if chains.agreed else 'without'} agreement",
+            "Sampler": (
+                f"{chains.chains} chains of {chains.sweeps} sweeps, "
+                f"{'in' if chains.agreed else 'without'} agreement"
+            ),
             "Settings": f"budget = {self._procedure.settings.budget}, seed = {self.seed}",
             "Method": "this project's; it is not in the S³ paper",
         }
@@ -223,8 +226,8 @@ class BayesResults(ScreenedResults[PosteriorFit]):
                 else f"the result by about {self._prospect[0]:.0%} of its range"
             )
             notes.append(
-                f"The runs have not yet pinned the best setting down. More could be expected to improve {gain} "
-                "at most. To add some, extend the study (s3stats extend)."
+                "The runs have not yet pinned the best setting down. More could be expected to "
+                f"improve {gain} at most. To add some, extend the study (s3stats extend)."
             )
         if self.doubtful:
             notes.append(
@@ -236,7 +239,10 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     def _next_step(self) -> str:
         if self.analysis.best is None or self._prospect[1] or self.confirmation is not None:
             return super()._next_step()
-        return "Add a round of runs (s3stats extend), or confirm the recipe if it is good enough (s3stats confirm)."
+        return (
+            "Add a round of runs (s3stats extend), or confirm the recipe if it is good enough "
+            "(s3stats confirm)."
+        )
 
 
 def _shape_notes(fit: PosteriorFit) -> list[str]:
@@ -247,13 +253,13 @@ def _shape_notes(fit: PosteriorFit) -> list[str]:
         return notes
     if belief.process > _CLEAR:
         notes.append(
-            f"The surface of {fit.name} is not a quadratic. The recipe, predictions and plots allow for "
-            "that; the coefficients are only a sketch, so read the profiles."
+            f"The surface of {fit.name} is not a quadratic. The recipe, predictions and plots "
+            "allow for that; the coefficients are only a sketch, so read the profiles."
         )
     for side, words in ((1, "grow with it"), (-1, "shrink as it nears a ceiling")):
         if belief.leaning(side) > _CLEAR:
             notes.append(
-                f"A log-like scale fitted {fit.name} better: effects and noise {words}. All figures "
-                "are in its own units all the same."
+                f"A log-like scale fitted {fit.name} better: effects and noise {words}. All "
+                "figures are in its own units all the same."
             )
     return notes

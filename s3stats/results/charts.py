@@ -138,7 +138,8 @@ def contour(analysis: Analysis, x: str | None, y: str | None) -> charts.Contour:
     pair = (spare[:1] + given if x is None and y is not None else given + spare)[:2]
     if len(pair) < 2 or set(pair) & unfit:
         raise StudyError(
-            "A contour plot needs two continuous factors outside any mixture. Plot the profiles instead."
+            "A contour plot needs two continuous factors outside any mixture. Plot the profiles "
+            "instead."
         )
     size = 31
     points = np.tile(best, (size**2, 1))

@@ -242,7 +242,7 @@ class LeastSquaresFit(Fit):
 
     @cached_property
     def coef_draws(self) -> Floats:
-        """From the coefficients' t distribution, in opposite pairs. The first row is the estimate."""
+        """The estimate, and then opposite pairs from the coefficients' t distribution."""
         rng, df = stream(0), max(self.df_resid, 1)
         values, vectors = np.linalg.eigh(np.nan_to_num(self._covariance))
         errors = rng.normal(size=(_DRAWS // 2, len(values))) @ (

@@ -135,7 +135,8 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         )
         if self.selected:
             facts["Intervals"] = (
-                "least squares ignores the selection; the posterior, beyond the paper, allows for it"
+                "least squares ignores the selection; the posterior, beyond the paper, allows "
+                "for it"
             )
         coefficients = coefficient_table(self._fit, alpha)
         if posterior:
@@ -158,8 +159,9 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         if missed := [j for j in likely if j not in self._selected]:
             named = [f"{self._space.names[j]} ({inclusion[j]:.2f})" for j in missed]
             notes.append(
-                f"Eliminated, yet likely to be active by the posterior: {_checks.listing(named)}. S³ can lose "
-                "factors when effects differ in sign. To go on under BayesS3 with all the runs, extend the study."
+                f"Eliminated, yet likely to be active by the posterior: {_checks.listing(named)}. "
+                "S³ can lose factors when effects differ in sign. To go on under BayesS3 with "
+                "all the runs, extend the study."
             )
         clear = check["flipped"] & (inclusion[self._selected] > 0.5)
         if flipped := check.loc[clear, "factor"].tolist():

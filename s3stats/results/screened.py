@@ -106,7 +106,7 @@ class ScreenedResults(Results[FitType]):
     def compare(self, runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
         """New runs, with their responses, against an interval like that of ``at_optimum``.
 
-        With several responses there is a row for each that was measured, and a column that names it.
+        With several responses there is a row for each one measured, and a column to name it.
         """
         fits, tables = [fit for fit in self._posteriors if fit.name in runs], []
         if not fits:
@@ -133,10 +133,11 @@ class ScreenedResults(Results[FitType]):
             "to screen": self.n_stage1,
             "to optimise": self.n_stage2,
         }
+        parts = [f"{n} {words}" for words, n in counts.items() if n]
         facts: dict[str, object] = {
             "Goal": answer.goal_text(self.analysis.experiment),
             "Selected": f"{len(self.selected)} of {len(self._space)} factors",
-            "Runs": f"{self.nobs} ({', '.join(f'{n} {words}' for words, n in counts.items() if n)})",
+            "Runs": f"{self.nobs} ({', '.join(parts)})",
         }
         return facts | answer.predicted_facts(self.analysis)
 
@@ -158,7 +159,8 @@ class ScreenedResults(Results[FitType]):
         notes, record = [], self.record
         if not any(np.ptp(fit.sample.y) for fit in self._posteriors):
             notes.append(
-                f"The response never varied: it was {show(float(self._posteriors[0].sample.y[0]))} every time."
+                "The response never varied: it was "
+                f"{show(float(self._posteriors[0].sample.y[0]))} every time."
             )
         elif not self.selected:
             notes.append("No factor was selected: none stood out from the noise in these runs.")
@@ -204,19 +206,26 @@ class ScreenedResults(Results[FitType]):
             f"{self._space.names[k]} ({'high' if side > 0 else 'low'})" for k, side in ends.items()
         ]
         return [
-            f"The response is still improving at the end of the range of {_checks.listing(places)}. If "
-            f"you can go further, add runs and widen it: s3stats extend STUDY {max(self.nobs // 4, 6)}, then "
-            f"s3stats change STUDY {shlex.quote(name)} {flag} {wider:.6g}"
+            "The response is still improving at the end of the range of "
+            f"{_checks.listing(places)}. If you can go further, add runs and widen it: s3stats "
+            f"extend STUDY {max(self.nobs // 4, 6)}, then s3stats change STUDY "
+            f"{shlex.quote(name)} {flag} {wider:.6g}"
         ]
 
     def _next_step(self) -> str:
         if self.analysis.best is None or self.looks_like_noise:
-            return "Add runs (s3stats extend), widen the ranges (s3stats change), or measure more precisely."
+            return (
+                "Add runs (s3stats extend), widen the ranges (s3stats change), or measure more "
+                "precisely."
+            )
         if self.confirmation is None:
             return "Confirm the recipe with a few runs (s3stats confirm), and tell their results."
         if self.confirmation["inside"].mean() >= 0.75:
             return "The confirmation runs bear the prediction out. Use the recipe."
-        return "The confirmation runs missed the prediction. Add runs (s3stats extend): the model will then use them too."
+        return (
+            "The confirmation runs missed the prediction. Add runs (s3stats extend): the model "
+            "will then use them too."
+        )
 
     def _findings(self) -> report.Findings:
         factors, selected = len(self._space), _checks.listing(self.selected, 20)

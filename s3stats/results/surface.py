@@ -63,7 +63,7 @@ class LeastSquaresMembers:
         return self.analysis.fit.outliers(alpha)
 
     def transform(self) -> Transform:
-        """Box and Cox's ``power``, its ``lower`` and ``upper`` ends, one ``suggested``, and ``advice``."""
+        """Box and Cox's ``power``, ``lower`` and ``upper``, the ``suggested`` one, and advice."""
         return transform(self.analysis.fit)
 
     def plot_transform(self, ax: Axes | None = None) -> Figure:
@@ -79,7 +79,8 @@ class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
         self._facts = facts
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.nobs} runs, {len(self.analysis.modelled)} factors modelled>"
+        count = len(self.analysis.modelled)
+        return f"<{type(self).__name__}: {self.nobs} runs, {count} factors modelled>"
 
     def conf_int(self, alpha: float = 0.05, method: str = "ols") -> pd.DataFrame:
         _checks.choice("method", method, ("ols",))
@@ -138,14 +139,15 @@ class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
         if isinstance(fit, SplitPlotFit):
             if min(fit.model.dfs) < 1:
                 notes.append(
-                    "The terms use up the whole plots, or the runs within them, so the two variances "
-                    "cannot be told apart. Fit fewer terms before you trust any test."
+                    "The terms use up the whole plots, or the runs within them, so the two "
+                    "variances cannot be told apart. Fit fewer terms before you trust any test."
                 )
         elif slow := seldom_changed(fit):
             notes.append(
-                f"The run order looks like a split plot: {_checks.listing(fit.space.named(slow))} stayed put for groups "
-                "of runs. If they were not reset for each run, their p-values are too small and the "
-                "others' too large. Label the groups in a column, and give it as whole_plot."
+                f"The run order looks like a split plot: {_checks.listing(fit.space.named(slow))} "
+                "stayed put for groups of runs. If they were not reset for each run, their "
+                "p-values are too small and the others' too large. Label the groups in a column, "
+                "and give it as whole_plot."
             )
         with suppress(StudyError):
             if (

@@ -91,8 +91,8 @@ def _curvature(fit: LeastSquaresFit) -> str:
     return (
         f"The curvature cannot be assigned to one of {listing(space.named(shared))}: their squares "
         "are aliased, and the one in the table stands for them all. So no inside setting is "
-        f"recommended for them, although the centre gives {show(float(fit.mean(x)[0]))}. Axial runs "
-        f"would settle it. From the centre ({listing(centre)}), move one factor at a time: "
+        f"recommended for them, although the centre gives {show(float(fit.mean(x)[0]))}. Axial "
+        f"runs would settle it. From the centre ({listing(centre)}), move one factor at a time: "
         f"{'; '.join(axial)}."
     )
 

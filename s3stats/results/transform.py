@@ -57,7 +57,10 @@ def transform(fit: LeastSquaresFit) -> Transform:
     suggested = next((p for p in _NAMED if lower - 1e-9 <= p <= upper + 1e-9), round(power, 2))
     advice = f"No transform of {fit.name} is needed."
     if suggested != 1:
-        advice = f"The {_NAMED.get(suggested, f'power {suggested:g}')} of {fit.name} fits better than {fit.name} itself. Consider analysing that."
+        advice = (
+            f"The {_NAMED.get(suggested, f'power {suggested:g}')} of {fit.name} fits better than "
+            f"{fit.name} itself. Consider analysing that."
+        )
     return Transform(power, float(lower), float(upper), float(suggested), advice)
 
 

@@ -122,8 +122,8 @@ def _check_responses(arm: object, problem: Problem) -> None:
     wanted = arm.blueprint.experiment.response_names if isinstance(arm, Model) else ["y"]
     if max(len(given), len(wanted)) > 1 and given != wanted:
         raise InputError(
-            f"The model has the responses {_checks.listing(wanted)}, so the problem needs the same, in "
-            "that order: see the response argument of problems.custom."
+            f"The model has the responses {_checks.listing(wanted)}, so the problem needs the "
+            "same, in that order: see the response argument of problems.custom."
         )
 
 

@@ -35,7 +35,8 @@ def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> lis
     }
     if published:
         notes.append(
-            "The study goes on under BayesS3, which is not the published method. All its runs are used."
+            "The study goes on under BayesS3, which is not the published method. All its runs "
+            "are used."
         )
     else:
         arguments = state.blueprint.arguments

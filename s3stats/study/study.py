@@ -58,7 +58,7 @@ class BaseStudy:
 
     @property
     def history(self) -> list[dict[str, Any]]:
-        """Corrections with their old values, kept factors, early stops and changes of course, oldest first."""
+        """Corrections with their old values, and every intervention, oldest first."""
         return [dict(event) for event in self.keeper.refreshed().history]
 
     def status(self) -> Status:

@@ -1,4 +1,4 @@
-"""Choosing the terms of a surface for runs made elsewhere, where a term may have several columns."""
+"""Choosing the terms of a surface, where a term may have several columns."""
 
 import math
 from collections.abc import Sequence
@@ -19,8 +19,8 @@ def choose_terms(
 ) -> list[Term]:
     """Forward selection among the other terms of ``basis``. A term brings its parents with it.
 
-    ``y`` is standardised. ``"bic"`` stops when the BIC does. ``"auto"`` takes the model on the path that is most probable
-    once the number of candidates is allowed for.
+    ``y`` is standardised. ``"bic"`` stops when the BIC does. ``"auto"`` takes the model on the path
+    that is most probable once the number of candidates is allowed for.
     """
     where = {
         t: (np.flatnonzero(basis.owner == i) + blocks.shape[1]).tolist()

@@ -1,12 +1,13 @@
 """The results of the published procedure."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import stream
+from .._numeric import Floats, stream
 from ..posterior.belief import QuadraticBelief
 from ..posterior.prior import Prior
 from ..posterior.sampler import THOROUGH, sample
@@ -25,6 +26,16 @@ from .surface_notes import coefficient_table, fit_facts, fit_notes
 
 _MISSED_ABOVE = 0.7  # The posterior probability from which an unselected factor is named.
 _FEW_FACTORS = 12
+
+
+def posterior_coefficients(record: Record, analysis: Analysis[LeastSquaresFit]) -> Floats:
+    """Draws by the least-squares fit's coefficients, with its blocks."""
+    fit, data = analysis.fit, record.procedure.data.usable
+    draws = cast(PosteriorFit, analysis.forecast(fit.name)).belief.polynomial
+    values, groups = draws.matrix(fit.terms), block_groups(draws, [data.round, data.batch])
+    values[:, 0] += sum(shifts[:, 0] for shifts in groups)
+    contrasts = np.hstack([shifts[:, 1:] - shifts[:, :1] for shifts in groups])
+    return np.hstack([values, contrasts[:, fit.distinct_blocks]])
 
 
 class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
@@ -61,14 +72,7 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         """
         if _checks.choice("method", method, ("ols", "posterior")) == "ols":
             return self._fit.conf_int(alpha)
-        data, values = (
-            self._procedure.data.usable,
-            self._posterior.belief.polynomial.matrix(self._fit.terms),
-        )
-        groups = block_groups(self._posterior.belief.polynomial, [data.round, data.batch])
-        values[:, 0] += sum(shifts[:, 0] for shifts in groups)
-        contrasts = np.hstack([shifts[:, 1:] - shifts[:, :1] for shifts in groups])
-        values = np.hstack([values, contrasts[:, self._fit.distinct_blocks]])
+        values = posterior_coefficients(self.record, self.analysis)
         return credible_interval(values, alpha, self.params.index)
 
     def sign_check(self) -> pd.DataFrame:

@@ -43,6 +43,7 @@ def test_the_r_vignettes_knit_and_their_rendering_is_current(source, r_env):
         [line for line in pages.r_code(t).splitlines() if line[:2] != "#>"] for t in (fresh, kept)
     ]
     assert code[0] == code[1] != []
+    assert pages.INSTALLED_VIGNETTE.read_text("utf-8") == pages.as_installed(kept)
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)

@@ -1,12 +1,13 @@
 #!/bin/sh
 # Makes sure that R and what its tests need are there. Fails if they are missing and cannot be had.
 packages="reticulate generics testthat knitr rmarkdown lintr glmnet energy"
-debs="r-base-dev pandoc"
-for package in $packages; do debs="$debs r-cran-$package"; done
+packages="$packages car data.table emmeans ggplot2 lmerTest remotes tibble"
+debs="r-base-dev git pandoc qpdf"
+for package in $packages; do debs="$debs r-cran-$(echo "$package" | tr A-Z a-z)"; done
 command="apt-get install --yes --no-install-recommends $debs"
 
 present() {
-    command -v pandoc >/dev/null && command -v Rscript >/dev/null &&
+    command -v pandoc >/dev/null && command -v qpdf >/dev/null && command -v Rscript >/dev/null &&
         Rscript -e 'quit(status = !all(commandArgs(TRUE) %in% .packages(TRUE)))' $packages
 }
 
@@ -17,7 +18,7 @@ if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
     apt-get update -qq && $command -qq >/dev/null && present && exit 0
 fi
 cat <<END
-*** THE R TESTS ARE SKIPPED: R, pandoc or some of these R packages are missing:
+*** THE R TESTS ARE SKIPPED: R, pandoc, qpdf or some of these R packages are missing:
 ***     $packages
 *** On Debian or Ubuntu, install them with:
 ***     sudo $command

@@ -64,6 +64,36 @@ def knit(source, env):
     return Path(source.with_suffix(".md").name)
 
 
+INSTALLED_VIGNETTE = ROOT / "rpackage" / "vignettes" / "s3stats.Rmd"
+
+
+def as_installed(rendered):
+    """The R package's copy has its output already, so that building it needs no Python."""
+    title, _, body = rendered.removeprefix("# ").partition("\n")
+    body = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", body).strip()
+    return f"""---
+title: {title}
+output: rmarkdown::html_vignette
+vignette: >
+  %\\VignetteIndexEntry{{{title}}}
+  %\\VignetteEngine{{knitr::rmarkdown}}
+  %\\VignetteEncoding{{UTF-8}}
+---
+
+<!-- Written by `make pages` from vignettes/getting-started-r.Rmd. Edit that. -->
+
+{body}
+"""
+
+
+def refresh_r_vignette(source, env):
+    rendered = knit(source, env)
+    shutil.copy(rendered, source.parent)
+    INSTALLED_VIGNETTE.write_text(as_installed(rendered.read_text("utf-8")), "utf-8")
+    for home in (source.parent, INSTALLED_VIGNETTE.parent):
+        shutil.copytree("figures", home / "figures", dirs_exist_ok=True)
+
+
 if __name__ == "__main__":
     pyplot.switch_backend("Agg")
     for page in PAGES:
@@ -73,5 +103,4 @@ if __name__ == "__main__":
     for source in R_VIGNETTES:
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
-            shutil.copy(knit(source, install_r_package(folder)), source.parent)
-            shutil.copytree("figures", source.parent / "figures", dirs_exist_ok=True)
+            refresh_r_vignette(source, install_r_package(folder))

@@ -4,6 +4,17 @@ abort <- function(message, class) {
   stop(errorCondition(message, class = c(class, "s3_error")))
 }
 
+refuse <- function(...) abort(paste0(...), "s3_input_error")
+
+caution <- function(...) warning(warningCondition(paste0(...), class = "s3_warning"))
+
+# For a method's dots, which would otherwise swallow a misspelt argument.
+unused <- function(...) {
+  if (!...length()) return()
+  given <- names(substitute(list(...)))[-1L] %||% ""
+  caution("Not used here: ", toString(ifelse(nzchar(given), given, "an unnamed argument")), ".")
+}
+
 # Named arguments that are NULL are left out, so that Python's defaults apply.
 bridge <- function(.command, ..., .calls = new.env()) {
   arguments <- list(...)
@@ -12,7 +23,7 @@ bridge <- function(.command, ..., .calls = new.env()) {
   positional <- encode_list(arguments[!named], .calls)
   options <- encode_bare(options, .calls)
   if (isTRUE(.calls$used) && !identical(as.numeric(arguments[["n_jobs"]] %||% 1), 1)) {
-    abort("An R function cannot run in another process. Use n_jobs = 1.", "s3_input_error")
+    refuse("An R function cannot run in another process. Use n_jobs = 1.")
   }
   reply <- entry_point()(.command, positional, options)
   unwrap(reply, .calls)
@@ -25,9 +36,7 @@ unwrap <- function(reply, calls) {
     signalCondition(calls$failure)
     invokeRestart("abort")
   }
-  for (text in if (!is.null(reply[["warnings"]])) decode(reply[["warnings"]])) {
-    warning(warningCondition(text, class = "s3_warning"))
-  }
+  for (text in if (!is.null(reply[["warnings"]])) decode(reply[["warnings"]])) caution(text)
   if (!is.null(reply[["error"]])) {
     error <- decode(reply[["error"]])
     abort(error$message, error$class)
@@ -49,32 +58,49 @@ callback <- function(f, calls) {
     invokeRestart("muffleWarning")
   }
   function(arguments) {
+    arguments <- decode(arguments)
     tryCatch(
-      withCallingHandlers(encode(as_answer(do.call(f, decode(arguments)))), warning = postpone),
+      withCallingHandlers(
+        encode(as_answer(do.call(f, arguments), arguments[[1L]])), warning = postpone
+      ),
       error = failed, interrupt = failed
     )
   }
 }
 
-# What a user's function returned, without the names and shapes that R's functions add.
-as_answer <- function(x) {
-  if (is.data.frame(x) && ncol(x) == 1L) x <- x[[1L]]
-  if (is.numeric(x) && NCOL(x) == 1L) as.double(x) else unname(x)
+# What a user's function returned for these runs, without the names and shapes that R's functions
+# add. Only the names of responses stay.
+as_answer <- function(x, runs) {
+  if (length(colnames(x)) > 1L) return(as.data.frame(x))
+  if (is.data.frame(x)) x <- unlist(x, use.names = FALSE)
+  if (is.numeric(x) && NCOL(x) == 1L) return(as.double(x))
+  if (is_by_response(x, runs)) lapply(x, as.vector) else unname(x)
+}
+
+is_by_response <- function(x, runs) {
+  is.list(x) && is.data.frame(runs) && !identical(unname(lengths(x)), rep(1L, nrow(runs)))
 }
 
 # R objects hold recipes for their Python twins, since a handle would not survive saveRDS().
 recipe <- function(.maker, ...) {
-  arguments <- Filter(Negate(is.null), list(...))
-  structure(list(maker = .maker, arguments = arguments), class = "s3_recipe")
+  structure(list(maker = .maker, arguments = compact(list(...))), class = "s3_recipe")
 }
+
+compact <- function(x) Filter(Negate(is.null), x)
+
+classed <- function(x, class) structure(x, class = c(class, class(x)))
 
 recipe_of <- function(x) {
   if (inherits(x, "s3_recipe")) return(x)
+  response <- attr(x, "s3_focus", exact = TRUE)
+  if (!is.null(response)) {
+    return(recipe("focus", results = structure(x, s3_focus = NULL), response = response))
+  }
   if (inherits(x, "s3_fit")) return(recipe("fit", state = x$state))
   if (inherits(x, "s3_study")) {
     return(recipe("study", state = x$saved$state, path = x$path, scorer = x$scorer))
   }
-  attr(x, "s3_recipe", exact = TRUE)
+  attr(up_to_date(x), "s3_recipe", exact = TRUE)
 }
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
@@ -82,7 +108,12 @@ recipe_of <- function(x) {
 seed_from_r <- function(seed) seed %||% sample.int(.Machine$integer.max, 1L)
 
 # Rounded, so that a level of 0.95 is exactly Python's alpha of 0.05.
-alpha_of <- function(level) signif(1 - level, 12L)
+alpha_of <- function(level) {
+  if (!is.numeric(level) || !isTRUE(level > 0 & level < 1)) {
+    refuse("The level must be a number strictly between 0 and 1; got ", deparse1(level), ".")
+  }
+  signif(1 - level, 12L)
+}
 
 # Python does not expand "~".
 as_path <- function(x) if (is.character(x) && length(x) == 1L) path.expand(x) else x
@@ -93,7 +124,7 @@ as_items <- function(x) if (!is.null(x)) as.list(unname(x))
 check_class <- function(x, class, argument) {
   if (!inherits(x, class)) {
     made_by <- paste0(class, "()", collapse = " or ")
-    abort(sprintf("`%s` must come from %s.", argument, made_by), "s3_input_error")
+    refuse("`", argument, "` must come from ", made_by, ".")
   }
   x
 }

@@ -45,17 +45,26 @@ encode_vector <- function(x) {
   if (is.object(x) && !is.numeric(x)) x <- as.character(x) # Factors and dates.
   if (inherits(x, "integer64")) x <- as.double(x)
   if (!typeof(x) %in% c("character", "double", "integer", "logical")) {
-    abort(paste0("A value of type ", typeof(x), " cannot be used here."), "s3_input_error")
+    refuse("A value of type ", typeof(x), " cannot be used here.")
   }
   list(type = typeof(x), data = if (is.character(x)) pack_text(x) else pack_numbers(x))
 }
 
-encode_frame <- function(x) {
-  if (any(lengths(x) != nrow(x))) {
-    abort("A data frame cannot have a matrix as a column here.", "s3_input_error")
-  }
-  list(type = "frame", data = lapply(unname(x), encode_vector), names = pack_text(names(x)))
+encode_column <- function(x) {
+  tagged <- encode_vector(x)
+  if (is.factor(x)) tagged$levels <- pack_text(levels(x)[!is.na(levels(x))])
+  tagged
 }
+
+# As a bare list, since tibbles and data tables have methods of their own.
+encode_frame <- function(x) {
+  columns <- lapply(seq_along(x), function(j) .subset2(x, j))
+  nested <- vapply(columns, function(column) NCOL(column) > 1L || is_plain_list(column), TRUE)
+  if (any(nested)) refuse("The column ", names(x)[nested][1L], " must hold one value in each row.")
+  list(type = "frame", data = lapply(columns, encode_column), names = pack_text(names(x)))
+}
+
+is_plain_list <- function(x) is.list(x) && !inherits(x, "POSIXlt")
 
 encode_list <- function(x, calls) {
   list(type = "list", data = lapply(unname(x), encode, calls))

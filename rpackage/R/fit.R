@@ -9,7 +9,8 @@
 #' @inheritParams s3_model
 #' @param factors See [s3_factor()]. A model from [s3_model()] works too.
 #' @param fn A function that takes a data frame of runs in natural units, and returns one number
-#'   for each row. `NA` marks a run as failed.
+#'   for each row. `NA` marks a run as failed. For several responses it returns a data frame, a
+#'   list or a matrix with their names.
 #' @param seed By default drawn from R's generator, so that [set.seed()] applies.
 #' @param path A study file, saved after every round. If it exists, its study is resumed.
 #' @param earlier Runs already made: a data frame or a path.
@@ -17,9 +18,9 @@
 #' @return A list of class `s3_fit`, with `selected` (strongest first), `signs`, `optimum` (a data
 #'   frame of one row, or `NULL` if nothing was selected), `runs`, `nobs`, `n_stage1` and
 #'   `n_stage2`. A Bayesian fit has `inclusion` and `doubtful` too. It survives [saveRDS()].
-#' @seealso [s3_methods] for `coef()`, `predict()` and the rest; [plot.s3_fit()];
-#'   [s3_diagnostics()].
-#' @examples
+#' @seealso [s3_methods] for `coef()`, `predict()` and the rest; [s3_fields] for `at_optimum`;
+#'   [plot.s3_fit()]; [s3_diagnostics()].
+#' @examplesIf s3_available()
 #' fit <- s3_fit(30, function(runs) 4 * runs$x7 - 3 * runs$x21 + rnorm(nrow(runs)), seed = 1)
 #' fit$selected
 #' summary(fit)
@@ -40,7 +41,7 @@ s3_run <- function(study, fn) {
 }
 
 drive <- function(source, fn, scorer, ...) {
-  if (!is.function(fn)) abort("`fn` must be a function of a data frame of runs.", "s3_input_error")
+  if (!is.function(fn)) refuse("`fn` must be a function of a data frame of runs.")
   calls <- new.env()
   handle <- bridge("begin_fit", source, ..., .calls = calls)
   answer <- NULL
@@ -55,7 +56,7 @@ drive <- function(source, fn, scorer, ...) {
     step <- bridge("fit_step", handle, .calls = calls)
     while (is.null(step[["fit"]])) {
       answer <- fn(step[["runs"]])
-      step <- bridge("fit_step", handle, as_answer(answer), .calls = calls)
+      step <- bridge("fit_step", handle, as_answer(answer, step[["runs"]]), .calls = calls)
       answer <- NULL
     }
   },
@@ -76,7 +77,7 @@ print.s3_fit <- function(x, ...) {
   cat(title, ": ", x$nobs, " runs, ", length(x$selected), " factor(s) selected\n", sep = "")
   if (!is.null(x$optimum)) {
     cat("\nRecommended setting:\n")
-    print(x$optimum[x$selected], row.names = FALSE, ...)
+    print(x$optimum[x[["recipe"]] %||% x$selected], row.names = FALSE, ...)
   }
   if (length(x$doubtful)) cat("\nDoubtful, but moved too:", toString(x$doubtful), "\n")
   invisible(x)
@@ -84,15 +85,15 @@ print.s3_fit <- function(x, ...) {
 
 #' Diagnostics and the report
 #'
-#' @param x A fit. `s3_diagnostics()` also takes a simulation, and `s3_report()` a study, finished
-#'   or not.
+#' @param x A fit. `s3_diagnostics()` also takes a simulation, and `s3_report()` a surface or a
+#'   study, finished or not.
 #' @param ... For a fit: `inactive`, the names of factors known beforehand to be inert, without
 #'   which the noise rates are bootstrapped; `reps`; and `seed`. For a simulation: `arm`, and
 #'   `pool_from`, the round from which the noise counts are added up.
 #' @param path The HTML file to write.
 #' @return `s3_diagnostics()` gives a list of the data frames that apply: `rounds`, `noise`,
 #'   `bounds`, `cone`, `run_bound` and `signs`. `s3_report()` gives the path, invisibly.
-#' @examples
+#' @examplesIf s3_available()
 #' fit <- s3_fit(30, s3_draw(s3_problem("case1", p = 30), seed = 1), seed = 1)
 #' s3_diagnostics(fit, reps = 20)$rounds
 #' s3_report(fit, tempfile(fileext = ".html"))
@@ -105,6 +106,6 @@ s3_diagnostics <- function(x, ...) {
 #' @rdname s3_diagnostics
 #' @export
 s3_report <- function(x, path = "report.html") {
-  check_class(x, c("s3_fit", "s3_study"), "x")
+  check_class(x, c("s3_fit", "s3_surface", "s3_study"), "x")
   invisible(bridge("member", x, "report", path = as_path(path)))
 }

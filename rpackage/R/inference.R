@@ -13,7 +13,7 @@
 #' * `s3_confirmation()`: new runs against their prediction intervals.
 #' * `s3_checks()`: a list of what applies among `aliased`, `lack_of_fit`, `outliers`,
 #'   `looks_like_noise`, `convergence` and `term_inclusion`.
-#' @examples
+#' @examplesIf s3_available()
 #' lab <- s3_draw(s3_problem("case1", p = 30), seed = 1)
 #' fit <- s3_fit(30, lab, seed = 1)
 #' s3_canonical(fit)$kind
@@ -40,10 +40,12 @@ s3_optimum_interval <- function(fit, level = 0.95, reps = 1000, seed = NULL) {
 #' @export
 s3_confirmation <- function(fit, runs = NULL, level = 0.95) {
   check_class(fit, "s3_fit", "fit")
-  if (is.null(runs)) runs <- fit$runs[fit$runs$stage == 3L & !is.na(fit$runs[[fit$response]]), ]
-  if (!nrow(runs)) return(NULL)
-  compared <- bridge("member", fit, "compare", runs = runs, alpha = alpha_of(level))
-  data.frame(runs[names(runs) == "run"], compared, row.names = NULL)
+  if (is.null(runs)) {
+    measured <- rowSums(!is.na(fit$runs[fit$response])) > 0
+    runs <- fit$runs[fit$runs$stage == 3L & measured, ]
+  }
+  if (!is.data.frame(runs)) refuse("`runs` must be a data frame.")
+  if (nrow(runs)) bridge("fits.compare", fit, runs, alpha_of(level))
 }
 
 #' @rdname s3_canonical

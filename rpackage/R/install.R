@@ -104,7 +104,7 @@ base_python <- function() {
 #' `s3_install()` puts them in a private environment under `tools::R_user_dir("s3stats", "cache")`.
 #' Otherwise the first call that needs them asks, or outside an interactive session stops, unless
 #' `options(s3stats.install = TRUE)` is set. With reticulate 1.41 or newer, `py_require()` then
-#' provides them. A Python chosen with [reticulate::use_python()] or `RETICULATE_PYTHON` always wins.
+#' provides them. A Python chosen with [reticulate::use_python()] or `RETICULATE_PYTHON` wins.
 #'
 #' @param extra More Python packages, such as `"shap"` for that scorer.
 #' @param python The Python to build the environment from. By default the first suitable one.

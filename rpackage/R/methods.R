@@ -1,20 +1,24 @@
 #' Methods for fits and surfaces
 #'
 #' Coefficients are on the coded scale, where each factor runs from -1 to 1. Settings are in natural
-#' units, and predictions leave out block terms.
+#' units, and predictions are for the average block. With several responses, `coef()`, `fitted()`,
+#' `residuals()` and `predict()` give a column each, and the tidiers stack them; for the rest,
+#' choose one with `fit[["name"]]`.
 #'
 #' @param object,x From [s3_fit()], [s3_results()] or [s3_surface()].
 #' @param parm Terms, by name or position. By default all.
 #' @param level,conf.level The confidence level.
 #' @param method `"ols"`, which ignores that the factors were selected, or `"posterior"`, which
-#'   allows for it. By default `"posterior"` for a Bayesian fit, and otherwise `"ols"`.
+#'   allows for it. By default `"posterior"` for a Bayesian fit, and otherwise `"ols"`. In `tidy()`
+#'   it applies to the whole row.
 #' @param newdata A data frame of settings. By default the runs.
 #' @param interval `"confidence"` for the mean, or `"prediction"` for one new run.
+#' @param se.fit Return a list with the standard errors too?
 #' @param conf.int Add intervals?
-#' @param ... Not used, except that `summary()` of an `"s3"` fit takes `posterior = FALSE` to leave
-#'   out those intervals.
+#' @param ... Not used, with a warning, except that `summary()` of an `"s3"` fit takes
+#'   `posterior = FALSE` to leave out those intervals.
 #' @return As for [lm()], and for the tidiers as in broom.
-#' @examples
+#' @examplesIf s3_available()
 #' fit <- s3_fit(30, s3_draw(s3_problem("case1", p = 30), seed = 1), seed = 1)
 #' confint(fit, method = "posterior")
 #' predict(fit, fit$optimum, interval = "prediction")
@@ -39,27 +43,53 @@ print.s3_surface <- function(x, ...) {
 
 #' @rdname s3_methods
 #' @export
-coef.s3_surface <- function(object, ...) bridge("member", object, "params")
+coef.s3_surface <- function(object, ...) {
+  unused(...)
+  side_by_side(each_response(object, function(one) bridge("member", one, "params")), 0)
+}
 
 #' @rdname s3_methods
 #' @export
-vcov.s3_surface <- function(object, ...) as.matrix(bridge("member", object, "cov_params"))
+vcov.s3_surface <- function(object, ...) {
+  unused(...)
+  as.matrix(bridge("member", object, "cov_params"))
+}
 
 #' @rdname s3_methods
 #' @export
 confint.s3_surface <- function(object, parm, level = 0.95, method = NULL, ...) {
+  unused(...)
   ends <- as.matrix(bridge("member", object, "conf_int", alpha = alpha_of(level), method = method))
   colnames(ends) <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 3), "%")
   if (missing(parm)) ends else ends[parm, , drop = FALSE]
 }
 
-#' @rdname s3_methods
-#' @export
-residuals.s3_surface <- function(object, ...) bridge("member", object, "resid")
+# A value for each run, named by its number in a fit and by its row in a surface's data.
+by_run <- function(x, member) {
+  x <- up_to_date(x)
+  rows <- rownames(x[["model"]]) %||% as.character(x$runs$run)
+  columns <- each_response(x, function(one) {
+    values <- bridge("member", one, member)
+    measured <- rownames(one[["model"]])[!is.na(one[["model"]][[one$response]])]
+    if (length(measured) == length(values)) names(values) <- measured
+    values
+  })
+  side_by_side(columns, rows = rows)
+}
 
 #' @rdname s3_methods
 #' @export
-fitted.s3_surface <- function(object, ...) bridge("member", object, "fittedvalues")
+residuals.s3_surface <- function(object, ...) {
+  unused(...)
+  stats::naresid(object[["na.action"]], by_run(object, "resid"))
+}
+
+#' @rdname s3_methods
+#' @export
+fitted.s3_surface <- function(object, ...) {
+  unused(...)
+  stats::napredict(object[["na.action"]], by_run(object, "fittedvalues"))
+}
 
 #' @rdname s3_methods
 #' @export
@@ -71,19 +101,41 @@ df.residual.s3_surface <- function(object, ...) bridge("member", object, "df_res
 
 #' @rdname s3_methods
 #' @export
-sigma.s3_surface <- function(object, ...) sqrt(bridge("member", object, "scale"))
+sigma.s3_surface <- function(object, ...) {
+  scales <- unlist(each_response(object, function(one) bridge("member", one, "scale")))
+  sqrt(if (several(object)) scales else unname(scales))
+}
 
 #' @rdname s3_methods
 #' @export
 predict.s3_surface <- function(object, newdata = NULL,
                                interval = c("none", "confidence", "prediction"), level = 0.95,
-                               ...) {
+                               ..., se.fit = FALSE) { # nolint: object_name_linter.
+  unused(...)
+  object <- up_to_date(object)
   interval <- match.arg(interval)
-  table <- bridge("prediction", object, newdata, alpha_of(level))
-  rows <- rownames(newdata)
-  if (interval == "none") return(stats::setNames(table$mean, rows))
-  ends <- paste0(if (interval == "confidence") "mean" else "obs", c("_ci_lower", "_ci_upper"))
-  matrix(unlist(table[c("mean", ends)]), ncol = 3L, dimnames = list(rows, c("fit", "lwr", "upr")))
+  if (several(object) && interval == "none" && !se.fit) return(predict_each(object, newdata))
+  settings <- with_derived(newdata, object[["read"]])
+  table <- bridge("fits.prediction", object, plain_columns(settings), alpha_of(level))
+  rows <- if (is.null(newdata)) names(by_run(object, "resid")) else rownames(newdata)
+  padded <- function(x) stats::napredict(if (is.null(newdata)) object[["na.action"]], x)
+  fit <- stats::setNames(table$mean, rows)
+  if (interval != "none") {
+    ends <- paste0(if (interval == "confidence") "mean" else "obs", c("_ci_lower", "_ci_upper"))
+    fit <- cbind(fit, lwr = table[[ends[1L]]], upr = table[[ends[2L]]])
+  }
+  if (!se.fit) return(padded(fit))
+  list(
+    fit = padded(fit), se.fit = padded(stats::setNames(table$mean_se, rows)),
+    df = df.residual(object), residual.scale = sigma(object)
+  )
+}
+
+predict_each <- function(object, newdata) {
+  if (is.null(newdata)) {
+    return(side_by_side(each_response(object, predict), rows = rownames(object[["model"]])))
+  }
+  do.call(cbind, each_response(object, predict, newdata))
 }
 
 #' @importFrom generics tidy
@@ -102,19 +154,17 @@ generics::augment
 #' @export
 tidy.s3_surface <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
                             method = NULL, ...) {
-  columns <- c(estimate = "params", std.error = "bse", statistic = "tvalues", p.value = "pvalues")
-  found <- bridge("members", x, as_items(columns))
-  table <- data.frame(term = names(found$params), lapply(found, unname))
-  names(table)[-1L] <- names(columns)[match(names(found), columns)]
-  if (conf.int) {
-    table[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level, method = method))
-  }
-  table
+  unused(...)
+  if (several(x)) return(stacked(each_response(x, tidy, conf.int, conf.level, method)))
+  table <- bridge("fits.coefficients", x, alpha_of(conf.level), method)
+  if (conf.int) table else table[!startsWith(names(table), "conf.")]
 }
 
 #' @rdname s3_methods
 #' @export
 glance.s3_surface <- function(x, ...) {
+  unused(...)
+  if (several(x)) return(stacked(each_response(x, glance)))
   wanted <- c("rsquared", "scale", "df_resid", "looks_like_noise", "expected_false")
   found <- bridge("members", x, as_items(wanted))
   fit <- list(r.squared = found$rsquared, sigma = sqrt(found$scale), df.residual = found$df_resid)
@@ -127,17 +177,16 @@ glance.s3_surface <- function(x, ...) {
 #' @rdname s3_methods
 #' @export
 augment.s3_surface <- function(x, newdata = NULL, ...) {
-  if (!is.null(newdata)) {
-    newdata[[".fitted"]] <- unname(predict(x, newdata))
-    return(newdata)
+  unused(...)
+  x <- up_to_date(x)
+  with_columns <- function(table, name, values) {
+    names <- if (several(x)) paste0(name, "_", x$response) else name
+    for (j in seq_along(names)) table[[names[j]]] <- unname(as.matrix(values)[, j])
+    table
   }
-  found <- bridge("members", x, list("fittedvalues", "resid"))
-  at <- as.integer(names(found$resid))
-  rows <- if (inherits(x, "s3_fit")) {
-    x$runs[match(at, x$runs$run), ]
-  } else {
-    recipe_of(x)$arguments$data[at + 1L, , drop = FALSE]
-  }
-  rows[c(".fitted", ".resid")] <- lapply(found, unname)
-  rows
+  if (!is.null(newdata)) return(with_columns(newdata, ".fitted", predict(x, newdata)))
+  fitted <- by_run(x, "fittedvalues")
+  at <- rownames(as.matrix(fitted))
+  rows <- if (inherits(x, "s3_fit")) x$runs[match(at, x$runs$run), ] else x$data[at, , drop = FALSE]
+  with_columns(with_columns(rows, ".fitted", fitted), ".resid", by_run(x, "resid"))
 }

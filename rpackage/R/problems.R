@@ -1,12 +1,15 @@
 #' Test problems with a known answer
 #'
 #' @param kind The paper's `"case1"`, `"case2"`, `"case3"` or `"borehole"`; `"null"` for pure noise;
-#'   `"sparse"` for a guess at your own problem; or `"custom"`.
+#'   `"sparse"` for a guess at your own problem; `"curved"`; or `"custom"`.
 #' @param p,k For the paper's problems: the number of factors, by default 80, and in the cases the
 #'   number that are active, by default 5.
 #' @param ... `sigma` and `batch_sd`, the noise; and `signs = "random"`, which also shuffles the
-#'   positions.
-#' @param factors For `"sparse"` and `"custom"`: see [s3_factor()].
+#'   positions. For `"curved"`: `name`, such as `"peak"`, `"ridge"`, `"cliff"`, `"plateau"`,
+#'   `"friedman"` or `"branin"`, and `relative`, noise as a share of the response. For `"custom"`:
+#'   `setup_sd`, and `sigma` may be named by response.
+#' @param response,constraints For `"custom"`: as in [s3_model()].
+#' @param factors For `"sparse"`, `"curved"` and `"custom"`: see [s3_factor()].
 #' @param effects,interactions,squares For `"sparse"`: coded main effects, products of neighbouring
 #'   active factors, and squares.
 #' @param fn,active For `"custom"`: the response without noise, as a function of a data frame of the
@@ -20,7 +23,7 @@
 #' @return `s3_problem()` gives a list with `name`, `p`, `k` and `factors`. `s3_draw()` gives one
 #'   replication: a function of runs for [s3_fit()], whose attribute `active` names the active
 #'   factors. `s3_loss()` says how far a setting falls short of the best.
-#' @examples
+#' @examplesIf s3_available()
 #' problem <- s3_problem("borehole", p = 40)
 #' well <- s3_draw(problem, seed = 1)
 #' fit <- s3_fit(problem$factors, well, seed = 1)
@@ -28,11 +31,12 @@
 #' @export
 s3_problem <- function(kind = "case1", p = NULL, k = NULL, ..., factors = NULL, effects = NULL,
                        interactions = NULL, squares = NULL, fn = NULL, active = NULL,
-                       noise = NULL) {
+                       noise = NULL, response = NULL, constraints = NULL) {
   made <- recipe(
     "problem", kind = kind, p = p, k = k, ..., factors = as_factors(factors),
     effects = as_items(effects), interactions = as_items(interactions), squares = as_items(squares),
-    `function` = fn, active = as_items(active), noise = if (!is.null(noise)) seeded(noise)
+    `function` = fn, active = as_items(active), noise = if (!is.null(noise)) seeded(noise),
+    response = as_responses(response), constraints = as_constraints(constraints)
   )
   fields <- bridge("problem", made)
   fields$factors <- lapply(fields$factors, new_factor)
@@ -65,7 +69,7 @@ s3_draw <- function(problem, seed = NULL) {
   instance <- function() recipe("instance", problem = problem, seed = seed, sizes = sizes)
   measure <- function(runs) {
     y <- bridge("member", instance(), "__call__", runs = runs)
-    sizes <<- c(sizes, length(y))
+    sizes <<- c(sizes, NROW(y))
     y
   }
   active <- as.character(bridge("member", instance(), "active"))

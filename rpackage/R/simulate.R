@@ -17,7 +17,7 @@
 #' @param level The confidence level.
 #' @return `s3_simulate()` gives a list of the data frames `replications`, `means`, `errors` and
 #'   `selection_rates`. `s3_paired()` gives paired differences with their intervals.
-#' @examples
+#' @examplesIf s3_available()
 #' arms <- list(S3 = s3_model(30), lasso = s3_oneshot(match_size = TRUE))
 #' sim <- s3_simulate(arms, s3_problem("case1", p = 30), reps = 20, seed = 1)
 #' sim
@@ -66,7 +66,7 @@ s3_paired <- function(sim, metric = "loss", reference = NULL, level = 0.95) {
 #' @param c Runs for each candidate in each round.
 #' @param target The number of factors at which halving stops.
 #' @return An arm for [s3_simulate()].
-#' @examples
+#' @examplesIf s3_available()
 #' s3_oneshot("gds", budget = 50, split = 0.6)
 #' s3_halving()
 #' @export
@@ -96,17 +96,18 @@ s3_halving <- function(c = 0.5, target = 5, match_size = FALSE) {
 #' @param goal `"maximize"` or `"minimize"`.
 #' @param problem A problem of your own, in place of the guesses.
 #' @param c,q Values to try for the method `"s3"`.
-#' @param ... `methods` and `budgets` to try; the targets `power` and `max_false`; `n_jobs`,
-#'   `progress` and `checkpoint`.
+#' @param reps By default 100, or 20 on a curved surface or a problem of your own.
+#' @param ... `methods` and `budgets` to try; the targets `power` and `max_false`; `shape`, the name
+#'   of a curved surface of [s3_problem()]; `n_jobs`, `progress` and `checkpoint`.
 #' @return A list with `table`, its `recommended` row, that row's `model`, and whether the targets
 #'   were `met`.
-#' @examples
+#' @examplesIf s3_available()
 #' plan <- s3_plan(20, active = 3, effect = 3, budgets = c(30, 40), reps = 10, seed = 1)
 #' plan$model
 #' plot(plan)
 #' @export
 s3_plan <- function(factors, active = 5, effect = 2, sigma = 1, goal = "maximize", problem = NULL,
-                    c = NULL, q = NULL, reps = 100, seed = NULL, ...) {
+                    c = NULL, q = NULL, reps = NULL, seed = NULL, ...) {
   plan <- bridge(
     "library", "plan", factors = as_factors(factors), active = active, effect = unname(effect),
     sigma = sigma, goal = goal, problem = problem, c = c, q = q, reps = reps,
@@ -114,7 +115,9 @@ s3_plan <- function(factors, active = 5, effect = 2, sigma = 1, goal = "maximize
   )
   plan$recommended <- plan$table[plan$table$setting == plan$recommended[["setting"]], ]
   chosen <- Filter(Negate(is.na), as.list(plan$recommended)[c("method", "c", "q", "budget")])
-  plan$model <- do.call(s3_model, c(list(factors, goal = goal), chosen))
+  stated <- recipe_of(problem)$arguments
+  aims <- list(goal = goal, response = stated$response, constraints = stated$constraints)
+  plan$model <- do.call(s3_model, c(list(factors), aims, chosen))
   summarised(plan, "s3_plan")
 }
 
@@ -130,7 +133,7 @@ s3_plan <- function(factors, active = 5, effect = 2, sigma = 1, goal = "maximize
 #' @param rivals A named list of arms. By default LassoCV at matched runs and size.
 #' @param ... `n_jobs`, `progress` and `checkpoint`, as for [s3_simulate()].
 #' @return A list whose `table` holds the numbers.
-#' @examples
+#' @examplesIf s3_available()
 #' s3_reproduce()$name
 #' plot(s3_reproduce("phi_plus", reps = 5))
 #' plot(s3_sweep(s3_problem(p = 30), c = c(0.5, 0.6), q = c(0.5, 0.7), reps = 5, seed = 1))

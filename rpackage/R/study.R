@@ -11,6 +11,7 @@
 #' @param scorer The study's scorer, if that is a function of your own.
 #' @param sheet A data frame or a path, matched by `run`. `NA` means not measured yet, and the word
 #'   `failed` marks a failed run. Unknown columns are kept as notes.
+#' @param response One of several responses, by name. `s3_results()` then also takes a fit.
 #' @param failed Numbers of more runs to mark as failed.
 #' @param correct Allow values that differ from those recorded. The old ones are kept.
 #' @param reason Recorded with a correction.
@@ -19,8 +20,8 @@
 #' @return `s3_ask()` gives a data frame, whose attribute `repeats` names the intended repeats.
 #'   `s3_done()` gives `TRUE` or `FALSE`, and `s3_results()` a fit as from [s3_fit()]. The others
 #'   give the study; after `s3_tell()` its `receipt` says what changed.
-#' @seealso [s3_status()] and [s3_keep()].
-#' @examples
+#' @seealso [s3_status()], [s3_keep()] and [s3_extend()].
+#' @examplesIf s3_available()
 #' path <- tempfile(fileext = ".json")
 #' study <- s3_study(20, path = path, seed = 1)
 #' while (!s3_done(study)) {
@@ -89,7 +90,10 @@ s3_done <- function(study) consult(study, "done")
 
 #' @rdname s3_study
 #' @export
-s3_results <- function(study) new_fit(consult(study, "results"))
+s3_results <- function(study, response = NULL) {
+  fit <- if (inherits(study, "s3_surface")) study else new_fit(consult(study, "results"))
+  focused(fit, response)
+}
 
 #' @rdname s3_study
 #' @export
@@ -100,8 +104,8 @@ s3_save <- function(study, path) change(study, "save", path = as_path(path))
 #' @inheritParams s3_fit
 #' @return `s3_status()` gives a list that says where the study stands, the most runs that may
 #'   remain, and what to do next. `s3_runs()` gives a data frame of the runs told, and
-#'   `s3_history()` a list of the corrections, kept factors and early stops.
-#' @examples
+#'   `s3_history()` a list of the corrections, kept factors, stops and changes of course.
+#' @examplesIf s3_available()
 #' study <- s3_keep(s3_study(20, seed = 1), "x4")
 #' s3_status(study)$most_runs_left
 #' s3_runs(study)
@@ -142,7 +146,7 @@ print.s3_study <- function(x, ...) {
 #' @param n The number of confirmation runs.
 #' @param path A CSV or xlsx file for the sheet.
 #' @return The study, or for `s3_confirm()` a sheet.
-#' @examples
+#' @examplesIf s3_available()
 #' study <- s3_keep(s3_study(20, seed = 1), "x4")
 #' sheet <- s3_ask(study)
 #' sheet$y <- 5 * sheet$x3

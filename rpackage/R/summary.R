@@ -15,7 +15,7 @@ summarised <- function(fields, class) {
 #' @param format `"text"`, `"markdown"`, `"latex"` (which needs booktabs), `"html"` or `"csv"`.
 #' @param ... Not used.
 #' @return One string.
-#' @examples
+#' @examplesIf s3_available()
 #' cat(format(summary(s3_design(8, 12, seed = 1)), "latex"))
 #' @export
 format.s3_summary <- function(x, format = "text", ...) {

@@ -20,5 +20,7 @@ One string.
 \code{summary()} of any s3stats result is a list of \code{tables} and \code{notes}. It prints as text.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 cat(format(summary(s3_design(8, 12, seed = 1)), "latex"))
+\dontshow{\}) # examplesIf}
 }

@@ -41,10 +41,12 @@ boundary.
 More about a fitted surface
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 lab <- s3_draw(s3_problem("case1", p = 30), seed = 1)
 fit <- s3_fit(30, lab, seed = 1)
 s3_canonical(fit)$kind
 s3_optimum_interval(fit, reps = 200)
 s3_confirmation(fit, transform(fit$optimum, y = lab(fit$optimum)))
 s3_checks(fit)$lack_of_fit$pvalue
+\dontshow{\}) # examplesIf}
 }

@@ -10,8 +10,8 @@ s3_diagnostics(x, ...)
 s3_report(x, path = "report.html")
 }
 \arguments{
-\item{x}{A fit. \code{s3_diagnostics()} also takes a simulation, and \code{s3_report()} a study, finished
-or not.}
+\item{x}{A fit. \code{s3_diagnostics()} also takes a simulation, and \code{s3_report()} a surface or a
+study, finished or not.}
 
 \item{...}{For a fit: \code{inactive}, the names of factors known beforehand to be inert, without
 which the noise rates are bootstrapped; \code{reps}; and \code{seed}. For a simulation: \code{arm}, and
@@ -27,7 +27,9 @@ which the noise rates are bootstrapped; \code{reps}; and \code{seed}. For a simu
 Diagnostics and the report
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- s3_fit(30, s3_draw(s3_problem("case1", p = 30), seed = 1), seed = 1)
 s3_diagnostics(fit, reps = 20)$rounds
 s3_report(fit, tempfile(fileext = ".html"))
+\dontshow{\}) # examplesIf}
 }

@@ -13,7 +13,10 @@ s3_factor(
   default = NULL,
   step = NULL,
   levels = NULL,
-  direction = NULL
+  direction = NULL,
+  values = NULL,
+  scale = NULL,
+  hard = NULL
 )
 
 s3_read_factors(source, encoding = NULL, decimal = NULL)
@@ -29,9 +32,15 @@ s3_read_factors(source, encoding = NULL, decimal = NULL)
 
 \item{step}{Settings are \code{low} plus whole steps, or \code{high}.}
 
-\item{levels}{Two labels, in place of a range.}
+\item{levels}{From 2 to 50 labels in no order, in place of a range. An R factor gives its own.}
 
 \item{direction}{1 or -1, if raising the factor is expected to raise or to lower the response.}
+
+\item{values}{The only numbers that can be set, in place of a range.}
+
+\item{scale}{With \code{"log"}, equal ratios count as equal distances.}
+
+\item{hard}{Hard to change, so that runs are grouped by its setting?}
 
 \item{source}{A data frame, or the path of a CSV or xlsx file.}
 
@@ -42,10 +51,12 @@ A factor, or a list of them.
 }
 \description{
 Wherever factors are asked for, these work: a count (named \code{x1}, \code{x2}, and so on, from -1 to 1),
-a vector of names, a named list of ranges or of pairs of levels, a list of \code{s3_factor()}s, and a
+a vector of names, a named list of ranges or of levels, a list of \code{s3_factor()}s, and a
 data frame or a CSV or xlsx path with the columns \code{name}, \code{low} and \code{high}.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 s3_factor("temp", 150, 200, unit = "C", step = 5)
 s3_read_factors(data.frame(name = "supplier", low = "A", high = "B"))
+\dontshow{\}) # examplesIf}
 }

@@ -23,7 +23,8 @@ s3_run(study, fn)
 \item{factors}{See \code{\link[=s3_factor]{s3_factor()}}. A model from \code{\link[=s3_model]{s3_model()}} works too.}
 
 \item{fn}{A function that takes a data frame of runs in natural units, and returns one number
-for each row. \code{NA} marks a run as failed.}
+for each row. \code{NA} marks a run as failed. For several responses it returns a data frame, a
+list or a matrix with their names.}
 
 \item{method}{\code{"s3"}, the procedure of Han, Mylona, Gilmour and Borrotti, or \code{"bayes"}, this
 project's own, which needs fewer runs.}
@@ -33,12 +34,15 @@ elimination quantile, by default 0.65.}
 
 \item{seed}{By default drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
-\item{...}{More settings. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
-\code{response} (its name), and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
+\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
+methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities) and \code{stop_early}.}
+\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+(\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
+move) and \code{setups} (the most times that the hard-to-change factors are set).}
 
 \item{path}{A study file, saved after every round. If it exists, its study is resumed.}
 
@@ -60,12 +64,14 @@ If \code{fn} fails or is interrupted, its own condition is signalled again with 
 \code{runs}, the runs made so far, and \code{study}, from which \code{s3_run()} goes on.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- s3_fit(30, function(runs) 4 * runs$x7 - 3 * runs$x21 + rnorm(nrow(runs)), seed = 1)
 fit$selected
 summary(fit)
 s3_run(s3_study(20, seed = 1), function(runs) runs$x3)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{s3_methods} for \code{coef()}, \code{predict()} and the rest; \code{\link[=plot.s3_fit]{plot.s3_fit()}};
-\code{\link[=s3_diagnostics]{s3_diagnostics()}}.
+\link{s3_methods} for \code{coef()}, \code{predict()} and the rest; \link{s3_fields} for \code{at_optimum};
+\code{\link[=plot.s3_fit]{plot.s3_fit()}}; \code{\link[=s3_diagnostics]{s3_diagnostics()}}.
 }

@@ -39,6 +39,7 @@ as failed. \code{s3_stop()} ends screening with what is known. \code{s3_confirm(
 recommended setting of a finished study: tell them like any others, and see \code{\link[=s3_confirmation]{s3_confirmation()}}.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 study <- s3_keep(s3_study(20, seed = 1), "x4")
 sheet <- s3_ask(study)
 sheet$y <- 5 * sheet$x3
@@ -47,4 +48,5 @@ if (s3_status(study)$stage == 1) study <- s3_stop(study)
 sheet <- s3_ask(study)
 study <- s3_tell(study, transform(sheet, y = 5 * x3))
 s3_confirm(study)
+\dontshow{\}) # examplesIf}
 }

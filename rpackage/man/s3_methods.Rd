@@ -40,7 +40,8 @@
   newdata = NULL,
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
-  ...
+  ...,
+  se.fit = FALSE
 )
 
 \method{tidy}{s3_surface}(x, conf.int = FALSE, conf.level = 0.95, method = NULL, ...)
@@ -54,17 +55,20 @@
 
 \item{level, conf.level}{The confidence level.}
 
-\item{...}{Not used, except that \code{summary()} of an \code{"s3"} fit takes \code{posterior = FALSE} to leave
-out those intervals.}
+\item{...}{Not used, with a warning, except that \code{summary()} of an \code{"s3"} fit takes
+\code{posterior = FALSE} to leave out those intervals.}
 
 \item{parm}{Terms, by name or position. By default all.}
 
 \item{method}{\code{"ols"}, which ignores that the factors were selected, or \code{"posterior"}, which
-allows for it. By default \code{"posterior"} for a Bayesian fit, and otherwise \code{"ols"}.}
+allows for it. By default \code{"posterior"} for a Bayesian fit, and otherwise \code{"ols"}. In \code{tidy()}
+it applies to the whole row.}
 
 \item{newdata}{A data frame of settings. By default the runs.}
 
 \item{interval}{\code{"confidence"} for the mean, or \code{"prediction"} for one new run.}
+
+\item{se.fit}{Return a list with the standard errors too?}
 
 \item{conf.int}{Add intervals?}
 }
@@ -73,13 +77,17 @@ As for \code{\link[=lm]{lm()}}, and for the tidiers as in broom.
 }
 \description{
 Coefficients are on the coded scale, where each factor runs from -1 to 1. Settings are in natural
-units, and predictions leave out block terms.
+units, and predictions are for the average block. With several responses, \code{coef()}, \code{fitted()},
+\code{residuals()} and \code{predict()} give a column each, and the tidiers stack them; for the rest,
+choose one with \code{fit[["name"]]}.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- s3_fit(30, s3_draw(s3_problem("case1", p = 30), seed = 1), seed = 1)
 confint(fit, method = "posterior")
 predict(fit, fit$optimum, interval = "prediction")
 tidy(fit, conf.int = TRUE)
 glance(fit)
 head(augment(fit)[c("run", "y", ".fitted", ".resid")])
+\dontshow{\}) # examplesIf}
 }

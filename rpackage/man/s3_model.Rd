@@ -5,7 +5,15 @@
 \alias{s3_run_bound}
 \title{Choose a method and its settings}
 \usage{
-s3_model(factors, method = "s3", c = NULL, q = NULL, ...)
+s3_model(
+  factors,
+  method = "s3",
+  c = NULL,
+  q = NULL,
+  ...,
+  response = NULL,
+  constraints = NULL
+)
 
 s3_run_bound(model)
 }
@@ -18,12 +26,20 @@ project's own, which needs fewer runs.}
 \item{c, q}{For \code{"s3"}: new runs for each open factor, by default the recommended value, and the
 elimination quantile, by default 0.65.}
 
-\item{...}{More settings. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
-\code{response} (its name), and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
+\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
+methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities) and \code{stop_early}.}
+\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+(\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
+move) and \code{setups} (the most times that the hard-to-change factors are set).}
+
+\item{response}{The response's name, an \code{\link[=s3_response]{s3_response()}}, or a list of them.}
+
+\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260}, the same as
+text, \code{\link[=s3_mixture]{s3_mixture()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
 
 \item{model}{From \code{s3_model()}.}
 }
@@ -35,6 +51,8 @@ runs of an \code{"s3"} model, by round.
 A model holds settings only. Give it to \code{\link[=s3_fit]{s3_fit()}}, \code{\link[=s3_study]{s3_study()}} or \code{\link[=s3_simulate]{s3_simulate()}}.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 s3_model(80, method = "bayes", budget = 40)
 s3_run_bound(s3_model(80))
+\dontshow{\}) # examplesIf}
 }

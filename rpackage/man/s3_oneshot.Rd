@@ -40,6 +40,8 @@ An arm for \code{\link[=s3_simulate]{s3_simulate()}}.
 take their Stage 1 run count from the first arm, unless told otherwise.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 s3_oneshot("gds", budget = 50, split = 0.6)
 s3_halving()
+\dontshow{\}) # examplesIf}
 }

@@ -13,7 +13,7 @@ s3_plan(
   problem = NULL,
   c = NULL,
   q = NULL,
-  reps = 100,
+  reps = NULL,
   seed = NULL,
   ...
 )
@@ -33,12 +33,12 @@ s3_plan(
 
 \item{c, q}{Values to try for the method \code{"s3"}.}
 
-\item{reps}{Replications.}
+\item{reps}{By default 100, or 20 on a curved surface or a problem of your own.}
 
 \item{seed}{By default drawn from R's generator.}
 
-\item{...}{\code{methods} and \code{budgets} to try; the targets \code{power} and \code{max_false}; \code{n_jobs},
-\code{progress} and \code{checkpoint}.}
+\item{...}{\code{methods} and \code{budgets} to try; the targets \code{power} and \code{max_false}; \code{shape}, the name
+of a curved surface of \code{\link[=s3_problem]{s3_problem()}}; \code{n_jobs}, \code{progress} and \code{checkpoint}.}
 }
 \value{
 A list with \code{table}, its \code{recommended} row, that row's \code{model}, and whether the targets
@@ -49,7 +49,9 @@ Simulates methods and budgets on a guess at your problem, and recommends the che
 that is enough.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 plan <- s3_plan(20, active = 3, effect = 3, budgets = c(30, 40), reps = 10, seed = 1)
 plan$model
 plot(plan)
+\dontshow{\}) # examplesIf}
 }

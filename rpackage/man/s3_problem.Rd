@@ -17,7 +17,9 @@ s3_problem(
   squares = NULL,
   fn = NULL,
   active = NULL,
-  noise = NULL
+  noise = NULL,
+  response = NULL,
+  constraints = NULL
 )
 
 s3_draw(problem, seed = NULL)
@@ -26,15 +28,17 @@ s3_loss(draw, setting, goal = "maximize")
 }
 \arguments{
 \item{kind}{The paper's \code{"case1"}, \code{"case2"}, \code{"case3"} or \code{"borehole"}; \code{"null"} for pure noise;
-\code{"sparse"} for a guess at your own problem; or \code{"custom"}.}
+\code{"sparse"} for a guess at your own problem; \code{"curved"}; or \code{"custom"}.}
 
 \item{p, k}{For the paper's problems: the number of factors, by default 80, and in the cases the
 number that are active, by default 5.}
 
 \item{...}{\code{sigma} and \code{batch_sd}, the noise; and \code{signs = "random"}, which also shuffles the
-positions.}
+positions. For \code{"curved"}: \code{name}, such as \code{"peak"}, \code{"ridge"}, \code{"cliff"}, \code{"plateau"},
+\code{"friedman"} or \code{"branin"}, and \code{relative}, noise as a share of the response. For \code{"custom"}:
+\code{setup_sd}, and \code{sigma} may be named by response.}
 
-\item{factors}{For \code{"sparse"} and \code{"custom"}: see \code{\link[=s3_factor]{s3_factor()}}.}
+\item{factors}{For \code{"sparse"}, \code{"curved"} and \code{"custom"}: see \code{\link[=s3_factor]{s3_factor()}}.}
 
 \item{effects, interactions, squares}{For \code{"sparse"}: coded main effects, products of neighbouring
 active factors, and squares.}
@@ -43,6 +47,8 @@ active factors, and squares.}
 \code{active} factors.}
 
 \item{noise}{For \code{"custom"}: a function of \code{n} that replaces \code{\link[=rnorm]{rnorm()}}.}
+
+\item{response, constraints}{For \code{"custom"}: as in \code{\link[=s3_model]{s3_model()}}.}
 
 \item{problem}{From \code{s3_problem()}.}
 
@@ -63,8 +69,10 @@ factors. \code{s3_loss()} says how far a setting falls short of the best.
 Test problems with a known answer
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 problem <- s3_problem("borehole", p = 40)
 well <- s3_draw(problem, seed = 1)
 fit <- s3_fit(problem$factors, well, seed = 1)
 s3_loss(well, fit$optimum)
+\dontshow{\}) # examplesIf}
 }

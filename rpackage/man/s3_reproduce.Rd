@@ -40,7 +40,9 @@ A list whose \code{table} holds the numbers.
 \code{s3_sweep()} compares the published procedure with one-shot rivals over a grid of \code{c} and \code{q}.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 s3_reproduce()$name
 plot(s3_reproduce("phi_plus", reps = 5))
 plot(s3_sweep(s3_problem(p = 30), c = c(0.5, 0.6), q = c(0.5, 0.7), reps = 5, seed = 1))
+\dontshow{\}) # examplesIf}
 }

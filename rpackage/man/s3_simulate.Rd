@@ -50,9 +50,11 @@ Arms are paired: in each replication they meet the same surface and the same str
 The results are the same for any number of workers.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 arms <- list(S3 = s3_model(30), lasso = s3_oneshot(match_size = TRUE))
 sim <- s3_simulate(arms, s3_problem("case1", p = 30), reps = 20, seed = 1)
 sim
 s3_paired(sim, "f1")
 plot(sim)
+\dontshow{\}) # examplesIf}
 }

@@ -18,14 +18,16 @@ s3_history(study)
 \value{
 \code{s3_status()} gives a list that says where the study stands, the most runs that may
 remain, and what to do next. \code{s3_runs()} gives a data frame of the runs told, and
-\code{s3_history()} a list of the corrections, kept factors and early stops.
+\code{s3_history()} a list of the corrections, kept factors, stops and changes of course.
 }
 \description{
 Look into a study
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 study <- s3_keep(s3_study(20, seed = 1), "x4")
 s3_status(study)$most_runs_left
 s3_runs(study)
 s3_history(study)
+\dontshow{\}) # examplesIf}
 }

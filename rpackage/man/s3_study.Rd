@@ -42,7 +42,7 @@ s3_tell(
 
 s3_done(study)
 
-s3_results(study)
+s3_results(study, response = NULL)
 
 s3_save(study, path)
 }
@@ -60,12 +60,15 @@ project's own, which needs fewer runs.}
 \item{c, q}{For \code{"s3"}: new runs for each open factor, by default the recommended value, and the
 elimination quantile, by default 0.65.}
 
-\item{...}{More settings. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
-\code{response} (its name), and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
+\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
+methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities) and \code{stop_early}.}
+\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+(\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
+move) and \code{setups} (the most times that the hard-to-change factors are set).}
 
 \item{earlier}{Runs already made: a data frame or a path.}
 
@@ -87,6 +90,8 @@ response that gives a score for each column), \code{criterion} (\code{"welch"}, 
 \item{reason}{Recorded with a correction.}
 
 \item{as_run}{Record settings that differ from the plan.}
+
+\item{response}{One of several responses, by name. \code{s3_results()} then also takes a fit.}
 }
 \value{
 \code{s3_ask()} gives a data frame, whose attribute \code{repeats} names the intended repeats.
@@ -99,6 +104,7 @@ with a path saves every change, and can move between R, Python and the shell. Wi
 an ordinary value: keep what \code{s3_tell()} returns.
 }
 \examples{
+\dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 path <- tempfile(fileext = ".json")
 study <- s3_study(20, path = path, seed = 1)
 while (!s3_done(study)) {
@@ -108,7 +114,8 @@ while (!s3_done(study)) {
 }
 s3_results(s3_open(path))
 s3_save(study, tempfile(fileext = ".json"))
+\dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=s3_status]{s3_status()}} and \code{\link[=s3_keep]{s3_keep()}}.
+\code{\link[=s3_status]{s3_status()}}, \code{\link[=s3_keep]{s3_keep()}} and \code{\link[=s3_extend]{s3_extend()}}.
 }

@@ -6,12 +6,12 @@
 \alias{s3stats-package}
 \title{s3stats: Sequential Supersaturated Screening}
 \description{
-Finds the few factors that matter among many, and then their best settings, in few runs. Implements the Sequential Supersaturated Screening of Han, Mylona, Gilmour and Borrotti, and a Bayesian alternative, with run sheets, diagnostics, reports and simulation. The statistics are computed by the bundled 'Python' package of the same name.
+Finds the few factors that matter among many, and then their best settings, in few runs. Implements the Sequential Supersaturated Screening of Han, Mylona, Gilmour and Borrotti, and a Bayesian alternative that takes several responses, constraints, mixtures and hard-to-change factors, with run sheets, diagnostics, reports and simulation. The statistics are computed by the bundled 'Python' package of the same name.
 }
 \details{
 Start with \code{\link[=s3_fit]{s3_fit()}} if you have a function to call, or \code{\link[=s3_study]{s3_study()}} if you take run sheets to a
-lab. \code{\link[=s3_plan]{s3_plan()}} chooses a method and a budget. The first call sets up Python: see
-\code{\link[=s3_install]{s3_install()}}.
+lab. \code{\link[=s3_plan]{s3_plan()}} chooses a method and a budget. \code{\link[=s3_surface]{s3_surface()}} and \code{\link[=s3_screen]{s3_screen()}} analyse runs
+already made. See \code{\link[=s3_install]{s3_install()}} for the Python libraries, and \code{vignette("s3stats")}.
 
 Errors have the class \code{s3_error}, and one of \code{s3_input_error}, \code{s3_study_error}, \code{s3_file_error},
 \code{s3_setup_error} or \code{s3_internal_error}. Warnings have the class \code{s3_warning}.

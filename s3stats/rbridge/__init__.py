@@ -5,10 +5,11 @@ import warnings
 from typing import Any
 
 from ..errors import InputError, S3Error, StudyError, StudyFileError
-from . import commands
+from . import analyses, commands, fits
 from .build import build
 from .codec import Tagged, decode, encode
 from .describe import plain
+from .words import in_r_words
 
 _CLASSES = (
     ((InputError, TypeError), "s3_input_error"),  # A TypeError is an unknown argument.
@@ -16,29 +17,30 @@ _CLASSES = (
     ((StudyFileError, OSError), "s3_file_error"),
     (Exception, "s3_internal_error"),
 )
-_R_WORDS = {"=True": " = TRUE", "True or False": "TRUE or FALSE", "a DataFrame": "a data frame"}
+_ROOMS = {"": commands, "analyses": analyses, "fits": fits}
 
 
 def call(command: str, positional: Tagged, named: Tagged) -> Tagged:
+    """``command`` is a function of ``commands``, or is written like ``fits.pareto``."""
     reply: dict[str, Any] = {}
+    room, _, function = command.rpartition(".")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             arguments, options = decode(positional, build), decode(named, build) or {}
-            reply["value"] = encode(plain(getattr(commands, command)(*arguments, **options)))
+            reply["value"] = encode(plain(getattr(_ROOMS[room], function)(*arguments, **options)))
         except Exception as error:
             kind = next(name for kinds, name in _CLASSES if isinstance(error, kinds))
-            reply["error"] = encode({"class": kind, "message": _in_r_words(error)})
+            reply["error"] = encode({"class": kind, "message": _message(error)})
     if caught:
-        reply["warnings"] = encode(list(dict.fromkeys(str(item.message) for item in caught)))
+        reply["warnings"] = encode(list(dict.fromkeys(in_r_words(str(w.message)) for w in caught)))
     return reply
 
 
-def _in_r_words(error: Exception) -> str:
-    text = (
-        str(error) if isinstance(error, S3Error | OSError) else f"{type(error).__name__}: {error}"
-    )
+def _message(error: Exception) -> str:
+    if isinstance(error, S3Error | OSError):
+        return in_r_words(str(error))
+    text = f"{type(error).__name__}: {error}"
     text = re.sub(r"TypeError: .* got an unexpected keyword argument", "Unknown argument", text)
-    for python, r in _R_WORDS.items():
-        text = text.replace(python, r)
-    return text
+    text = re.sub(r"TypeError: .* missing \d+ required .*arguments?:", "Missing argument", text)
+    return text.replace("argument 'function'", "argument 'fn'")

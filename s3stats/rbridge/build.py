@@ -1,5 +1,7 @@
 """Python objects from the recipes that R keeps, since a handle would not survive ``saveRDS``."""
 
+import hashlib
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,11 @@ from ..errors import S3Error, warn
 from ..models.sequential import MODELS, Study
 from ..study import format as study_format
 from ..study.keeper import Keeper
+from .analyses import fit_surface
 from .codec import Tagged, decode, encode
+
+_KEPT = 4
+_recent: dict[bytes, Any] = {}
 
 
 class RFunctionError(S3Error):
@@ -31,8 +37,14 @@ class RFunction:
         answer = self._callback(encode(arguments))
         if answer["type"] == "failed":
             raise RFunctionError
-        value = decode(answer, build)
-        return np.atleast_1d(value) if _checks.is_number(value) else value
+        return as_answer(decode(answer, build))
+
+
+def as_answer(value: Any) -> Any:
+    """R has no scalars, so a lone number is the answer for one run."""
+    if isinstance(value, dict):
+        return {name: as_answer(item) for name, item in value.items()}
+    return np.atleast_1d(value) if isinstance(value, float | int) else value
 
 
 def _model(method: str, **options: Any) -> Any:
@@ -51,16 +63,14 @@ def _results(**study: Any) -> Any:
     return _study(**study).results()
 
 
-def _surface(formula: str, select: str | None = None, **options: Any) -> Any:
-    return s3stats.ResponseSurface.from_formula(formula, **options).fit(select)
-
-
 def _problem(kind: str, noise: Any = None, **options: Any) -> Any:
     if noise is not None:  # R's generator is seeded from the replication's.
         options["noise"] = lambda rng, n: np.asarray(noise(n, int(rng.integers(2**31 - 1))))
     if kind in ("case1", "case2", "case3"):
         return s3stats.problems.case(int(kind[-1]), **options)
-    kinds = ("case1", "case2", "case3", "borehole", "null", "sparse", "custom")
+    if kind == "curved" and "factors" in options:
+        options["p"] = options.pop("factors")
+    kinds = ("case1", "case2", "case3", "borehole", "null", "sparse", "curved", "custom")
     return getattr(s3stats.problems, _checks.choice("kind", kind, kinds))(**options)
 
 
@@ -85,7 +95,9 @@ _RECIPES: dict[str, Any] = {
     "model": _model,
     "study": _study,
     "fit": _results,
-    "surface": _surface,
+    "surface": fit_surface,
+    "focus": lambda results, response: results[response],
+    "Forbid": lambda combination: s3stats.Forbid(combination),
     "problem": _problem,
     "instance": _instance,
     "simulation": _simulation,
@@ -95,5 +107,22 @@ _RECIPES: dict[str, Any] = {
 def build(tagged: Tagged) -> Any:
     if tagged["type"] == "function":
         return RFunction(tagged["data"])
+    return _remembered(tagged) if tagged["maker"] in ("fit", "surface") else _made(tagged)
+
+
+def _made(tagged: Tagged) -> Any:
     maker = _RECIPES.get(tagged["maker"]) or getattr(s3stats, tagged["maker"])
     return maker(**decode(tagged["data"], build) or {})
+
+
+def _remembered(tagged: Tagged) -> Any:
+    """Results never change, and each method would otherwise sample their posterior again."""
+    key = hashlib.sha256(repr(tagged).encode()).digest()
+    if key not in _recent:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They were given when R made the object.
+            _recent[key] = _made(tagged)
+    _recent[key] = _recent.pop(key)
+    if len(_recent) > _KEPT:
+        del _recent[next(iter(_recent))]
+    return _recent[key]

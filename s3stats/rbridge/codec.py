@@ -66,6 +66,9 @@ def _pack_numbers(values: Any) -> bytearray:
 def as_vector(values: Any, names: Sequence[Any] | None = None) -> Vector:
     """Values of mixed kinds become text."""
     dtype = getattr(values, "dtype", None)
+    if isinstance(dtype, pd.CategoricalDtype):
+        codes, levels = pd.Categorical(values).codes, list(map(str, dtype.categories))
+        return Vector(np.where(codes < 0, np.nan, codes + 1.0), "integer", names, levels)
     if not isinstance(dtype, np.dtype) or dtype.kind not in "fiub":
         missing = pd.isna(np.array(values, dtype=object))
         present = [value for value, gap in zip(values, missing, strict=True) if not gap]
@@ -141,6 +144,12 @@ def _items(tagged: Tagged) -> list[Any]:
     return [None if value != value else convert(value) for value in values]
 
 
+def _column(tagged: Tagged) -> Any:
+    if "levels" not in tagged:
+        return _items(tagged)
+    return pd.Categorical(_items(tagged), unpack_text(tagged["levels"]))
+
+
 def decode(tagged: Tagged, build: Callable[[Tagged], Any]) -> Any:
     """An unnamed vector of length one is a scalar. ``build`` makes objects and functions."""
     kind, data = tagged["type"], tagged.get("data")
@@ -155,7 +164,7 @@ def decode(tagged: Tagged, build: Callable[[Tagged], Any]) -> Any:
         shape = np.frombuffer(tagged["dim"]).astype(int)
         return np.frombuffer(tagged["data"]).reshape(shape, order="F")
     if kind == "frame":
-        columns = {j: _items(column) for j, column in enumerate(tagged["data"])}
+        columns = {j: _column(column) for j, column in enumerate(tagged["data"])}
         return pd.DataFrame(columns).set_axis(names, axis=1)
     items = [decode(item, build) for item in tagged["data"]] if kind == "list" else _items(tagged)
     if names is None and kind != "list" and len(items) == 1:

@@ -3,18 +3,17 @@
 import sys
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import s3stats
 
-from ..errors import InputError, S3Error, StudyError
+from ..errors import S3Error, StudyError
 from ..models.sequential import Model, Study, study_to_fit
-from ..results import charts, round_charts
 from ..study.driver import record_answer
 from ..study.keeper import Keeper
 from ..study.ledger import settings_of
 from . import describe
+from .build import as_answer
 from .codec import Handle, Vector
 
 
@@ -44,20 +43,6 @@ def members(target: Any, names: list[str], /) -> dict[str, Any]:
     return {name: value() if callable(value) else value for name, value in found.items()}
 
 
-def prediction(fit: Any, frame: Any, alpha: float, /) -> pd.DataFrame:
-    return fit.get_prediction(frame).summary_frame(alpha)
-
-
-def screen(formula: str, /, factors: Any = None, **options: Any) -> Any:
-    from ..models.formula import parse_formula
-
-    parsed = parse_formula(formula)
-    if parsed.second_order:
-        raise InputError("A screening formula names only the response and the factors.")
-    chosen, without = parsed.choose(factors), tuple(parsed.without)
-    return s3stats.screen(response=parsed.response, factors=chosen, exclude=without, **options)
-
-
 def loss(instance: Any, setting: Any, goal: str, /) -> float:
     return instance.loss(setting, goal)
 
@@ -69,25 +54,8 @@ def paper_tables() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "title", "reps"])
 
 
-def surface(fit: Any, /) -> dict[str, Any]:
-    best = describe.optimum(fit.analysis.experiment.space, fit.analysis.best)
-    return {
-        "response": fit.analysis.experiment.responses[0].name,
-        "optimum": best,
-        "nobs": fit.nobs,
-    }
-
-
 def problem(made: Any, /) -> dict[str, Any]:
     return {"name": made.name, "p": made.p, "k": made.k, "factors": made.factors}
-
-
-def plot_data(target: Any, name: str, /, *arguments: Any) -> Any:
-    if name not in ("status", "scores", "round_correlations"):
-        return describe.chart(getattr(charts, name)(target.analysis, *arguments))
-    if not hasattr(target, "record"):
-        raise StudyError("That plot needs screening rounds.")
-    return describe.chart(getattr(round_charts, name)(target.record.procedure, *arguments))
 
 
 def snapshot(study: Study, /) -> dict[str, Any]:
@@ -127,8 +95,7 @@ def begin_fit(source: Any, /, **arguments: Any) -> Handle:
 def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
     """Record any answer to the round that is out. Gives the next round, or the finished fit."""
     if answer:
-        values = np.atleast_1d(answer[0]) if isinstance(answer[0], float | int) else answer[0]
-        record_answer(study.keeper, study.keeper.state.waiting, values)
+        record_answer(study.keeper, study.keeper.state.waiting, as_answer(answer[0]))
     state = study.keeper.with_round()
     if state.procedure.done:
         study.results()  # Raises if there is nothing to analyse.
@@ -153,4 +120,4 @@ def echo(value: Any, /) -> Any:
 
 def check(target: Any, /) -> str:
     """Building the target has already checked it."""
-    return repr(target)
+    return str(target)

@@ -1,5 +1,6 @@
 """The library's objects as the plain values that R keeps of them."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,13 @@ from ..study.ledger import RunTable, State
 from ..study.state import StudyState
 from ..study.status import Receipt, Status
 from .codec import Frame, Handle, Vector, as_vector
+from .words import in_r_words, with_r_commands
 
 FORMATS = ("text", "markdown", "latex", "html", "csv")
 # What R keeps of each kind of result, beside its summary.
 _MEMBERS = {
     "Design": ("matrix", "frame", "quality", "starts", "seed"),
-    "Screening": ("method", "selected", "scores", "signs", "terms", "nobs", "seed"),
+    "Screening": ("method", "selected", "scores", "signs", "terms", "nobs", "seed", "by_response"),
     "Canonical": (
         *("kind", "stationary_point", "coded", "response", "inside"),
         *("eigenvalues", "eigenvectors"),
@@ -35,8 +37,8 @@ _MEMBERS = {
 _NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions")
 
 
-def settings(space: FactorSpace, rows: Floats) -> Frame:
-    return runs(RunTable(space, {}, rows, {}))
+def settings(space: FactorSpace, rows: Floats, after: dict[str, Any] | None = None) -> Frame:
+    return runs(RunTable(space, {}, rows, after or {}))
 
 
 def runs(table: RunTable) -> Frame:
@@ -63,8 +65,10 @@ def chart(shown: charts.Chart) -> Any:
                 "rows": Vector(table.index),
                 "rounds": Vector(table.columns),
             }
-        case charts.Correlations(table) | charts.Intervals(table):
+        case charts.Correlations(table):
             return table
+        case charts.Plot(marks):
+            return vars(shown) | {"marks": [vars(mark) for mark in marks]}
         case charts.Profiles(panels):
             return [vars(panel) for panel in panels]
     return vars(shown)
@@ -82,15 +86,19 @@ def fit(state: StudyState) -> dict[str, Any]:
     """Only what the study holds already. R asks for statistics when it needs them."""
     space, conclusion = state.space, state.procedure.conclusion
     assert conclusion is not None
+    # A study by hand notes its prediction. Without that, the same runs make an identical fit.
+    state = state.copy()
+    state.procedure.conclusion = replace(conclusion, expected=None)
     selected = space.named(conclusion.selected)
     stages = [run.stage for run in state.runs if run.state is State.MEASURED]
     described = {
         "method": state.blueprint.method,
-        "response": state.experiment.responses[0].name,
+        "response": Vector(state.experiment.response_names),
         "seed": state.procedure.seed,
         "selected": Vector(selected),
         "signs": Vector(conclusion.signs, "integer", selected),
         "optimum": optimum(space, conclusion.optimum),
+        "recipe": Vector(space.named(conclusion.moved(state.experiment.region))),
         "runs": runs(state.told_table()),
         "nobs": len(state.procedure.data.usable),
         "n_stage1": stages.count(1),
@@ -114,6 +122,7 @@ def plain(value: Any) -> Any:
         case Vector() | Frame() | Handle():
             return value
         case Summary():
+            value = replace(value, notes=list(map(with_r_commands, value.notes)))
             tables = {table.title or "Overview": table.frame for table in value.tables}
             formats = {style: getattr(value, f"as_{style}")() for style in FORMATS}
             return {"tables": tables, "notes": Vector(value.notes), "formats": formats}
@@ -123,7 +132,8 @@ def plain(value: Any) -> Any:
         case Status() | Receipt():
             fields = _members(value, vars(value))
             runs = {k: Vector(v, "integer") for k, v in fields.items() if isinstance(v, list)}
-            return fields | runs | {"text": str(value)}
+            text = in_r_words(str(value)) if isinstance(value, Receipt) else str(value)
+            return fields | runs | {"text": text}
         case Convergence():
             return _members(value, [*vars(value), "agreed"])
         case Factor():

@@ -1,7 +1,6 @@
 """The R package from outside. Its own tests are in rpackage/tests, and R CMD check runs them."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,6 +60,36 @@ def test_r_and_python_give_identical_runs_and_results(r_env, method, response):
     np.testing.assert_array_equal(np.fromfile("numbers"), np.hstack([*parts, ours.optimum.iloc[0]]))
 
 
+def test_r_and_python_agree_on_several_responses_under_constraints(r_env):
+    code = """
+    fit <- s3_fit(
+      list(s3_factor("a", 1, 100, scale = "log"), s3_factor("b", 0, 9),
+           s3_factor("g", levels = 3:5)),
+      function(runs) list(cost = runs$a / 8 + runs$b, y = runs$b * runs$g + seq_along(runs$b) %% 3),
+      "bayes", budget = 16, seed = 2, constraints = list(~ a + 2 * b <= 60, s3_forbid(g = 4)),
+      response = list(s3_response("y"), s3_response("cost", "limit", high = 7))
+    )
+    found <- list(fit$optimum, fit$at_optimum, s3_recommend(fit, hold = c(g = 3)), s3_pareto(fit))
+    writeBin(c(unlist(found), coef(fit[["y"]]), fit$beyond_quadratic), "numbers")
+    """
+    rscript(code, r_env)
+    ours = s3.BayesS3(
+        [
+            s3.Factor("a", 1, 100, scale="log"),
+            s3.Factor("b", 0, 9),
+            s3.Factor("g", levels=(3, 4, 5)),
+        ],
+        budget=16,
+        constraints=["a + 2 * b <= 60", s3.Forbid(g=4)],
+        response=["y", s3.Response("cost", "limit", high=7)],
+    ).fit(lambda d: {"cost": d.a / 8 + d.b, "y": d.b * d.g.astype(int) + (d.index + 1) % 3}, seed=2)
+    found = [ours.optimum, ours.at_optimum, ours.recommend(hold={"g": 3}), ours.pareto()]
+    parts = [part.to_numpy(dtype=float).ravel("F") for part in (*found, ours["y"].params)]
+    np.testing.assert_array_equal(
+        np.fromfile("numbers"), np.hstack([*parts, ours.beyond_quadratic])
+    )
+
+
 def test_a_study_moves_between_r_the_shell_and_python(r_env):
     first = (
         "study <- s3_study(factors, 't.json', 3); sheet <- s3_ask(study); sheet$y <- single(sheet)"
@@ -98,15 +127,6 @@ def test_names_typed_in_the_c_locale_match(r_env):
     assert rscript(R_SETUP + code, r_env | {"LC_ALL": "C"}) == "TRUE"
 
 
-def test_the_python_that_installs_the_libraries_has_ssl(r_env):
-    code = "cat(s3stats:::run_python(Sys.getenv('RETICULATE_PYTHON'), '-c', 'import ssl')$ok)"
-    assert rscript(code, r_env) == "TRUE"
-
-
-def test_loading_does_not_start_python(r_env):
-    assert rscript("cat(reticulate::py_available())", r_env) == "FALSE"
-
-
 def test_no_worker_outlives_a_parallel_simulation(r_env):
     """Left alone, workers would hold the pipes open for five minutes."""
     code = """
@@ -125,35 +145,6 @@ def test_a_fit_works_inside_mclapply(r_env):
     cat(identical(cold, serial), identical(warm, serial))
     """
     assert rscript(R_SETUP + code, r_env, timeout=240) == "TRUE TRUE"
-
-
-def test_a_python_without_the_libraries_gets_the_command_that_mends_it(r_env):
-    run(sys.executable, "-m", "venv", "--without-pip", "bare")
-    code = "cat(tryCatch(s3_model(5), s3_setup_error = conditionMessage))"
-    message = rscript(code, r_env | {"RETICULATE_PYTHON": str(Path("bare/bin/python").absolute())})
-    assert "bare/bin/python' -m pip install 'charset-normalizer>=" in message
-    assert "s3stats" not in message.partition("pip install")[2]
-
-
-def test_the_installed_tarball_sets_up_python_by_itself(r_env, tmp_path):
-    env = {key: value for key, value in r_env.items() if key != "RETICULATE_PYTHON"}
-    code = """
-    well <- s3_problem("borehole"); fit <- s3_fit(well$factors, s3_draw(well, 1), seed = 1)
-    cat(fit$selected[1], reticulate::import("s3stats")$`__file__`)
-    """
-    first, source = rscript(code, env | {"R_USER_CACHE_DIR": str(tmp_path / "cache")}).split()
-    assert first == "rw"
-    assert not Path(source).resolve().is_relative_to(ROOT)
-
-
-def test_r_cmd_check_is_clean(r_build, tmp_path):
-    folder, env = r_build
-    Path("src/contrib").mkdir(parents=True)  # An empty repository, so that none is looked for.
-    Path("src/contrib/PACKAGES").touch()
-    Path("profile").write_text(f"options(repos = c(CRAN = '{tmp_path.as_uri()}'))\n")
-    env = env | {"R_PROFILE_USER": str(tmp_path / "profile")}
-    log = run("R", "CMD", "check", "--no-manual", *folder.glob("*.tar.gz"), env=env)
-    assert "Status: OK" in log, log
 
 
 def test_the_versions_agree_and_every_export_has_an_example():

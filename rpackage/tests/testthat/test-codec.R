@@ -1,3 +1,5 @@
+needs_python()
+
 echo <- function(x) bridge("echo", x)
 
 test_that("missing values of every type survive", {
@@ -18,9 +20,9 @@ test_that("scalars, large numbers, matrices and lists keep their form", {
   expect_identical(echo(data.frame(a = 1.5)), data.frame(a = 1.5))
 })
 
-test_that("factors and dates cross as their labels, and Latin-1 as the same text", {
+test_that("factors keep their levels, dates cross as labels, and Latin-1 as the same text", {
   frame <- data.frame(f = factor(c("b", NA), c("z", "b")), d = as.Date(c("2026-03-04", NA)))
-  expect_identical(echo(frame), data.frame(f = c("b", NA), d = c("2026-03-04", NA)))
+  expect_identical(echo(frame), data.frame(f = frame$f, d = c("2026-03-04", NA)))
   expect_identical(echo(iconv("caf\u00e9", "UTF-8", "latin1")), "caf\u00e9")
 })
 

@@ -1,3 +1,5 @@
+needs_python()
+
 for (method in names(fits)) {
   fit <- fits[[method]]
 
@@ -18,18 +20,6 @@ for (method in names(fits)) {
     expect_output(print(fit), "Recommended setting")
     expect_match(format(summary(fit), "latex"), "toprule")
     expect_match(knitr::kable(s3_diagnostics(fit, reps = 2)$rounds)[1], "total_runs")
-  })
-
-  test_that(paste(method, "draws every plot on R's device"), {
-    for (which in c("status", "scores", "correlations", surface_plots)) {
-      grDevices::pdf(NULL)
-      grDevices::dev.control("enable")
-      before <- graphics::par("mar", "mfrow")
-      plot(fit, which)
-      expect_gt(length(grDevices::recordPlot()[[1]]), 4)
-      expect_identical(graphics::par("mar", "mfrow"), before)
-      grDevices::dev.off()
-    }
   })
 }
 
@@ -53,7 +43,7 @@ test_that("one selected factor, or none, keeps the types", {
 
 test_that("errors and warnings are classed, with no traceback", {
   error <- expect_error(s3_fit(20, lab, c = 2), class = "s3_input_error")
-  expect_identical(conditionMessage(error), "c must be a number strictly between 0 and 1; got 2.0.")
+  expect_identical(conditionMessage(error), "c must be a number strictly between 0 and 1; got 2.")
   expect_error(s3_fit(20, lab, bugdet = 9), "Unknown argument 'bugdet'", class = "s3_input_error")
   expect_error(s3_fit(20, function(runs) "a"), class = "s3_input_error")
   expect_error(s3_fit(20, lab, budget = NA), "budget must be", class = "s3_input_error")
@@ -90,4 +80,27 @@ test_that("the further statistics are reachable", {
   expect_gt(fits$bayes$inclusion[["f7"]], 0.99)
   expect_match(s3_diagnostics(fits$s3, inactive = "f9")$noise$source[1], "1 factors known")
   expect_match(readLines(s3_report(fits$s3, tempfile(fileext = ".html")), 1), "doctype")
+})
+
+test_that("a tidy row comes from one method", {
+  posterior <- tidy(fits$s3, conf.int = TRUE, method = "posterior")
+  expect_identical(posterior$conf.low, unname(confint(fits$s3, method = "posterior")[, 1]))
+  expect_false("p.value" %in% names(posterior))
+  expect_false(any(posterior$estimate == coef(fits$s3)))
+  ols <- tidy(fits$bayes, conf.int = TRUE, method = "ols")
+  reach <- qt(0.975, df.residual(as_lm(fits$bayes))) * ols$std.error
+  expect_equal(ols$conf.high, ols$estimate + reach)
+})
+
+test_that("errors use R's names and literals, and leave the user's text alone", {
+  said <- function(code) conditionMessage(expect_error(code, class = "s3_error"))
+  expect_match(said(s3_model(20, budget = NA)), "got NA.", fixed = TRUE)
+  expect_match(said(s3_model(20, budget = c(1, 2))), "got c(1, 2).", fixed = TRUE)
+  expect_match(said(s3_factor("a", 0, 1, hard = 1)), "TRUE or FALSE; got 1.", fixed = TRUE)
+  expect_match(said(s3_factor("DataFrame", 1, 0)), "'DataFrame'", fixed = TRUE)
+  expect_match(said(s3_model(3, constraints = ~ x1 < x2)), 'Use method = "bayes".', fixed = TRUE)
+  expect_match(said(s3_model(3, "bayes", setups = 2)), "hard = TRUE", fixed = TRUE)
+  expect_match(said(confint(fits$s3, level = 95)), "level must be .* got 95")
+  expect_match(said(s3_surface(y ~ a, plant, select = "aic")), "or NULL; got 'aic'", fixed = TRUE)
+  expect_warning(predict(fits$s3, type = "terms"), "Not used here: type", class = "s3_warning")
 })

@@ -1,3 +1,5 @@
+needs_python()
+
 test_that("every way of giving factors", {
   table <- data.frame(name = factor(c("x1", "x2")), low = -1L, high = 1, unit = NA, step = NA)
   path <- tempfile(fileext = ".csv")

@@ -1,13 +1,14 @@
+needs_python()
+
 test_that("a surface agrees with lm", {
   cars <- transform(mtcars, am = factor(am))
   fit <- s3_surface(mpg ~ wt * hp + I(wt^2), cars, block = "am", select = NULL)
   code <- function(x) 2 * (x - min(x)) / diff(range(x)) - 1
-  coded <- transform(cars, wt = code(wt), hp = code(hp), am = relevel(am, "1"))
+  coded <- transform(cars, wt = code(wt), hp = code(hp))
   reference <- lm(terms(mpg ~ wt + hp + wt:hp + I(wt^2) + am, keep.order = TRUE), coded)
   expect_equal(confint(fit), confint(reference), ignore_attr = TRUE, tolerance = 1e-7)
-  expect_equal(
-    predict(fit, cars[1:3, ], "prediction"), predict(reference, coded[1:3, ], interval = "pred")
-  )
+  in_block <- function(label) predict(reference, transform(coded[1:3, ], am = label))
+  expect_equal(predict(fit, cars[1:3, ]), (in_block("0") + in_block("1")) / 2)
   expect_equal(sigma(fit), sigma(reference))
   expect_identical(rownames(augment(fit)), rownames(cars))
 })

@@ -1,3 +1,5 @@
+needs_python()
+
 test_that("a study by hand gives the fit, in memory or on disk", {
   for (path in list(NULL, tempfile())) {
     study <- finish(s3_study(lab_factors, path = path, c = 0.9, seed = 1))
@@ -30,8 +32,13 @@ test_that("corrections, kept factors, stops and confirmations work", {
   expect_error(s3_tell(study, sheet), "correct = TRUE", class = "s3_input_error")
   study <- s3_stop(s3_keep(s3_tell(study, sheet, correct = TRUE), "f9"))
   expect_identical(vapply(s3_history(study), `[[`, "", "event"), c("correction", "keep", "stop"))
-  study <- finish(study)
+  sheet <- s3_ask(study)
+  sheet$y <- lab(sheet)
+  sheet$day <- "2026-03-06"
+  study <- s3_tell(study, sheet)
+  expect_equal(fitted(as_lm(s3_results(study))), fitted(s3_results(study)))
   check <- s3_confirm(study, n = 1)
+  check$day <- "2026-03-06"
   check$y <- 1e3
   expect_false(s3_confirmation(s3_results(s3_tell(study, check)))$inside)
 })

@@ -1,0 +1,115 @@
+#' Fit a response surface to runs already made
+#'
+#' Fits a second-order model by least squares, or by REML in whole plots, and finds its optimum.
+#'
+#' @section Formulas:
+#' A formula that only lists factors, such as `y ~ a + b` or `log(y) ~ . - c`, considers all their
+#' products and squares. Any other has exactly the terms that it has for [lm()], and with
+#' `select = NULL` the same fitted values: `(a + b)^2`, `a * b`, `I(a^2)`, `poly(a, 2)`, and rsm's
+#' `FO()`, `TWI()`, `PQ()` and `SO()`. Terms above the second order, products without their main
+#' effects, and offsets are refused.
+#'
+#' `cbind(y1, y2)` gives several responses. Factors, text and flags are categorical, in R's order of
+#' levels. A function such as `log(a)` makes a factor of that name, on that scale. The dot leaves
+#' out bookkeeping and notes, such as `run` or `StdOrder`, unless the formula names them.
+#'
+#' @inheritParams s3_model
+#' @param formula A formula.
+#' @param data A data frame.
+#' @param block The name of a column of block labels.
+#' @param select `"auto"` adds the terms that stand out once their number is allowed for; `"bic"`
+#'   adds products and squares while the BIC falls; `"linear"` adds none; `NULL` keeps every term.
+#'   A named list gives a rule by response.
+#' @param factors The factors' ranges, as in [s3_factor()]. By default taken from the data.
+#' @param goal `"maximize"` or `"minimize"`.
+#' @param response An [s3_response()] or a list of them, with goals for the formula's responses.
+#'   Those without one are only recorded. By default the first has `goal`.
+#' @param whole_plot The name of a column that labels the setups of hard-to-change factors.
+#' @param subset,na.action As for [lm()]. By default a run stays if it has any of the responses.
+#' @return A list with `optimum` and `selected`, which has the [s3_methods].
+#' @seealso [as_lm()], [s3_recommend()] and [plot.s3_fit()].
+#' @examplesIf s3_available()
+#' fit <- s3_surface(mpg ~ wt + hp, mtcars)
+#' fit
+#' coef(s3_surface(log(mpg) ~ poly(wt, 2) + factor(cyl), mtcars, select = NULL))
+#' @export
+s3_surface <- function(formula, data, block = NULL, select = "auto", factors = NULL,
+                       goal = "maximize", response = NULL, constraints = NULL, whole_plot = NULL,
+                       subset = NULL, na.action = NULL) { # nolint: object_name_linter.
+  formula <- as_formula(formula, parent.frame())
+  factors <- as_factors(factors)
+  groups <- compact(list(block = block, whole_plot = whole_plot))
+  model <- model_data(formula, data, groups, factors, substitute(subset), na.action, parent.frame())
+  read <- model$read
+  arguments <- c(model$groups, compact(list(
+    data = model$frame, rows = as_items(rownames(model$frame)),
+    names = as_items(names(read$factors)), factors = factors, goal = goal,
+    response = with_goals(names(read$responses), response),
+    terms = if (!read$plain) lapply(read$pairs, as_items),
+    constraints = as_constraints(constraints),
+    select = if (!is.null(names(select))) as.list(select) else select
+  )))
+  fields <- do.call(bridge, c("analyses.surface", arguments))
+  if (!read$plain) check_span(model, fields$span, is.null(factors))
+  fields$span <- NULL
+  for (name in names(read$factors)) {
+    flag <- is.logical(model$data[[name]]) && is.factor(fields$optimum[[name]])
+    if (flag) fields$optimum[[name]] <- as.logical(fields$optimum[[name]])
+  }
+  structure(
+    c(fields, described(model, formula, match.call())),
+    s3_recipe = do.call(recipe, c("surface", arguments)), class = "s3_surface"
+  )
+}
+
+described <- function(model, formula, call) {
+  list(
+    call = call, formula = formula, read = model$read, model = model$frame, data = model$data,
+    groups = model$groups, na.action = attr(model$frame, "na.action")
+  )
+}
+
+with_goals <- function(names, response) {
+  goals <- if (length(response)) as_responses(response)
+  if (!is.null(goals) && !all(vapply(goals, inherits, TRUE, "s3_response"))) {
+    refuse("`response` takes s3_response()s. The formula names the responses.")
+  }
+  stated <- vapply(goals, function(goal) goal$arguments$name, "")
+  unknown <- setdiff(stated, names)
+  if (length(unknown)) refuse("The formula has no response ", unknown[1L], ".")
+  if (!length(goals)) stated <- names[1L]
+  every <- lapply(names, function(name) recipe("Response", name = name, goal = "record"))
+  replace(every, match(stated, names), goals %||% list(stated))
+}
+
+# The engine has terms of its own for a mixture, and always a constant. They must come to the same.
+check_span <- function(model, span, own_coding) {
+  read <- model$read
+  frame <- model$frame[!is.na(model$frame[[1L]]), , drop = FALSE]
+  if (nrow(frame) != nrow(span)) return()
+  outside <- function(x, columns, tolerance) {
+    colSums(qr.resid(qr(columns), x)^2) > tolerance^2 * colSums(x^2)
+  }
+  symbols <- sapply(names(read$factors), as.name, simplify = FALSE)
+  right <- right_side(symbols, c(as.list(names(symbols)), read$pairs), read$intercept)
+  columns <- stats::model.matrix(eval(call("~", right), baseenv()), frame)
+  # The tolerance allows for a mixture's parts having been rounded.
+  if (!read$intercept && outside(matrix(1, nrow(frame)), columns, 0.01)) {
+    refuse("Only a mixture can do without an intercept.")
+  }
+  lost <- colnames(columns)[own_coding & outside(columns, span, 1e-6)]
+  if (length(lost)) {
+    refuse(
+      "The term ", lost[1L], " cannot be fitted as lm() would. Write a mixture like ",
+      "y ~ 0 + (a + b + c)^2, and give levels names that differ by more than their case."
+    )
+  }
+}
+
+# Version 0.1.0 kept the formula as text, and none of the model frame.
+up_to_date <- function(x) {
+  old <- attr(x, "s3_recipe", exact = TRUE)$arguments
+  if (!inherits(x, "s3_surface") || is.null(old[["formula"]])) return(x)
+  old["select"] <- list(old[["select"]])
+  suppressWarnings(do.call(s3_surface, old, envir = globalenv()))
+}

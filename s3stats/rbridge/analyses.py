@@ -1,0 +1,147 @@
+"""Surfaces and screens of an R data frame. R has already read the formula."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._numeric import indicators
+from ..errors import InputError
+from ..experiment.experiment import Experiment
+from ..experiment.responses import Response, as_responses
+from ..models.formula import parse_formula
+from ..models.runs import Runs
+from ..models.screen import Screening
+from ..models.screen import screen as screen_table
+from ..models.surface import ResponseSurface
+from ..results.fit import Sample
+from ..results.least_squares import Blocks, LeastSquaresFit
+from ..results.surface import SurfaceResults
+from ..surface.basis import Basis, model_terms
+from ..tabular.data import read_data
+from ..tabular.read import read_table
+from ..tabular.roles import decide_roles
+from ..tabular.sources import Factors, factor_space
+from . import describe
+from .codec import Vector
+
+
+def text_formula(text: str, /) -> dict[str, Any] | None:
+    """Text that Python can read keeps the meaning that it has there."""
+    try:
+        parsed = parse_formula(text)
+    except InputError:
+        return None
+    return vars(parsed) | {"factors": Vector(parsed.factors), "without": Vector(parsed.without)}
+
+
+def factor_names(factors: Factors, /) -> Vector:
+    return Vector(factor_space(factors).names)
+
+
+def other_columns(
+    data: pd.DataFrame, responses: list[str], named: list[str], has_block: bool, /
+) -> dict[str, Any]:
+    """What a formula's dot stands for: every other column but bookkeeping, notes and the block.
+
+    A column that merely looks measured stays, as it would in ``lm``.
+    """
+    factors: list[int] = []
+    while True:
+        table = read_table(data, responses)
+        taken = table.locate([*responses, *named])
+        measured = [taken[name] for name in responses]
+        layout = decide_roles(
+            table,
+            measured,
+            {*taken.values(), *factors},
+            find_factors=True,
+            find_block=not has_block,
+        )
+        if not layout.factors:
+            break
+        factors += layout.factors
+    layout.table.say_remarks()
+    return {
+        "factors": Vector(data.columns[sorted(factors)]),
+        "block": None if layout.block is None else data.columns[layout.block],
+    }
+
+
+def _chosen(names: list[str], ranges: Factors | None) -> Factors:
+    if ranges is None:
+        return names
+    space = factor_space(ranges)
+    return space[space.positions(names, "formula")]
+
+
+def fit_surface(
+    data: pd.DataFrame,
+    rows: list[str],
+    names: list[str],
+    factors: Factors | None = None,
+    select: Any = None,
+    **options: Any,
+) -> SurfaceResults:
+    numbered = all(row.isdecimal() for row in rows)
+    data = data.set_axis([int(row) for row in rows] if numbered else rows)
+    return ResponseSurface(data, factors=_chosen(names, factors), **options).fit(select)
+
+
+def surface(**arguments: Any) -> dict[str, Any]:
+    """``span`` has the columns of every term considered, for R to check against its own."""
+    fit = fit_surface(**arguments)
+    experiment, first_fit = fit.analysis.experiment, fit.analysis.shown[0]
+    space, pairs = experiment.space, {frozenset(pair) for pair in arguments.get("terms", ())}
+    first, second = model_terms(experiment.region, range(len(space)))
+    terms = first + [term for term in second if frozenset(space.named(term)) in pairs]
+    return {
+        "response": Vector(experiment.response_names),
+        "optimum": describe.optimum(space, fit.analysis.best),
+        "nobs": fit.nobs,
+        "selected": Vector(fit.selected),
+        "span": Basis(experiment.region, terms)(first_fit.sample.x),
+    }
+
+
+def screen(data: Any, names: list[str], factors: Factors | None = None, **options: Any) -> Any:
+    return _screened(data, factors=_chosen(names, factors), **options)
+
+
+def screen_file(formula: str, /, factors: Factors | None = None, **options: Any) -> Any:
+    parsed = parse_formula(formula)
+    if parsed.second_order:
+        raise InputError("A screening formula names only the response and the factors.")
+    chosen, without = parsed.choose(factors), tuple(parsed.without)
+    return _screened(response=parsed.response, factors=chosen, exclude=without, **options)
+
+
+def _screened(data: Any, **options: Any) -> dict[str, Any]:
+    found = screen_table(data, **options)
+    return describe.plain(found) | {"coefficients": _refit(found, data, options)}
+
+
+def _refit(found: Screening, data: Any, options: dict[str, Any]) -> dict[str, pd.Series]:
+    """By response, least squares on the terms found. Not every method's scores are effects."""
+    names = [response.name for response in as_responses(options["response"])]
+    given, chosen = options["factors"], found.selected or [found.scores.index[0]]
+    by_name = given is None or isinstance(given, list)
+    reading: dict[str, Any] = {key: options.get(key) for key in ("block", "encoding", "decimal")}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The screen has said it all.
+        chosen = [name for name in found.scores.index if name in chosen]
+        dataset = read_data(data, names, _chosen(chosen, None if by_name else given), **reading)
+    responses = tuple(Response(n, "record" if i else "maximize") for i, n in enumerate(names))
+    runs = Runs.of(Experiment(dataset.space, responses), dataset)
+    terms, second = model_terms(runs.experiment.region, range(len(found.selected)))
+    labels = zip(second, dataset.space.labels(second), strict=True)
+    terms += [term for term, label in labels if label in found.terms]
+    coefficients = {}
+    for i, name in enumerate(names):
+        sample = Sample.of(runs.experiment, i, runs.data, dataset.ids)
+        batch = sample.data.batch
+        blocks = Blocks(indicators(batch), [f"block[{b}]" for b in np.unique(batch)[1:]])
+        fit = LeastSquaresFit(sample, terms, blocks)
+        coefficients[name] = fit.params.iloc[: len(fit.basis.owner)]
+    return coefficients

@@ -1,0 +1,128 @@
+"""What R asks of fitted results, where that is more than one of their members."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from ..errors import StudyError
+from ..experiment.space import FactorSpace, as_frame
+from ..results import charts, round_charts
+from ..results.base import Results
+from ..results.bayes import BayesResults
+from ..results.published import S3Results, posterior_coefficients
+from ..results.screened import ScreenedResults
+from ..results.split_plot import SplitPlotFit
+from ..tabular.cells import as_text
+from . import describe
+from .codec import Frame, Vector
+
+
+def focus(fit: Results, /) -> dict[str, Any]:
+    """The fields in which one response's results differ from the joint ones."""
+    fields: dict[str, Any] = {"selected": Vector(fit.selected), "nobs": fit.nobs}
+    if isinstance(fit, BayesResults):
+        fields |= {"signs": Vector(fit.signs, "integer", fit.selected), "inclusion": fit.inclusion}
+    return fields
+
+
+def _labelled(settings: Any, space: FactorSpace) -> pd.DataFrame:
+    """An R factor's levels are text, but users give the numbers or flags that they came from."""
+    frame = as_frame(settings).copy()
+    for factor in space:
+        if factor.name in frame and factor.levels and isinstance(factor.levels[0], str):
+            frame[factor.name] = [_label(value) for value in frame[factor.name]]
+    return frame
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return as_text(value) if _checks.is_number(value) else value
+
+
+def prediction(fit: Results, frame: Any, alpha: float, /) -> pd.DataFrame:
+    frame = None if frame is None else _labelled(frame, fit.analysis.experiment.space)
+    return fit.get_prediction(frame).summary_frame(alpha).reset_index(drop=True)
+
+
+def coefficients(fit: Any, alpha: float, method: str | None, /) -> pd.DataFrame:
+    """Every column comes from the one method."""
+    own = "posterior" if isinstance(fit, BayesResults) else "ols"
+    ends, source = fit.conf_int(alpha, method or own), fit
+    if isinstance(fit, S3Results) and method == "posterior":
+        draws = posterior_coefficients(fit.record, fit.analysis)
+        table = pd.DataFrame({"estimate": draws.mean(0), "std.error": draws.std(0)}, ends.index)
+    else:
+        if isinstance(fit, BayesResults) and method == "ols":
+            source = fit.record.least_squares(fit.analysis.fit.sample, fit.analysis.fit.terms)
+        table = pd.DataFrame({"estimate": source.params, "std.error": source.bse}).loc[ends.index]
+    table["statistic"] = table["estimate"] / table["std.error"]
+    if (method or own) == "ols":
+        if isinstance(fit.analysis.fit, SplitPlotFit):
+            table["df"] = source.df_terms
+        table["p.value"] = source.pvalues
+    table[["conf.low", "conf.high"]] = ends
+    return table.rename_axis("term")
+
+
+def linear_model(fit: Results, /) -> dict[str, Any]:
+    """What ``lm`` needs to make the same least-squares fit."""
+    one, space = fit.analysis.fit, fit.analysis.experiment.space
+    if one.sample.data.setup.any():
+        raise StudyError(
+            "Runs in whole plots have two variances, which lm() cannot fit. Use lmerTest::lmer()."
+        )
+    described: dict[str, Any] = {
+        "terms": [Vector(space.named(term)) for term in one.terms if term],
+        "intercept": () in one.terms,
+        "logged": Vector([factor.name for factor in space if factor.scale == "log"]),
+        "categorical": Vector(space.named(space.categorical)),
+    }
+    if isinstance(fit, ScreenedResults):
+        described["runs"] = one.sample.index.to_numpy()
+        batches = np.array(fit.record.batch_names or [""])[one.sample.data.batch]
+        described["batch"] = {"name": fit.record.batch, "labels": Vector(batches)}
+    return described
+
+
+def _with_factors(table: pd.DataFrame, space: FactorSpace) -> Frame:
+    """A table of settings and further numbers, with the column types of a run sheet."""
+    settings = np.column_stack(
+        [kind.settings(table[name]) for name, kind in zip(space.names, space.kinds, strict=True)]
+    )
+    rest = {name: table[name].to_numpy() for name in table.columns[len(space) :]}
+    return describe.settings(space, settings, rest)
+
+
+def recommend(fit: Results, /, response: Any = None, hold: Any = None) -> Frame:
+    space = fit.analysis.experiment.space
+    held = _labelled(hold, space).to_dict("records")[0] if hold else None
+    return _with_factors(as_frame(fit.recommend(response, held)), space)
+
+
+def pareto(fit: Results, /) -> Frame:
+    return _with_factors(fit.pareto(), fit.analysis.experiment.space)
+
+
+def compare(fit: ScreenedResults, runs: pd.DataFrame, alpha: float, /) -> pd.DataFrame:
+    table = fit.compare(_labelled(runs, fit.analysis.experiment.space), alpha)
+    if "run" in runs:
+        table.insert(0, "run", runs["run"].to_numpy()[table.index])
+    return table.reset_index(drop=True)
+
+
+def profiler(fit: Results, /) -> dict[str, str]:
+    made = fit.profiler()
+    return {"html": made.as_html(), "frame": made.as_frame()}
+
+
+def plot_data(fit: Results, name: str, /, *arguments: Any) -> Any:
+    if name == "transform" and isinstance(fit, BayesResults):
+        raise _checks.refusal("which", "another plot for a Bayesian fit", name)
+    if name not in ("status", "scores", "round_correlations", "progress"):
+        return describe.chart(getattr(charts, name)(fit.analysis, *arguments))
+    if not isinstance(fit, ScreenedResults):
+        raise StudyError("That plot needs screening rounds.")
+    return describe.chart(getattr(round_charts, name)(fit.record.procedure, *arguments))

@@ -1,0 +1,84 @@
+"""Messages in R's names and literals. What stands in quotes is the user's, and is left alone."""
+
+import ast
+import re
+
+_QUOTED = re.compile(r"""((?<!\w)(?:'[^']*'|"[^"]*")(?!\w))""")
+_CONSTANTS = {"None": "NULL", "True": "TRUE", "False": "FALSE", "nan": "NA", "inf": "Inf"}
+_CALLS = {
+    "Factor": "s3_factor",
+    "Response": "s3_response",
+    "Mixture": "s3_mixture",
+    "Forbid": "s3_forbid",
+}
+_WORDS = {
+    r",? or --[a-z-]+": "",
+    r"BayesS3 \(--method bayes\)|(?<=Use )BayesS3": 'method = "bayes"',
+    r"\b([a-z_]+)=(?=\w|$)": r"\1 = ",
+    r"(?<== )True\b": "TRUE",
+    r"(?<== )False\b": "FALSE",
+    r"True or False": "TRUE or FALSE",
+    r" or None\b": " or NULL",
+    r"DataFrame, Series or dict": "data frame or a named list",
+    r"DataFrame": "data frame",
+    r"\bdict\b(?= of | by | with |;)": "named list",
+    r"\bNaN\b": "NA",
+    r"names or Factors": "names or of s3_factor()s",
+    r"\ba (Factor|Mixture|Forbid)\b": lambda match: f"an {_CALLS[match[1]]}()",
+    r"A Response has": "An s3_response() has",
+    r"(?<=Use )Forbid|^Forbid": "s3_forbid()",
+    r"(?<=such as )\(": "c(",
+    r"or \(0, None\)": "or c(0, Inf)",
+    r"a pair \(low, high\)": "a pair c(low, high)",
+    r"\bproblems\.null": 's3_problem("null")',
+    r"pip install shap": 's3_install("shap")',
+    r"^function must": "fn must",
+    r"\bresults\[$": "fit[[",
+    r"^\]\.$": "]].",
+}
+_COMMANDS = {
+    r"s3stats extend STUDY (\d+), then s3stats change STUDY (.+?) --(high|low) (\S+)$": (
+        r"s3_extend(study, \1), then s3_change() with \3 = \4 for \2."
+    ),
+    r"s3stats extend STUDY (\d+), then s3stats change STUDY (.+?) --add-value (\S+)$": (
+        r"s3_extend(study, \1), then s3_change() with the further value \3 for \2."
+    ),
+    r"\(s3stats (extend|change|hold|confirm)\)": r"with s3_\1()",
+}
+
+
+def with_r_commands(text: str) -> str:
+    """Advice that names the shell's commands names R's functions instead."""
+    for shell, r in _COMMANDS.items():
+        text = re.sub(shell, r, text)
+    return text
+
+
+def in_r_words(text: str) -> str:
+    text, got, value = with_r_commands(text).partition("; got ")
+    pieces = _QUOTED.split(text + got)
+    for python, r in _WORDS.items():
+        pieces[::2] = [re.sub(python, r, piece) for piece in pieces[::2]]  # type: ignore[call-overload]
+    try:
+        value = _literal(ast.parse(value.removesuffix("."), mode="eval").body) + "."
+    except (SyntaxError, ValueError):
+        value = value if not value or value[0] in "'\"" else "something else."
+    return "".join(pieces) + value
+
+
+def _literal(node: ast.expr | None) -> str:
+    match node:
+        case ast.Constant(float(number)):
+            return f"{number:.15g}"
+        case ast.Constant() | ast.Name():
+            return _CONSTANTS.get(ast.unparse(node), ast.unparse(node))
+        case ast.UnaryOp(ast.USub(), operand):
+            return "-" + _literal(operand)
+        case ast.List(items) | ast.Tuple(items):
+            return f"c({', '.join(map(_literal, items))})"
+        case ast.Dict(keys, values):
+            pairs = (f"{_literal(k)} = {_literal(v)}" for k, v in zip(keys, values, strict=True))
+            return f"list({', '.join(pairs)})"
+        case ast.Call(ast.Name(name)) if name in _CALLS:
+            return f"an {_CALLS[name]}()"
+    raise ValueError("R has no such literal")

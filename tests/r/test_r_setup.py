@@ -1,0 +1,196 @@
+"""Installing the R package, and its choice of a Python."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT, need_r
+from tools.r import rscript, run
+
+pytestmark = pytest.mark.xdist_group("r")
+
+ATTEMPT = "cat(tryCatch(s3_model(5)$maker, s3_setup_error = conditionMessage))\n"
+PRIVATE = """
+home <- s3stats:::private_environment()
+dir.create(dirname(home), recursive = TRUE)
+invisible(file.symlink(Sys.getenv("PRIVATE"), home))
+"""
+# Debian's reticulate is older than py_require(). This stands in for it as reticulate documents it:
+# before Python starts it only takes note, and afterwards it adds packages that are new by name.
+MANAGED = """
+manifest <- "numpy"
+stand_in <- function(packages, python_version) {
+  if (missing(packages)) return(list(packages = manifest))
+  if (reticulate::py_available()) {
+    stopifnot(missing(python_version), !sub(">.*", "", packages) %in% sub(">.*", "", manifest))
+    reticulate::import("site")$addsitedir(Sys.getenv("LIBRARIES"))
+  }
+  manifest <<- c(manifest, packages)
+}
+assignInNamespace("py_help", stand_in, "reticulate")
+assign("py_require", "py_help", getNamespaceInfo("reticulate", "exports"))
+config <- reticulate::py_config
+assignInNamespace("py_config", function() c(config(), ephemeral = TRUE), "reticulate")
+discover <- reticulate::py_discover_config
+assignInNamespace("py_discover_config", ns = "reticulate", function(...) {
+  if (Sys.getenv("RETICULATE_USE_MANAGED_VENV") == "no") return(NULL)
+  Sys.setenv(RETICULATE_PYTHON = Sys.getenv(if (length(manifest) > 1) "FULL" else "BARE"))
+  discover(...)
+})
+"""
+
+
+@pytest.fixture(scope="module")
+def bare_python(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bare")
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    return folder / "bin" / "python"
+
+
+@pytest.fixture
+def new_machine(r_env, bare_python, tmp_path):
+    """Nothing is chosen, and the Python that reticulate finds has no libraries."""
+    env = {k: v for k, v in r_env.items() if k not in ("RETICULATE_PYTHON", "VIRTUAL_ENV")}
+    return env | {
+        "R_USER_CACHE_DIR": str(tmp_path / "cache"),
+        "RETICULATE_PYTHON_FALLBACK": str(bare_python),
+        "BARE": str(bare_python),
+        "FULL": sys.executable,
+        "PRIVATE": sys.prefix,
+        "LIBRARIES": sysconfig.get_path("purelib"),
+    }
+
+
+def managed(code, env):
+    Path("script.R").write_text(MANAGED + code)
+    return run("Rscript", "script.R", env=env)
+
+
+def test_loading_does_not_start_python(r_env):
+    assert rscript("cat(reticulate::py_available())", r_env) == "FALSE"
+
+
+def test_the_python_that_installs_the_libraries_has_ssl(r_env):
+    code = "cat(s3stats:::run_python(Sys.getenv('RETICULATE_PYTHON'), '-c', 'import ssl')$ok)"
+    assert rscript(code, r_env) == "TRUE"
+
+
+def test_nothing_is_installed_without_leave(new_machine):
+    said = rscript(
+        f"{ATTEMPT}options(s3stats.install = TRUE); cat('', s3_available())", new_machine
+    )
+    assert "s3stats::s3_install()" in said and said.endswith("FALSE")
+    assert not Path("cache").exists()
+
+
+def test_with_leave_the_first_call_installs_and_shows_progress(new_machine):
+    code = """
+    options(s3stats.install = TRUE)
+    said <- capture.output(model <- s3_model(5), type = "message")
+    cat(any(startsWith(said, "Collecting numpy")), reticulate::py_config()$python, sep = "\\n")
+    cat(reticulate::import("s3stats")$`__file__`)
+    """
+    progress, python, source = rscript(code, new_machine | {"PIP_NO_COMPILE": "0"}).splitlines()
+    assert progress == "TRUE" and Path(python).is_relative_to(Path("cache").absolute())
+    assert not Path(source).resolve().is_relative_to(ROOT)
+    shutil.rmtree("cache")
+
+
+def test_the_users_python_wins_over_the_private_one(new_machine):
+    assert rscript(PRIVATE + ATTEMPT, new_machine) == "model"
+    said = rscript(f"reticulate::use_python(Sys.getenv('BARE'))\n{ATTEMPT}", new_machine)
+    assert f"{new_machine['BARE']}' -m pip install 'charset-normalizer>=" in said
+    assert "s3stats" not in said.partition("pip install")[2]
+
+
+def test_py_require_provides_the_libraries_once_it_has_leave(new_machine):
+    first = f"library(s3stats)\n{ATTEMPT}"
+    said = managed(f"{first}cat('', reticulate::py_available(), manifest)", new_machine)
+    assert "s3_install()" in said and " FALSE numpy charset-normalizer>=" in said
+    assert managed(f"options(s3stats.install = TRUE)\n{first}", new_machine) == "model"
+    assert managed(first, new_machine) == "model"
+
+
+def test_py_require_adds_to_a_python_that_started_first(new_machine):
+    code = f"""
+    invisible(reticulate::import("sys")); library(s3stats); cat(manifest, "")
+    options(s3stats.install = TRUE)
+    {ATTEMPT}
+    """
+    assert managed(code, new_machine) == "numpy model"
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree's package, as a repository of its own."""
+    need_r()
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("rpackage", "s3stats"):
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / name, folder / name, symlinks=True, ignore=ignored)
+    shutil.copy(ROOT / "pyproject.toml", folder)
+    author = ("-c", "user.name=tests", "-c", "user.email=tests@example.invalid")
+    for command in (["init"], ["add", "."], [*author, "commit", "-m", "The package"]):
+        run("git", *command, cwd=folder)
+    return folder
+
+
+def assert_installed(library):
+    code = "cat(s3_model(5)$maker, reticulate::import('s3stats')$`__file__`)"
+    libraries = os.pathsep.join([str(library), os.environ.get("R_LIBS", "")])
+    env = os.environ | {"R_LIBS": libraries, "RETICULATE_PYTHON": sys.executable}
+    made, source = rscript(code, env).split()
+    assert made == "model" and Path(source).resolve().is_relative_to(library)
+    assert (Path(source).parent / "render" / "assets" / "profiler.js").exists()
+
+
+def test_a_git_url_installs(repository, tmp_path):
+    (tmp_path / "lib").mkdir()
+    options = "subdir = 'rpackage', git = 'external', dependencies = FALSE, lib = 'lib'"
+    run("Rscript", "-e", f"remotes::install_git('{repository.as_uri()}', {options})")
+    assert_installed(tmp_path / "lib")
+
+
+def test_a_checkout_without_symbolic_links_installs(repository, tmp_path):
+    run("git", "clone", "-c", "core.symlinks=false", repository, "clone")
+    assert Path("clone/rpackage/inst/python/s3stats").is_file()
+    (tmp_path / "lib").mkdir()
+    run("R", "CMD", "INSTALL", "--library=lib", "clone/rpackage")
+    assert_installed(tmp_path / "lib")
+    assert run("git", "status", "--short", "--ignored", cwd="clone") == ""
+
+    bare = subprocess.run(["R", "CMD", "build", "clone/rpackage"], capture_output=True, text=True)
+    assert "Rscript bootstrap.R" in bare.stdout + bare.stderr
+    run("Rscript", "bootstrap.R", cwd="clone/rpackage")
+    run("R", "CMD", "build", "--no-build-vignettes", "clone/rpackage")
+    run("R", "CMD", "INSTALL", "--library=lib", *Path().glob("*.tar.gz"))
+    assert_installed(tmp_path / "lib")
+
+
+def test_the_vignette_is_installed(r_env):
+    assert rscript("cat(vignette('s3stats')$PDF)", r_env) == "s3stats.html"
+
+
+@pytest.mark.parametrize("libraries", [True, False], ids=["with", "without"])
+def test_r_cmd_check_is_clean(r_build, new_machine, tmp_path, libraries):
+    folder, env = r_build
+    Path("src/contrib").mkdir(parents=True)  # An empty repository, so that none is looked for.
+    Path("src/contrib/PACKAGES").touch()
+    Path("profile").write_text(f"options(repos = c(CRAN = '{tmp_path.as_uri()}'))\n")
+    offline = {
+        "R_PROFILE_USER": str(tmp_path / "profile"),
+        "_R_CHECK_CRAN_INCOMING_REMOTE_": "false",
+        "_R_CHECK_SYSTEM_CLOCK_": "false",
+        "_R_CHECK_EXAMPLE_TIMING_THRESHOLD_": "600",  # The first to need a kernel compiles it.
+    }
+    command = ("R", "CMD", "check", "--as-cran", "--no-manual", *folder.glob("*.tar.gz"))
+    log = run(*command, env=(env if libraries else new_machine) | offline)
+    assert "Status: OK" in log, log
+    counts = Path("s3stats.Rcheck/tests/testthat.Rout").read_text("utf-8")
+    assert ("WARN 0 | SKIP 0 " in counts) == libraries, counts
+    assert not Path("cache").exists()

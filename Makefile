@@ -1,26 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME := npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings --indent-style=space --line-width=100
 
-.PHONY: demo test lint r-setup r-docs pages
+.PHONY: demo test lint r-setup browser r-docs pages
 
 demo: .venv/core
 	$(BIN)/s3stats demo
 
-# The R tests skip themselves where R is missing. Under CI that is a failure.
-test: .venv/dev r-setup
+# Tests skip themselves where R or Chromium is missing. Under CI that is a failure.
+test: .venv/dev r-setup browser
 	$(BIN)/pytest -n auto --dist loadgroup --durations 8
 	@test -f .venv/r || tools/install-r.sh || true
 
-lint: .venv/dev r-setup
+lint: .venv/dev r-setup browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	! command -v npx >/dev/null || (cd s3stats/render/assets && $(BIOME) *.js *.css)
 	test ! -f .venv/r || Rscript tools/lint.R
 
 r-setup: .venv/dev
 	@if tools/install-r.sh; then $(MAKE) --no-print-directory --silent .venv/r; \
 	else rm -f .venv/r; test -z "$$CI"; fi
+
+browser:
+	@tools/install-browser.sh || test -z "$$CI"
 
 # Needs roxygen2.
 r-docs:

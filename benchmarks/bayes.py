@@ -1,4 +1,4 @@
-"""BayesS3 against S3, paired: python benchmarks/bayes.py [paper] [varied] [early]"""
+"""S3 and both of BayesS3's models: python benchmarks/bayes.py [paper] [varied] [early]"""
 
 import sys
 
@@ -9,29 +9,34 @@ import s3stats as s3
 from s3stats import problems
 
 
+def compare(problem, runs, reps, published=None):
+    """The default model takes most of the time, so it gets the fewest replications."""
+    if published is None:
+        published = s3.simulate(s3.S3(problem.p), problem, 500, n_jobs=-1).replications
+    arms = {"S3": published}
+    for name, surface, count in (("quadratic", "quadratic", 2 * reps), ("auto", "auto", reps)):
+        model = s3.BayesS3(problem.p, runs, surface=surface)
+        arms[name] = s3.simulate(model, problem, count, n_jobs=-1).replications
+    measures = {"F1": "f1", "LOSS": "loss"} if problem.k else {"F1": "f1", "LOSS": "k_selected"}
+    return {"Runs": runs} | {
+        f"{label}: {arm}": mean_and_error(found[measure])
+        for label, measure in measures.items()
+        for arm, found in arms.items()
+    }
+
+
 def paper_problems():
+    """For pure noise, the number of factors selected stands in place of LOSS."""
     rows = []
-    for problem, budgets in (
-        (problems.case(1, signs="random"), (62, 36)),
-        (problems.case(2, signs="random"), (62,)),
-        (problems.borehole(signs="random"), (62,)),
-        (problems.case(3, signs="random"), (100,)),
-        (problems.null(), (62,)),
+    for problem, runs in (
+        (problems.case(1, signs="random"), 62),
+        (problems.case(1, signs="random"), 36),
+        (problems.case(2, signs="random"), 62),
+        (problems.borehole(signs="random"), 62),
+        (problems.case(3, signs="random"), 100),
+        (problems.null(), 62),
     ):
-        arms = {"S3": s3.S3(80)} | {f"BayesS3, {n}": s3.BayesS3(80, n) for n in budgets}
-        sim = s3.simulate(arms, problem, reps=500, n_jobs=-1)
-        for arm, found in sim.replications.groupby("arm", sort=False):
-            rows.append(
-                {
-                    "Problem": problem.name,
-                    "Method": arm.partition(",")[0],
-                    "Runs": round(found["n_total"].mean()),
-                    "Selected": mean_and_error(found["k_selected"]),
-                    "F1": mean_and_error(found["f1"], 3),
-                    "LOSS": mean_and_error(found["loss"], 3),
-                    "LOSS, only selected moved": mean_and_error(found["loss_selected"], 3),
-                }
-            )
+        rows.append({"Problem": problem.name} | compare(problem, runs, 50))
     print_table(rows)
 
 
@@ -44,19 +49,6 @@ def own(function, k, p=60, **options):
 
 def plane(a, b, c, d, e):
     return 4 * a + 3 * b + 2 * c + 1.5 * d + e + 2 * a * b
-
-
-def friedman(*coded):
-    a, b, c, d, e = (np.array(coded) + 1) / 2
-    return 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e
-
-
-def saturating(a, b, c, d):
-    return 30 / (1 + np.exp(-2 * a - b - 0.8 * c)) + 2 * d
-
-
-def peak(a, b, c):
-    return 25 * np.exp(-((a - 0.4) ** 2 + (b - 0.5) ** 2 + (c + 0.3) ** 2) / 2)
 
 
 def mistyped(rng, n):
@@ -75,9 +67,6 @@ VARIED = {
     "6 of 200": problems.sparse(200, [4, 3, 2, 2, 1, 1], interactions=[2], squares=[-3]),
     "Heavy tails (t, 2 df), 5 of 60": own(plane, 5, noise=lambda rng, n: rng.standard_t(2, n)),
     "One response in 60 mistyped": own(plane, 5, noise=mistyped),
-    "Friedman's function, 5 of 60": own(friedman, 5),
-    "Saturating, 4 of 60": own(saturating, 4),
-    "Interior peak, 3 of 60": own(peak, 3),
 }
 
 
@@ -87,12 +76,7 @@ def varied_problems():
     for name, problem in VARIED.items():
         published = s3.simulate(s3.S3(problem.p), problem, reps=100, n_jobs=-1).replications
         runs = round(published["n_total"].mean())
-        bayes = s3.simulate(s3.BayesS3(problem.p, runs), problem, reps=100, n_jobs=-1).replications
-        row = {"Problem": name, "Runs": runs}
-        for label, measure in (("F1", "f1"), ("LOSS", "loss")):
-            row[f"{label}, S3"] = mean_and_error(published[measure])
-            row[f"{label}, BayesS3"] = mean_and_error(bayes[measure])
-        rows.append(row)
+        rows.append({"Problem": name} | compare(problem, runs, 25, published))
     print_table(rows)
 
 
@@ -100,7 +84,7 @@ def stopping_early():
     rows = []
     for problem in (problems.case(1, signs="random"), problems.case(2, signs="random")):
         arms = {stop: s3.BayesS3(80, 62, rounds=5, stop_early=stop) for stop in (False, True)}
-        sim = s3.simulate(arms, problem, reps=100, n_jobs=-1)
+        sim = s3.simulate(arms, problem, reps=25, n_jobs=-1)
         for stop, found in sim.replications.groupby("arm"):
             runs, loss = mean_and_error(found["n_total"], 1), mean_and_error(found["loss"])
             rows.append({"Problem": problem.name, "stop_early": stop, "Runs": runs, "LOSS": loss})

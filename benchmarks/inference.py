@@ -37,7 +37,7 @@ def covered(effects, method):
 
 def coverage():
     rows = []
-    for model in (s3.S3(80), s3.BayesS3(80, 62)):
+    for model in (s3.S3(80), s3.BayesS3(80, 62, surface="quadratic")):
         for number in (1, 2):
             found = over_seeds(intervals, REPS, model, s3.problems.case(number, signs="random"))
             effects = pd.DataFrame([row for study, _ in found for row in study])
@@ -55,6 +55,33 @@ def coverage():
                     "Noise warning": mean_and_error([100 * warned for _, warned in found], 1),
                 }
             )
+    print_table(rows)
+
+
+def at_optimum(model, problem, seed, noise_seed):
+    """Whether the interval covers, or nothing where there is no recipe."""
+    warnings.simplefilter("ignore", s3.S3Warning)
+    truth = problem.draw(noise_seed)
+    fit = model.fit(truth, seed=seed)
+    if fit.optimum is None:
+        return None
+    low, high = fit.at_optimum.iloc[0][["mean_low", "mean_high"]]
+    return 100 * (low <= truth.mean(fit.optimum)[0] <= high)
+
+
+def optimum():
+    rows = []
+    for name, problem in {
+        "Case 1": s3.problems.case(1, 40),
+        "Case 1, mixed signs": s3.problems.case(1, 40, signs="random"),
+        "Case 2, mixed signs": s3.problems.case(2, 40, signs="random"),
+        "5 weak effects, mixed signs": s3.problems.sparse(40, [0.7] * 5),
+    }.items():
+        row = {"Problem": name}
+        for model, reps in ((s3.S3(40), REPS), (s3.BayesS3(40), 80)):
+            found = pd.Series(over_seeds(at_optimum, reps, model, problem)).dropna()
+            row[type(model).__name__] = mean_and_error(found, 1)
+        rows.append(row)
     print_table(rows)
 
 
@@ -98,6 +125,11 @@ def bootstrap():
 
 
 if __name__ == "__main__":
-    parts = {"coverage": coverage, "noise": noise_warning, "bootstrap": bootstrap}
+    parts = {
+        "coverage": coverage,
+        "optimum": optimum,
+        "noise": noise_warning,
+        "bootstrap": bootstrap,
+    }
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -96,3 +96,48 @@ def awkward_fit(model=s3.S3, p=24, **options):
         return effects - 2 * (runs["<b>"] - 1) ** 2 + noise.normal(size=len(runs))
 
     return model(factors, keep=[*AWKWARD[:4], "kind"], **options).fit(response, seed=1)
+
+
+def coating():
+    """Every kind of factor, constraint and goal in one experiment."""
+    factors = [
+        s3.Factor("resin", 30, 70, unit="%"),
+        s3.Factor("filler", 10, 40, unit="%", step=1),
+        s3.Factor("solvent", 10, 40, unit="%"),
+        s3.Factor("additive", levels=("none", "wax", "silica", "PTFE")),
+        s3.Factor("oven", 120, 180, unit="°C", step=5, hard=True),
+        s3.Factor("time", 10, 60, unit="min"),
+        s3.Factor("catalyst", 0.01, 1, scale="log"),
+        s3.Factor("speed", values=(200, 400, 800)),
+        s3.Factor("supplier", levels=("A", "B")),
+    ]
+    responses = [
+        s3.Response("hardness", low=70, high=95),
+        s3.Response("gloss", low=55, high=85, bounds=(0, 100), unit="%"),
+        s3.Response("voc", "limit", high=1),
+    ]
+    blend = s3.Mixture(["resin", "filler", "solvent"], 100)
+    constraints = [blend, "oven + 2 * time <= 260", s3.Forbid(additive="wax", supplier="B")]
+    return s3.BayesS3(factors, 40, response=responses, constraints=constraints, setups=10)
+
+
+def coating_lab(runs, noise=3):
+    heat = (runs["oven"] - 150) / 30
+    bonus = runs["additive"].map({"none": 0, "wax": 3, "silica": 8, "PTFE": -2})
+    shake = noise * wobble(runs, ["resin", "filler", "time", "speed"])
+    responses = {
+        "hardness": 40
+        + 0.5 * runs["resin"]
+        + 0.3 * runs["filler"]
+        + 6 * heat
+        - 5 * heat**2
+        + bonus
+        + shake,
+        "gloss": 95
+        - runs["filler"]
+        - bonus / 2
+        - 20 * (np.log10(runs["catalyst"]) + 1) ** 2
+        - shake,
+        "voc": 0.1 * runs["solvent"] * np.exp(-runs["time"] / 60) + shake / 20,
+    }
+    return {name: values.round(4) for name, values in responses.items()}

@@ -33,6 +33,7 @@ _MEASURES = {
     "bayes": "posterior probability that the factor is in any term",
 }
 _LEAST_RUNS, MAX_BAYES_RUNS, MAX_GROUPED_RUNS = 4, 5000, 2000
+_TAIL = 0.15  # Factors that come and go get a note, and a warning if they hold more of the fit.
 _TWINS = 0.999  # The correlation from which two columns cannot be told apart.
 
 
@@ -184,7 +185,8 @@ def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _F
             f"{_checks.listing(experiment.space.named(wavering))} come and go. Trust only the "
             "rest, or use the method 'bayes'."
         )
-        warn(notes[0])
+        if found.scores[wavering].sum() > _TAIL * found.scores.sum():
+            warn(notes[0])
     unit = 1.0 if method in oneshot.UNITLESS else standardize(data.y)[1]
     return found, found.scores[None] * unit, notes
 

@@ -20,7 +20,6 @@ from .scorers import without_blocks
 
 RULES = ("min", "1se", "bic", "ebic")
 _TOP = 15
-_NEGLIGIBLE = 0.15
 _FOLDINGS = {"lasso": 21, "adaptive_lasso": 11, "scad": 11, "elasticnet": 3}
 
 
@@ -188,8 +187,5 @@ def select_steadily(
     share, sizes = chosen.mean(axis=0), np.sort(chosen.sum(axis=1))
     typical = found[np.abs(chosen - share).sum(axis=1).argmin()]
     fewest, most = sizes[len(sizes) // 10], sizes[-1 - len(sizes) // 10]
-    wavering = (share > 0.1) & (share < 0.9)
-    # A tail of tiny coefficients always comes and goes, and changes nothing.
-    matters = any(s.scores[wavering].sum() > _NEGLIGIBLE * s.scores.sum() for s in found)
-    unstable = matters and most >= fewest + 3 and most >= 1.5 * fewest
-    return typical, np.flatnonzero(wavering).tolist() if unstable else []
+    unstable = most >= fewest + 3 and most >= 1.5 * fewest
+    return typical, np.flatnonzero((share > 0.1) & (share < 0.9)).tolist() if unstable else []

@@ -215,7 +215,8 @@ class SheetReader:
             if factor.categorical or (
                 cell != settings[j] and not self._rounded(row, j, settings[j])
             ):
-                settings[j] = self.table.setting(row, column, factor)
+                every = self.space.spans[j] if factor.categorical else factor  # Former levels too.
+                settings[j] = self.table.setting(row, column, every)
         if run.planned is not None and not self.allow.correct:
             # An older copy of the sheet still shows the plan, which takes nothing back.
             return np.where(settings == run.planned, run.settings, settings)

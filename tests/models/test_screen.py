@@ -38,6 +38,7 @@ def test_lasso_scores_are_scikit_learns_coefficients(data):
     np.testing.assert_allclose(s3.screen(data).scores, np.abs(reference.coef_), atol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:The selection is unstable")
 @pytest.mark.parametrize("method", ["lasso", "gds", "bayes"])
 def test_a_block_shift_is_not_given_to_a_factor(data, method):
     day = np.where(np.arange(30) < 4, "Tue", np.where(data["x9"] > 0, "Mon", "Tue"))

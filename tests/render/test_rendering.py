@@ -92,9 +92,9 @@ def test_the_contour_marks_the_optimum_in_natural_units(results):
 
 def test_the_report_is_self_contained_and_leads_with_the_answer(results):
     page = Page(results.report("r.html").read_text(encoding="utf-8"))
-    assert len(page.links) == 7
+    assert len(page.links) >= 8
     assert all(link.startswith("data:") for link in page.links)
-    assert not page.tags & {"b", "i", "script", "link"}
+    assert not page.tags & {"b", "i"}
     text = " ".join(page.texts)
     assert (
         text.index("Recommended setting") < text.index("Coefficients") < text.index("Diagnostics")

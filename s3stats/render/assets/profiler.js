@@ -1,6 +1,13 @@
 // The profiler's page. Users' text only ever goes in through text nodes and attributes.
 
-const BOX = { width: 200, height: 112, left: 40, right: 192, top: 16, bottom: 106 };
+const BOX = {
+  width: 200,
+  height: 112,
+  left: 40,
+  right: 192,
+  top: 16,
+  bottom: 106,
+};
 const POINTS = 21;
 
 function make(tag, attributes = {}, ...children) {
@@ -48,11 +55,18 @@ function drawPanel(svg, row, points, here, discrete) {
   const line = (style, x1, y1, x2, y2) => make("line", { class: style, x1, y1, x2, y2 });
   const strip = (style, from, to) => {
     const [x, y, height] = [across(Math.max(from, 0)), BOX.top, BOX.bottom - BOX.top];
-    return make("rect", { class: style, x, y, height, width: across(Math.min(to, 1)) - x });
+    return make("rect", {
+      class: style,
+      x,
+      y,
+      height,
+      width: across(Math.min(to, 1)) - x,
+    });
   };
   const half = 0.5 / (discrete ? points.length : POINTS - 1);
   const parts = [strip("frame", 0, 1), make("text", { x: BOX.left, y: 11 }, row.label)];
-  for (const p of points) if (!p.allowed) parts.push(strip("banned", p.share - half, p.share + half));
+  for (const p of points)
+    if (!p.allowed) parts.push(strip("banned", p.share - half, p.share + half));
   for (const [y, shift] of [
     [low, 0],
     [high, 8],
@@ -60,11 +74,19 @@ function drawPanel(svg, row, points, here, discrete) {
     const text = shown(y, 10 * (high - low));
     parts.push(make("text", { class: "tick", x: BOX.left - 3, y: up(y) + shift }, text));
   }
-  for (const limit of row.marks) parts.push(line("limit", BOX.left, up(limit), BOX.right, up(limit)));
+  for (const limit of row.marks)
+    parts.push(line("limit", BOX.left, up(limit), BOX.right, up(limit)));
   if (discrete) {
     for (const { share, band } of points) {
       parts.push(line("bar", across(share), up(band[1]), across(share), up(band[2])));
-      parts.push(make("circle", { class: "level", cx: across(share), cy: up(band[0]), r: 2.5 }));
+      parts.push(
+        make("circle", {
+          class: "level",
+          cx: across(share),
+          cy: up(band[0]),
+          r: 2.5,
+        }),
+      );
     }
   } else {
     const outline = `M${route(points, 1)}L${route(points.slice().reverse(), 2)}Z`;
@@ -72,7 +94,14 @@ function drawPanel(svg, row, points, here, discrete) {
     parts.push(make("path", { class: "curve", d: `M${route(points, 0)}` }));
   }
   parts.push(line("cursor", across(here.share), BOX.top, across(here.share), BOX.bottom));
-  parts.push(make("circle", { class: "here", cx: across(here.share), cy: up(here.mean), r: 3.5 }));
+  parts.push(
+    make("circle", {
+      class: "here",
+      cx: across(here.share),
+      cy: up(here.mean),
+      r: 3.5,
+    }),
+  );
   svg.replaceChildren(...parts);
 }
 
@@ -83,7 +112,11 @@ class Profiler {
     this.find = (name) => root.querySelector(`.${name}`);
     this.rows = this.study.responses.map(({ label, seen, limits, corners }) => {
       const marks = [...limits, corners[1]].filter((mark) => mark !== null);
-      return { label, marks, range: [Math.min(seen[0], ...marks), Math.max(seen[1], ...marks)] };
+      return {
+        label,
+        marks,
+        range: [Math.min(seen[0], ...marks), Math.max(seen[1], ...marks)],
+      };
     });
     if (this.study.scored) this.rows.push({ label: "desirability", marks: [], range: [0, 1] });
     this.cards = this.study.shown.map((j) => this.card(j));
@@ -99,7 +132,10 @@ class Profiler {
     const set = (value) => this.update(this.study.moved(this.setting, j, value, true));
     const slide = (share) => set(this.study.dialled(factor, valueAt(factor, share)));
     const panels = this.rows.map(() => {
-      const svg = make("svg", { viewBox: `0 0 ${BOX.width} ${BOX.height}`, "aria-hidden": true });
+      const svg = make("svg", {
+        viewBox: `0 0 ${BOX.width} ${BOX.height}`,
+        "aria-hidden": true,
+      });
       const drag = (event) => {
         if (!event.buttons) return;
         const { left, width } = svg.getBoundingClientRect();
@@ -120,7 +156,9 @@ class Profiler {
   }
 
   menu(factor, set) {
-    const options = factor.options.map((value) => make("option", { value }, valueText(factor, value)));
+    const options = factor.options.map((value) =>
+      make("option", { value }, valueText(factor, value)),
+    );
     const select = make("select", { "aria-label": factor.name }, ...options);
     select.addEventListener("change", () => set(Number(select.value)));
     const show = (value) => {
@@ -133,14 +171,24 @@ class Profiler {
     const factor = this.study.factors[j];
     const { low, high, step, name, log } = factor;
     const notches = step && !log ? Math.min(Math.ceil((high - low) / step - 1e-9), 100) : 100;
-    const slider = make("input", { type: "range", min: 0, max: notches, "aria-label": name });
-    const box = make("input", { type: "number", step: "any", "aria-label": `${name}, typed` });
+    const slider = make("input", {
+      type: "range",
+      min: 0,
+      max: notches,
+      "aria-label": name,
+    });
+    const box = make("input", {
+      type: "number",
+      step: "any",
+      "aria-label": `${name}, typed`,
+    });
     slider.addEventListener("input", () => {
       const [share, before] = [slider.value / notches, this.setting[j]];
       slide(share);
       // On a log scale, a notch can be less than a step.
       const onward = Math.sign(share - shareOf(factor, before)) * step;
-      if (log && step && this.setting[j] === before) set(this.study.dialled(factor, before + onward));
+      if (log && step && this.setting[j] === before)
+        set(this.study.dialled(factor, before + onward));
     });
     box.addEventListener("change", () => {
       const typed = Math.min(Math.max(box.valueAsNumber, low), high);
@@ -153,7 +201,10 @@ class Profiler {
       slider.setAttribute("aria-valuetext", `${valueText(factor, value)} ${factor.unit}`);
       box.value = valueText(factor, value);
     };
-    return { nodes: [slider, make("div", { class: "ends" }, ends[0], box, ends[1])], show };
+    return {
+      nodes: [slider, make("div", { class: "ends" }, ends[0], box, ends[1])],
+      show,
+    };
   }
 
   // A band for each row, the desirability included.
@@ -178,7 +229,9 @@ class Profiler {
       const response = this.study.responses[i];
       const [mean, low, high] = this.now[i].map((y) => shown(y, row.range[1] - row.range[0]));
       const missed = response && !this.study.withinLimits(response, this.now[i][0]);
-      const detail = response ? `${low} to ${high}; ${missed ? "misses: " : ""}${response.wish}` : "";
+      const detail = response
+        ? `${low} to ${high}; ${missed ? "misses: " : ""}${response.wish}`
+        : "";
       const value = make("strong", { "data-value": this.now[i][0] }, mean);
       const parts = [`${row.label} `, value, make("small", {}, detail)];
       return make("div", { class: missed ? "missed" : "" }, ...parts);
@@ -195,7 +248,11 @@ class Profiler {
       const setting = this.study.moved(this.setting, j, value, false);
       const allowed = Math.abs(setting[j] - value) <= 1e-9 * (factor.high - factor.low);
       const lawful = allowed && !this.study.broken(setting).length;
-      return { share: shareOf(factor, value), allowed: lawful, bands: this.bands(setting) };
+      return {
+        share: shareOf(factor, value),
+        allowed: lawful,
+        bands: this.bands(setting),
+      };
     });
   }
 
@@ -207,8 +264,14 @@ class Profiler {
       const low = Math.min(...every);
       row.range = [low, Math.max(...every, low + 1e-9 * (Math.abs(low) || 1))];
       for (const [k, { j, factor, panels }] of this.cards.entries()) {
-        const points = profiles[k].map((point) => ({ ...point, band: point.bands[i] }));
-        const here = { share: shareOf(factor, this.setting[j]), mean: this.now[i][0] };
+        const points = profiles[k].map((point) => ({
+          ...point,
+          band: point.bands[i],
+        }));
+        const here = {
+          share: shareOf(factor, this.setting[j]),
+          mean: this.now[i][0],
+        };
         drawPanel(panels[i], row, points, here, factor.options !== null);
       }
     }
@@ -218,7 +281,8 @@ class Profiler {
   copy() {
     const { factors, shown: first } = this.study;
     const order = new Set([...first, ...factors.keys()]);
-    const cell = (text) => (/^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text);
+    const cell = (text) =>
+      /^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
     const lines = [...order].map((j) =>
       [factors[j].name, valueText(factors[j], this.setting[j])].map(cell).join("\t"),
     );

@@ -1,0 +1,109 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import s3stats as s3
+from s3stats.experiment.linear import parse_linear
+from s3stats.experiment.region import Region
+from s3stats.experiment.space import FactorSpace
+
+FACTORS = [
+    s3.Factor("a", 0, 10),
+    s3.Factor("b", 0, 10, step=2),
+    s3.Factor("p H", 0.1, 10, scale="log"),
+    s3.Factor("kind", levels=("x", "y", "z")),
+    s3.Factor("speed", values=(1, 2, 7)),
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "weights", "relation", "limit"),
+    [
+        ("temp + 2 * time <= 260", {"temp": 1, "time": 2}, "<=", 260),
+        ("3 ≥ `p H` / 2 − (a - 1) * 4", {"p H": 0.5, "a": -4}, "<=", -1),
+        ("a = b + 1e1", {"a": 1, "b": -1}, "==", 10),
+        ("-a > .5", {"a": 1}, "<", -0.5),
+        ("débit.max*2 == `a − b`", {"débit.max": 2, "a − b": -1}, "==", 0),
+    ],
+)
+def test_text_is_read_as_arithmetic_reads_it(text, weights, relation, limit):
+    (found,) = parse_linear(text)
+    assert (found.weights, found.relation, found.limit) == (weights, relation, limit)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "message"),
+    [
+        ("a * b <= 3", "not linear"),
+        ("1 / a <= 3", "not linear"),
+        ("a / 0 <= 3", "divides by zero"),
+        ("a + b", "cannot be read at its end"),
+        ("a <= 2,5", "cannot be read at ',5'"),
+        ("a ** 2 <= 4", "cannot be read"),
+        ("open('made', 'w') <= a", "cannot be read"),
+        ("a - a <= 1", "depends on no factor"),
+        ("a <= 1e999", "too large"),
+        ("sped <= 3", "no factor named 'sped'. Did you mean 'speed'"),
+        ("kind <= 1", "has levels"),
+        ("(" * 30 + "a" + ")" * 30 + " <= 1", "limit of 20"),
+        ("a + " * 600 + "a <= 1", "limit of 2,000 characters"),
+        (s3.Forbid(kind="w"), "'w' is no setting of 'kind'"),
+        (s3.Forbid(a=5, kind="x"), "'a' is continuous"),
+        (3, "Each constraint must be"),
+    ],
+)
+def test_a_bad_constraint_is_refused_with_its_cause(constraint, message):
+    with pytest.raises(s3.InputError, match=message):
+        s3.BayesS3(FACTORS, constraints=[constraint])
+
+
+def test_an_empty_region_names_only_the_constraints_that_clash():
+    constraints = ["a + b >= 15", "speed <= 2", "a <= 4", s3.Forbid(kind="x")]
+    with pytest.raises(s3.InputError) as caught:
+        s3.BayesS3(FACTORS, constraints=constraints)
+    assert "satisfies 'a + b >= 15' and 'a <= 4' within" in str(caught.value)
+    with pytest.raises(s3.InputError, match="ranges and steps of b"):
+        s3.BayesS3(FACTORS, constraints=["4.5 <= b <= 5.5"])
+
+
+def test_defaults_move_to_the_nearest_allowed_setting_with_a_note():
+    with pytest.warns(s3.S3Warning, match="nearest allowed setting: a = 3.0, kind = [yz]"):
+        study = s3.BayesS3(FACTORS, constraints=["a <= 3", s3.Forbid(kind="x")]).start(seed=1)
+    assert "a = 3.0" in str(study.status())
+
+
+@given(st.integers(0, 999), st.integers(6, 22), st.sampled_from(["<=", ">=", "==", "<"]))
+def test_any_point_settles_on_an_allowed_run(seed, limit, relation):
+    constraints = [f"a + b + speed {relation} {limit}", "a - 2 * `p H` >= -9"]
+    constraints.append(s3.Forbid(kind=["x", "y"], speed=7))
+    region, rng = Region(FactorSpace(FACTORS), constraints), np.random.default_rng(seed)
+    x = region.settle(region.scatter(rng, 12, 0.5), rng)
+    runs = region.space.frame(region.space.decode(x))
+    assert (
+        runs.assign(total=runs.eval("a + b + speed").round(9))
+        .eval(f"total {relation} {limit}")
+        .all()
+    )
+    assert (runs["a"] - 2 * runs["p H"] >= -9 - 1e-9).all()
+    assert not (runs["kind"].isin(["x", "y"]) & (runs["speed"] == 7)).any()
+    assert runs["b"].isin(range(0, 11, 2)).all() and runs["speed"].isin([1, 2, 7]).all()
+    assert runs["a"].between(0, 10).all() and runs["p H"].between(0.1, 10).all()
+
+
+@given(st.lists(st.sampled_from([2, 3, 5, 7]), min_size=3, max_size=3), st.integers(1, 40))
+def test_a_stepped_mixture_is_refused_only_if_brute_force_finds_no_blend(steps, total):
+    factors = [
+        s3.Factor(name, 0, 4 * step, step=step) for name, step in zip("abc", steps, strict=True)
+    ]
+    blends = {b for b in itertools.product(*(range(0, 5 * s, s) for s in steps)) if sum(b) == total}
+    mixture, rng = [s3.Mixture(["a", "b", "c"], total)], np.random.default_rng(0)
+    if not blends:
+        with pytest.raises(s3.InputError, match="No run satisfies"):
+            Region(FactorSpace(factors), mixture)
+        return
+    region = Region(FactorSpace(factors), mixture)
+    runs = region.space.decode(region.settle(region.scatter(rng, 6), rng))
+    assert set(map(tuple, runs.tolist())) <= blends

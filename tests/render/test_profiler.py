@@ -1,0 +1,183 @@
+"""The report in headless Chromium."""
+
+import html
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+import s3stats as s3
+from tests.helpers import coating, coating_lab, lab_factors, lab_response, need
+
+pytestmark = pytest.mark.xdist_group("browser")
+HOSTILE = [
+    "</script><script>window.hacked = 1</script>",
+    '"><img src=x onerror="window.hacked = 1">',
+    "<!--<script>{{ 7 * 7 }} ${window.hacked = 1}",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    need(program, "Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file. Any console message, error or request for another file fails the test."""
+    trouble, pages = [], []
+
+    def visit(path, **options):
+        page, address = browser.new_page(**options), Path(path).resolve().as_uri()
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on(
+            "request",
+            lambda r: r.url == address or r.url.startswith("data:") or trouble.append(r.url),
+        )
+        page.goto(address)
+        pages.append(page)
+        return page
+
+    yield visit
+    for page in pages:
+        page.close()
+    assert trouble == []
+
+
+@pytest.fixture(scope="module")
+def coated(tmp_path_factory):
+    results = coating().fit(coating_lab, seed=1)
+    return results, results.report(tmp_path_factory.mktemp("report") / "coating.html")
+
+
+def setting(page, results):
+    """As the Copy button gives it."""
+    page.get_by_text("Copy the setting").click()
+    pairs = dict(line.split("\t") for line in page.locator(".copied").input_value().splitlines())
+    return pd.Series(
+        {name: type(value)(pairs[name]) for name, value in results.optimum.to_dict().items()}
+    )
+
+
+def readings(page):
+    return page.eval_on_selector_all(".readings strong", "all => all.map(e => +e.dataset.value)")
+
+
+def assert_agrees(page, results):
+    predicted = np.ravel(results.predict(setting(page, results)))
+    spreads = [np.ptp(fit.sample.y) for fit in results.analysis.shown]
+    assert (np.abs(readings(page)[: len(predicted)] - predicted) < 1e-3 * np.array(spreads)).all()
+
+
+def move_everything(page, results):
+    for i, slider in enumerate(page.get_by_role("slider").all()[:4]):
+        before = readings(page)
+        slider.fill(str(int(slider.get_attribute("max")) * (i + 2) // 7))
+        assert_agrees(page, results)
+        assert i or readings(page) != before
+    for menu in page.locator("select").all():
+        menu.select_option(index=0)
+        assert_agrees(page, results)
+
+
+def test_the_whole_model_agrees_with_python_and_keeps_the_mixture(coated, visit):
+    results, path = coated
+    page = visit(path)
+    assert readings(page)[-1] == pytest.approx(results.desirability, abs=1e-4)
+    move_everything(page, results)
+    assert setting(page, results)[["resin", "filler", "solvent"]].sum() == pytest.approx(100)
+    page.get_by_text("Reset to the recipe").click()
+    assert setting(page, results).tolist() == results.optimum.tolist()
+
+
+def least_squares():
+    runs = pd.DataFrame(itertools.product([1.0, 2, 3], [10.0, 20, 40], "pqr"), columns=list("abk"))
+    y = runs.eval("a * b - 3 * a**2") + 5 * (runs["k"] == "q") * runs["a"] + np.sin(np.arange(27))
+    return s3.ResponseSurface(runs.assign(y=y, day=list("uv") * 13 + ["v"]), block="day").fit(None)
+
+
+def blend():
+    runs = pd.DataFrame(np.random.default_rng(0).dirichlet([1] * 3, 14), columns=list("abc"))
+    return s3.ResponseSurface(
+        runs.assign(y=runs.eval("a + 9 * a * b") + np.sin(np.arange(14)) / 9)
+    ).fit()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        least_squares,
+        blend,
+        lambda: s3.S3(lab_factors()).fit(lab_response, seed=1),
+        lambda: s3.BayesS3(lab_factors(), surface="quadratic").fit(lab_response, seed=1),
+        lambda: s3.BayesS3(6, 30, goal="minimize").fit(
+            lambda r: np.exp(r["x1"] * r["x2"] + np.sin(3 * r["x3"])), seed=1
+        ),
+    ],
+)
+def test_every_kind_of_fit_agrees_with_python(make, visit):
+    results = make()
+    move_everything(visit(results.report("report.html")), results)
+
+
+def test_keys_typing_and_dragging_move_a_setting_and_a_constraint_is_marked(coated, visit):
+    results, path = coated
+    page = visit(path)
+    page.get_by_role("slider", name="oven").press("Home")
+    page.keyboard.press("ArrowRight")
+    assert setting(page, results)["oven"] == 125
+    for name, value in (("time", "59.5"), ("oven", "178")):
+        page.get_by_label(f"{name}, typed").fill(value)
+        page.keyboard.press("Enter")
+    assert setting(page, results)[["time", "oven"]].tolist() == [59.5, 180]
+    assert page.locator(".verdict").inner_text() == "Not allowed: oven + 2 * time <= 260"
+    page.wait_for_selector(".banned", state="attached")
+    panel = page.locator(".card", has_text="time (min)").locator("svg").first
+    panel.click(position={"x": 5, "y": 30})
+    assert setting(page, results)["time"] == 10 and not page.locator(".verdict").inner_text()
+
+
+def test_it_fits_a_phone_and_prints_without_controls(coated, visit):
+    page = visit(coated[1], viewport={"width": 360, "height": 700}, is_mobile=True, has_touch=True)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.emulate_media(media="print")
+    assert page.locator(".card svg").first.is_visible() and not page.locator(".reset").is_visible()
+
+
+def test_hostile_names_stay_text_in_the_report_and_in_a_notebook(visit):
+    factors = [s3.Factor(HOSTILE[0], 0, 1, unit=HOSTILE[1]), s3.Factor(HOSTILE[1], levels=HOSTILE)]
+    model = s3.BayesS3(
+        factors, 16, 1, response=HOSTILE[2], constraints=s3.Forbid({HOSTILE[1]: HOSTILE[2]})
+    )
+    results = model.fit(lambda runs: 3 * runs[HOSTILE[0]] + runs[HOSTILE[1]].map(len) / 9, seed=1)
+    cell = f"<!doctype html><link rel='icon' href='data:,'>{results.profiler()._repr_html_()}"
+    Path("notebook.html").write_text(cell, encoding="utf-8")
+    for frame in (
+        visit(results.report("report.html")).main_frame,
+        visit("notebook.html").frames[1],
+    ):
+        assert frame.evaluate("window.hacked") is None
+        assert set(frame.locator("option").all_text_contents()) == set(HOSTILE)
+        assert HOSTILE[2][:20] in frame.locator(".readings").inner_text()
+        assert f"{HOSTILE[0]} ({HOSTILE[1]})" in frame.locator(".card h4").all_text_contents()
+
+
+def test_eighty_factors_fit_in_3_mb_and_internal_names_are_put_in_words():
+    curved = s3.problems.curved("enzyme", 80)
+    for model, problem in ((s3.BayesS3(80), curved), (s3.S3(80), s3.problems.case(1))):
+        path = model.fit(problem.draw(0), seed=0).report("report.html")
+        assert path.stat().st_size < 3e6
+        text = html.unescape(path.read_text(encoding="utf-8"))
+        assert text.index("Expect y") < text.index("Profiler</h2>") < text.index("diagnostics</h2>")
+        headings = [cell.rpartition(">")[2] for cell in text.split("</th>")[:-1]]
+        assert not [h for h in headings if "_" in h or h in ("rho", "delta", "s0", "eta", "rhat")]

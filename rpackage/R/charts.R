@@ -39,12 +39,12 @@ further_plots <- c("predicted", "levels", "tradeoff", "ternary", "transform")
 fit_chart <- function(x, which = "status", round = NULL, ...) {
   which <- one_of(which, c(round_plots, surface_plots, further_plots), "which")
   if (!which %in% round_plots) return(surface_chart(x, which, ...))
-  data <- function(...) bridge("fits.plot_data", x, ...)
+  shown <- function(...) bridge("fits.plot_data", x, ...)
   titled(switch(which,
-    status = status_chart(data("status"), x$method == "s3"),
-    scores = scores_chart(data("scores", round)),
-    correlations = correlations_chart(as.matrix(data("round_correlations", round))),
-    progress = marks_chart(data("progress"))
+    status = status_chart(shown("status"), x$method == "s3"),
+    scores = scores_chart(shown("scores", round)),
+    correlations = correlations_chart(as.matrix(shown("round_correlations", round))),
+    progress = marks_chart(shown("progress"))
   ), ...)
 }
 
@@ -54,16 +54,16 @@ surface_chart <- function(x, which = "profiles", factors = NULL, kind = "fitted"
   if (which != "tradeoff") x <- focused(x, response)
   factors <- as_items(factors)
   nth <- function(items, i) as.list(items)[i][[1L]]
-  data <- function(...) bridge("fits.plot_data", x, which, ...)
+  shown <- function(...) bridge("fits.plot_data", x, which, ...)
   titled(switch(which,
-    effects = do.call(intervals_chart, data(alpha_of(level))),
-    levels = do.call(intervals_chart, data(nth(factors, 1L))),
-    residuals = residuals_chart(data(kind)),
-    contour = contour_chart(data(nth(factors, 1L), nth(factors, 2L))),
-    profiles = profiles_chart(data(factors)),
-    ternary = ternary_chart(data(factors)),
-    tradeoff = marks_chart(data(nth(response, 1L), nth(response, 2L))),
-    marks_chart(data())
+    effects = do.call(intervals_chart, shown(alpha_of(level))),
+    levels = do.call(intervals_chart, shown(nth(factors, 1L))),
+    residuals = residuals_chart(shown(kind)),
+    contour = contour_chart(shown(nth(factors, 1L), nth(factors, 2L))),
+    profiles = profiles_chart(shown(factors)),
+    ternary = ternary_chart(shown(factors)),
+    tradeoff = marks_chart(shown(nth(response, 1L), nth(response, 2L))),
+    marks_chart(shown())
   ), ...)
 }
 

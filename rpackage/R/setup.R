@@ -3,8 +3,15 @@
 loaded <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
+  if (is.na(bundled("s3stats", "__init__.py"))) { # Installing loads the package, and so stops too.
+    setup_error(
+      "This copy of s3stats was built from a checkout without symbolic links, and lacks its",
+      "Python source. Install the checkout itself, with R CMD INSTALL rpackage, or run",
+      "Rscript bootstrap.R in rpackage before building it."
+    )
+  }
   # Once Python runs, declaring would install at once, so that waits for the user's leave.
-  if (manages_environments() && !python_runs() && !is.na(bundled("pyproject.toml"))) {
+  if (manages_environments() && !python_runs()) {
     py_require(requirements(), python_version = ">=3.10")
   }
 }
@@ -88,9 +95,6 @@ add_to_managed <- function(unmet, may_install) {
 }
 
 start_python <- function(may_install) {
-  if (is.na(bundled("s3stats", "__init__.py"))) {
-    setup_error("This copy of s3stats lacks its Python source. Install it again.")
-  }
   provided <- choose_python(may_install)
   unmet <- unmet_here()
   if (length(unmet) && is_managed()) {

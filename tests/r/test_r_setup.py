@@ -159,17 +159,17 @@ def test_a_git_url_installs(repository, tmp_path):
 def test_a_checkout_without_symbolic_links_installs(repository, tmp_path):
     run("git", "clone", "-c", "core.symlinks=false", repository, "clone")
     assert Path("clone/rpackage/inst/python/s3stats").is_file()
-    (tmp_path / "lib").mkdir()
-    run("R", "CMD", "INSTALL", "--library=lib", "clone/rpackage")
-    assert_installed(tmp_path / "lib")
-    assert run("git", "status", "--short", "--ignored", cwd="clone") == ""
-
     bare = subprocess.run(["R", "CMD", "build", "clone/rpackage"], capture_output=True, text=True)
-    assert "Rscript bootstrap.R" in bare.stdout + bare.stderr
-    run("Rscript", "bootstrap.R", cwd="clone/rpackage")
-    run("R", "CMD", "build", "--no-build-vignettes", "clone/rpackage")
-    run("R", "CMD", "INSTALL", "--library=lib", *Path().glob("*.tar.gz"))
-    assert_installed(tmp_path / "lib")
+    assert bare.returncode and "Rscript bootstrap.R" in bare.stdout + bare.stderr
+
+    for library in ("direct", "built"):
+        Path(library).mkdir()
+    run("R", "CMD", "INSTALL", "--library=direct", "clone/rpackage")
+    assert_installed(tmp_path / "direct")
+    assert run("git", "status", "--short", cwd="clone") == ""
+    run("R", "CMD", "build", "--no-build-vignettes", "clone/rpackage")  # It has the copy now.
+    run("R", "CMD", "INSTALL", "--library=built", *Path().glob("*.tar.gz"))
+    assert_installed(tmp_path / "built")
 
 
 def test_the_vignette_is_installed(r_env):
@@ -188,8 +188,12 @@ def test_r_cmd_check_is_clean(r_build, new_machine, tmp_path, libraries):
         "_R_CHECK_SYSTEM_CLOCK_": "false",
         "_R_CHECK_EXAMPLE_TIMING_THRESHOLD_": "600",  # The first to need a kernel compiles it.
     }
-    command = ("R", "CMD", "check", "--as-cran", "--no-manual", *folder.glob("*.tar.gz"))
-    log = run(*command, env=(env if libraries else new_machine) | offline)
+    # The installed copy has its kernels compiled, and the code need not be read twice.
+    options = ["--as-cran", "--no-manual", "--install=skip", f"--library={folder / 'lib'}"]
+    if not libraries:
+        env = new_machine | {"_R_CHECK_USE_CODETOOLS_": "false"}
+        options.append("--no-codoc")
+    log = run("R", "CMD", "check", *options, *folder.glob("*.tar.gz"), env=env | offline)
     assert "Status: OK" in log, log
     counts = Path("s3stats.Rcheck/tests/testthat.Rout").read_text("utf-8")
     assert ("WARN 0 | SKIP 0 " in counts) == libraries, counts

@@ -53,7 +53,7 @@ run_python <- function(python, ..., on_line = identity) {
 }
 
 show_progress <- function(line) {
-  if (grepl("^(Collecting|Installing|Successfully)|Downloading.*MB", line)) {
+  if (grepl("^(Collecting|Processing|Installing|Successfully)|Downloading.*MB", line)) {
     message(strtrim(line, 80L))
   }
 }

@@ -1,6 +1,7 @@
 """The R package from outside. Its own tests are in rpackage/tests, and R CMD check runs them."""
 
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,6 +33,24 @@ single <- function(runs) 9 * (runs[["供給者"]] == "Müller")
 """
 
 
+def numbers_in_python(expression):
+    """R code that has Python itself write these numbers of the study in r.json.
+
+    In R's process, because a kernel's last bit depends on whether it came from numba's cache.
+    """
+    Path("expected.py").write_text(
+        "import numpy as np, s3stats\n"
+        "fit = s3stats.Study.open('r.json').results()\n"
+        f"np.hstack([np.asarray(p, float).ravel('F') for p in [{expression}]]).tofile('expected')"
+    )
+    return "reticulate::py_run_file('expected.py')"
+
+
+def assert_same_numbers():
+    assert len(np.fromfile("numbers"))
+    np.testing.assert_array_equal(np.fromfile("numbers"), np.fromfile("expected"))
+
+
 def several(runs):
     y = (runs["température"] / 4 + 9 * (runs["供給者"] == "Müller") - 20 * runs["f 3"]).to_numpy()
     y = y + np.arange(1, len(y) + 1) % 3 / 4
@@ -51,13 +70,15 @@ def test_r_and_python_give_identical_runs_and_results(r_env, method, response):
     writeBin(c(coef(fit), confint(fit), fit$runs$y, fit$runs[["f 3"]], fit$optimum[[1]]), "numbers")
     writeLines(fit$selected)
     """
+    code += numbers_in_python(
+        "fit.params, fit.conf_int(), fit.runs['y'], fit.runs['f 3'], fit.optimum.iloc[0]"
+    )
     selected = rscript(R_SETUP + code, r_env).splitlines()
     ours = {"s3": s3.S3, "bayes": s3.BayesS3}[method](FACTORS).fit(response, seed=3)
     assert selected == ours.selected
     assert (len(selected) == 1) == (response is single)
     assert_same_results(s3.Study.open("r.json").results(), ours)
-    parts = [ours.params, *ours.conf_int().T.to_numpy(), ours.runs["y"], ours.runs["f 3"]]
-    np.testing.assert_array_equal(np.fromfile("numbers"), np.hstack([*parts, ours.optimum.iloc[0]]))
+    assert_same_numbers()
 
 
 def test_r_and_python_agree_on_several_responses_under_constraints(r_env):
@@ -67,11 +88,15 @@ def test_r_and_python_agree_on_several_responses_under_constraints(r_env):
            s3_factor("g", levels = 3:5)),
       function(runs) list(cost = runs$a / 8 + runs$b, y = runs$b * runs$g + seq_along(runs$b) %% 3),
       "bayes", budget = 16, seed = 2, constraints = list(~ a + 2 * b <= 60, s3_forbid(g = 4)),
-      response = list(s3_response("y"), s3_response("cost", "limit", high = 7))
+      response = list(s3_response("y"), s3_response("cost", "limit", high = 7)), path = "r.json"
     )
     found <- list(fit$optimum, fit$at_optimum, s3_recommend(fit, hold = c(g = 3)), s3_pareto(fit))
     writeBin(c(unlist(found), coef(fit[["y"]]), fit$beyond_quadratic), "numbers")
     """
+    code += numbers_in_python(
+        "fit.optimum, fit.at_optimum, fit.recommend(hold={'g': 3}), fit.pareto(), "
+        "fit['y'].params, fit.beyond_quadratic"
+    )
     rscript(code, r_env)
     ours = s3.BayesS3(
         [
@@ -83,11 +108,9 @@ def test_r_and_python_agree_on_several_responses_under_constraints(r_env):
         constraints=["a + 2 * b <= 60", s3.Forbid(g=4)],
         response=["y", s3.Response("cost", "limit", high=7)],
     ).fit(lambda d: {"cost": d.a / 8 + d.b, "y": d.b * d.g.astype(int) + (d.index + 1) % 3}, seed=2)
-    found = [ours.optimum, ours.at_optimum, ours.recommend(hold={"g": 3}), ours.pareto()]
-    parts = [part.to_numpy(dtype=float).ravel("F") for part in (*found, ours["y"].params)]
-    np.testing.assert_array_equal(
-        np.fromfile("numbers"), np.hstack([*parts, ours.beyond_quadratic])
-    )
+    theirs = s3.Study.open("r.json").results()
+    assert theirs.runs.equals(ours.runs) and theirs.optimum.equals(ours.optimum)
+    assert_same_numbers()
 
 
 def test_a_study_moves_between_r_the_shell_and_python(r_env):

@@ -92,7 +92,7 @@ def test_with_leave_the_first_call_installs_and_shows_progress(new_machine):
     code = """
     options(s3stats.install = TRUE)
     said <- capture.output(model <- s3_model(5), type = "message")
-    cat(any(startsWith(said, "Collecting numpy")), reticulate::py_config()$python, sep = "\\n")
+    cat(any(grepl("numpy", said)), reticulate::py_config()$python, sep = "\\n")
     cat(reticulate::import("s3stats")$`__file__`)
     """
     progress, python, source = rscript(code, new_machine | {"PIP_NO_COMPILE": "0"}).splitlines()

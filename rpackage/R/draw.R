@@ -170,7 +170,8 @@ draw_contour <- function(chart) {
 }
 
 draw_ternary <- function(chart) {
-  old <- graphics::par(mar = c(5, 1, 4, 1))
+  room <- function(titles) if (length(unlist(chart$titles[titles]))) 5 else 0.5
+  old <- graphics::par(mar = c(room(c("sub", "xlab")), room("ylab"), 4, 1))
   on.exit(graphics::par(old))
   plot(c(-0.15, 1.15), c(-0.1, 1), type = "n", asp = 1, axes = FALSE, ann = FALSE)
   add_titles(chart$titles)

@@ -8,13 +8,6 @@ bundled <- function(...) {
   if (file.exists(path)) path else NA_character_
 }
 
-requirements <- function() utils::packageVersion("reticulate") >= "1.41"
-
-bundled <- function(...) {
-  path <- system.file("python", ..., package = "s3stats")
-  if (nzchar(path)) path else NA_character_
-}
-
 requirements <- function() {
   lines <- readLines(bundled("pyproject.toml"), encoding = "UTF-8")
   lines <- lines[-seq_len(match("dependencies = [", lines))]

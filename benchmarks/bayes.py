@@ -12,7 +12,7 @@ from s3stats import problems
 def compare(problem, runs, reps, published=None):
     """The default model takes most of the time, so it gets the fewest replications."""
     if published is None:
-        published = s3.simulate(s3.S3(problem.p), problem, 500, n_jobs=-1).replications
+        published = s3.simulate(s3.S3(problem.p), problem, 200, n_jobs=-1).replications
     arms = {"S3": published}
     for name, surface, count in (("quadratic", "quadratic", 2 * reps), ("auto", "auto", reps)):
         model = s3.BayesS3(problem.p, runs, surface=surface)
@@ -76,7 +76,7 @@ def varied_problems():
     for name, problem in VARIED.items():
         published = s3.simulate(s3.S3(problem.p), problem, reps=100, n_jobs=-1).replications
         runs = round(published["n_total"].mean())
-        rows.append({"Problem": name} | compare(problem, runs, 25, published))
+        rows.append({"Problem": name} | compare(problem, runs, 20, published))
     print_table(rows)
 
 

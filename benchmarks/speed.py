@@ -9,11 +9,13 @@ from time import process_time
 import numpy as np
 import pandas as pd
 from baseline import plain_stage1
+from numba import njit
 from threadpoolctl import threadpool_limits
 
 import s3stats as s3
+from s3stats.posterior.covariance import factorise
 
-TIMING_SETTINGS = [(40, 0.60, 150), (80, 0.55, 150), (200, 0.45, 40)]  # p, c, replications
+TIMING_SETTINGS = [(40, 0.60, 60), (80, 0.55, 60), (200, 0.45, 30)]  # p, c, replications
 
 
 def timed(work, *arguments):
@@ -39,7 +41,7 @@ def one_replication(problem, model, bayes, seed):
 def side_by_side():
     rows = {}
     for p, c, reps in TIMING_SETTINGS:
-        arguments = s3.problems.case(1, p), s3.S3(p, c), s3.BayesS3(p)
+        arguments = s3.problems.case(1, p), s3.S3(p, c), s3.BayesS3(p, surface="quadratic")
         one_replication(*arguments, reps)  # Loads the compiled code.
         rows[p] = pd.DataFrame([one_replication(*arguments, seed) for seed in range(reps)]).mean()
     table = pd.DataFrame(rows).T.rename_axis("p")
@@ -51,11 +53,11 @@ def side_by_side():
 
 
 def in_new_process(setup, work, **environment):
-    """Seconds for ``work``, and the process's peak memory in MB."""
+    """CPU seconds for ``work``, and the process's peak memory in MB."""
     code = (
-        f"import re, time\n{setup}\nstart = time.perf_counter()\n{work}\n"
+        f"import re, time\n{setup}\nstart = time.process_time()\n{work}\n"
         "peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]\n"
-        "print(time.perf_counter() - start, int(peak) / 1024)"
+        "print(time.process_time() - start, int(peak) / 1024)"
     )
     variables = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **environment}
     output = subprocess.check_output([sys.executable, "-c", code], env=variables)
@@ -68,14 +70,45 @@ def fit_code(model, p):
 
 def scaling():
     print("\nOne whole fit")
-    for model, sizes in (("S3", (250, 500, 1000, 2000)), ("BayesS3", (1000,))):
-        for p in sizes:
-            setup = "import s3stats as s3\n" + fit_code(model, 20)
-            seconds, memory = in_new_process(setup, fit_code(model, p))
-            line = f"{model} p={p}: {seconds:.2f} s, {memory:.0f} MB"
-            if model == "S3":
-                line += f", {1e9 * seconds / (s3.S3(p).c * p**3):.2f} ns per n·p²"
-            print(line)
+    for p in (500, 1000, 2000):
+        seconds, memory = in_new_process(
+            "import s3stats as s3\n" + fit_code("S3", 20), fit_code("S3", p)
+        )
+        each = 1e9 * seconds / (s3.S3(p).c * p**3)
+        print(f"S3 p={p}: {seconds:.2f} s, {memory:.0f} MB, {each:.2f} ns per n·p²")
+
+
+def large_rounds():
+    for p, runs in ((1000, 95), (30, 500), (1000, 500)):
+        setup = "import s3stats as s3\n" + fit_code("BayesS3", 20)
+        work = f"s3.BayesS3({p}, {runs}).fit(s3.problems.curved('friedman', {p}).draw(1), seed=1)"
+        seconds, memory = in_new_process(setup, work)
+        print(f"BayesS3 p={p}, {runs} runs in three rounds: {seconds:.0f} s, {memory:.0f} MB")
+
+
+@njit
+def by_hand(matrix, work, times):
+    for _ in range(times):
+        for i in range(len(work)):
+            for k in range(i, work.shape[1]):
+                work[i, k] = matrix[i, k]
+        factorise(work, work.shape[1])
+
+
+@njit
+def by_lapack(matrix, work, times):
+    """The factor alone, which is less than ``factorise`` gives."""
+    for _ in range(times):
+        np.linalg.cholesky(matrix[:, : len(matrix)])
+
+
+def kernels():
+    for n in (30, 62, 100):
+        x = np.random.default_rng(0).normal(size=(n, n))
+        arguments = np.hstack([x @ x.T + np.eye(n), x[:, :2]]), np.empty((n, n + 2))
+        by_hand(*arguments, 1), by_lapack(*arguments, 1)
+        ratio = timed(by_lapack, *arguments, 5000) / timed(by_hand, *arguments, 5000)
+        print(f"Cholesky of {n} runs, LAPACK's time over ours: {ratio:.1f}")
 
 
 def start_up():
@@ -92,6 +125,8 @@ def start_up():
 if __name__ == "__main__":
     with threadpool_limits(1):
         side_by_side()
+        kernels()
     if "--quick" not in sys.argv:
         scaling()
+        large_rounds()
         start_up()

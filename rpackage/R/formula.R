@@ -67,7 +67,8 @@ written_out <- function(x, env, dot = quote(.)) {
   if (is_call_to(x, shorthands)) return(call("(", shorthand_terms(x, env)))
   if (!is_call_to(x, operators)) return(x)
   if (is_call_to(x, "^") && is.name(x[[2L]]) && !identical(x[[2L]], quote(.))) {
-    caution("In a formula, ", deparse1(x), " is just ", x[[2L]], ". Write I(", deparse1(x), ").")
+    caution(deparse1(x), " is taken as a power, unlike in lm(). Write I(", deparse1(x), ").")
+    return(call("(", call("+", x[[2L]], call("I", x))))
   }
   parts <- lapply(operands(x), written_out, env, dot)
   if (is_call_to(x, "+")) joined(parts) else as.call(c(x[[1L]], parts))
@@ -158,7 +159,8 @@ read_formula <- function(formula, dot = character()) {
   }
   factors <- by_name(lapply(parts[lengths(parts) == 1L], `[[`, 1L))
   pairs <- lapply(parts[lengths(parts) == 2L], vapply, name_of, "")
-  check_factors(factors, pairs)
+  factors <- with_parents(factors, by_name(do.call(c, parts)))
+  check_factors(factors)
   list(
     responses = responses_of(formula), factors = factors, pairs = pairs, plain = plain,
     intercept = attr(terms, "intercept") == 1L, env = environment(formula)
@@ -167,14 +169,16 @@ read_formula <- function(formula, dot = character()) {
 
 is_column <- function(x) is_call_to(x, c("$", "[[", "["))
 
-check_factors <- function(factors, pairs) {
-  orphans <- setdiff(unlist(pairs), names(factors))
+# Without its main effects, a product or square would make the fit depend on the units.
+with_parents <- function(factors, used) {
+  orphans <- setdiff(names(used), names(factors))
   if (length(orphans)) {
-    refuse(
-      "A product or square needs its main effects, or the fit would depend on the units. Add ",
-      paste(orphans, collapse = " + "), " to the formula."
-    )
+    caution("Unlike lm(), this adds the main effects ", paste(orphans, collapse = " + "), ".")
   }
+  c(factors, used[orphans])
+}
+
+check_factors <- function(factors) {
   sources <- unlist(lapply(Filter(Negate(is_column), factors), all.vars), use.names = FALSE)
   if (anyDuplicated(sources)) {
     twice <- sources[anyDuplicated(sources)]

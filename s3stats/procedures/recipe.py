@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numeric import Floats, Term, stream
+from ..experiment.kinds import Range
 from ..posterior.belief import Belief, QuadraticBelief
 from ..surface.search import best_setting
 from ..surface.terms import main_terms, term_order
@@ -15,9 +16,10 @@ from .outlook import Outlook
 SELECTED_ABOVE, NEGLIGIBLE_BELOW = 0.5, 0.02
 MOVES = ("worthwhile", "selected")
 _MOST_DOUBTFUL = 12
-# A doubtful factor is moved if its expected gain passes these shares of the noise, and of the
-# whole recipe's gain over the defaults.
-_WORTH_NOISE, _WORTH_GAIN = 0.01, 0.0025
+# Shares of the noise, and of the whole recipe's gain over the defaults. Doubtful factors are moved
+# if their expected gain passes both: each on its own, and all together.
+_EACH, _TOGETHER = (0.01, 0.0025), (0.1, 0.015)
+_MOST_CARRIED = 3  # Unselected factors that the recipe may move so as to match a run.
 _BASES = 12
 
 
@@ -42,12 +44,14 @@ def recommend(outlook: Outlook, runs: Floats, move: str, rng: np.random.Generato
     best = search(selected + doubtful, runs, 200)
     gains = _gains(outlook, best, doubtful)
     whole = np.ptp(outlook.expected_merit(np.array([best, region.default])))
-    least = max(_WORTH_NOISE * _noise(outlook) if outlook.lone else 0.002, _WORTH_GAIN * whole)
-    if len(worthwhile := [j for j in doubtful if gains[j] > least]) < len(doubtful):
+    noise = _noise(outlook) if outlook.lone else 0.2
+    least, enough = (max(a * noise, b * whole) for a, b in (_EACH, _TOGETHER))
+    worthwhile = [j for j in doubtful if gains[j] > least]
+    if sum(gains[j] for j in worthwhile) <= enough:
+        worthwhile = []
+    if len(worthwhile) < len(doubtful):
         best = search(selected + worthwhile, best, 0)
-    for j in region.linked(
-        selected + worthwhile
-    ):  # Some were free to move, but gain nothing by it.
+    for j in region.linked(selected + worthwhile):  # Some could move, but gain nothing by it.
         if j not in worthwhile and best[j] != region.default[j]:
             reset = np.where(np.arange(len(best)) == j, region.default, best)
             needless = _gains(outlook, best, [j])[j] <= (
@@ -55,9 +59,40 @@ def recommend(outlook: Outlook, runs: Floats, move: str, rng: np.random.Generato
             )
             best = reset if needless and region.allows(reset[None])[0] else best
     moved = [j for j in worthwhile if best[j] != region.default[j]]
+    if (proven := _proven(outlook, best, tied, move)) is not None:
+        best = proven
+        moved = [j for j in np.flatnonzero(best != region.default).tolist() if j not in tied]
     return Conclusion(
         selected, signs, probable_terms(next(iter(outlook.known.values()))), best, moved, inclusion
     )
+
+
+def _proven(outlook: Outlook, best: Floats, selected: list[int], move: str) -> Floats | None:
+    """Among combinations of levels, a run that beats the model's lower quartile for ``best``.
+
+    Much of what the model calls noise there is interaction that would come again, so a run's own
+    result counts for half.
+    """
+    region, belief = outlook.experiment.region, outlook.lone
+    ranges = np.array([isinstance(kind, Range) for kind in region.space.kinds]) & region.free
+    if belief is None or not region.many.any() or ranges.any():
+        return None
+    lone = next(i for i, known in outlook.known.items() if known is belief)
+    sense = outlook.experiment.aim.goals[lone].sense
+    runs, which = np.unique(belief.x, axis=0, return_inverse=True)
+
+    def mean_of(values: Floats) -> Floats:
+        return np.bincount(which.ravel(), values) / np.bincount(which.ravel())
+
+    draws = sense * belief.draws(np.vstack([best, runs]))
+    expected = np.median(draws[:, 1:], axis=0)
+    weight = mean_of(1 - belief.outliers) / 2
+    worth = expected + weight * (sense * mean_of(outlook.seen[lone]) - expected)
+    itself = worth[(runs == best).all(axis=1)]
+    carried = np.delete(runs != region.default, selected, axis=1).sum(axis=1)
+    worth[~region.allows(runs) | (carried > _MOST_CARRIED * (move == "worthwhile"))] = -np.inf
+    bar = itself[0] if len(itself) else np.quantile(draws[:, 0], 0.25)
+    return runs[worth.argmax()] if worth.max() > bar else None
 
 
 def probable_terms(belief: Belief) -> list[Term]:

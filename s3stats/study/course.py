@@ -16,23 +16,25 @@ from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.kinds import Value
-from ..procedures.bayes import BayesProcedure, Round, default_setups
+from ..procedures.bayes import BayesProcedure, Round, default_budget, default_setups
 from ..procedures.blueprints import BayesBlueprint
 from .ledger import CONFIRMATION, State, settings_of
 from .state import StudyState
+
+_AFTER_S3 = {
+    "prior": None,
+    "stop_early": False,
+    "surface": "auto",
+    "move": "worthwhile",
+    "setups": None,
+}
 
 
 def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> list[str]:
     """Each of these functions returns what the user should be told."""
     old, region = state.procedure, state.experiment.region
     published, notes = not isinstance(old, BayesProcedure), []
-    arguments: dict[str, Any] = {
-        "prior": None,
-        "stop_early": False,
-        "surface": "auto",
-        "move": "worthwhile",
-        "setups": None,
-    }
+    arguments: dict[str, Any] = dict(_AFTER_S3)
     if published:
         notes.append(
             "The study goes on under BayesS3, which is not the published method. All its runs "
@@ -66,6 +68,8 @@ def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> lis
 
     out = [run for run in state.current if run.state is not State.CANCELLED]
     budget, planned = old.spent + len(out), state.closed + bool(state.current)
+    if published and not state.closed:  # Nothing is known yet, so a whole study is still needed.
+        budget, planned = max(budget, default_budget(region)), 3
     if not published and not old.done:
         budget, planned = state.blueprint.arguments["budget"], state.blueprint.arguments["rounds"]
     if region.hard.any():

@@ -209,3 +209,22 @@ def test_a_format_1_study_keeps_the_quadratic_model_and_is_rewritten_only_by_a_c
     assert path.read_bytes() == before and study.model.surface == "quadratic"
     assert finish(study).beyond_quadratic == 0
     assert json.loads(path.read_text(encoding="utf-8"))["version"] == 2
+
+
+def test_among_levels_a_proven_run_beats_a_guess(rng):
+    """A table whose entries follow a pattern only in part, as measured yields do."""
+    factors = [s3.Factor(name, levels=tuple("abcde")) for name in "uvw"]
+    table = rng.normal(0, 8, (5, 1, 1)) + rng.normal(0, 8, (5, 1)) + rng.normal(0, 5, (5, 5, 5))
+
+    def lookup(runs):
+        return table[tuple(runs[list("uvw")].map("abcde".index).to_numpy().T)]
+
+    for seed in range(3):
+        fit = s3.BayesS3(factors, 40, 4).fit(lookup, seed=seed)
+        assert lookup(fit.optimum.to_frame().T)[0] >= fit.runs["y"].nlargest(3).min()
+
+
+def test_extending_a_published_study_before_any_run_leaves_a_whole_budget():
+    study = s3.S3(20).start(seed=1)
+    study.extend(5)
+    assert study.status().most_runs_left == s3.BayesS3(20).start().status().most_runs_left + 5

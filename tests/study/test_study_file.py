@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import s3stats as s3
-from tests.helpers import filled, finish, lab_factors
+from tests.helpers import coating_lab, filled, finish, lab_factors
 
 SAMPLES = Path(__file__).parent / "samples"
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -58,11 +58,11 @@ def test_a_saved_study_opens_whole_and_goes_on(name):
     for key in document.keys() - {"version", "written_by", "checksum", "status"}:
         assert holds(again[key], document[key]), key
 
-    results = finish(study)
+    results = study.run(coating_lab) if "coating" in name else finish(study)
     if document["conclusion"]:
         assert results.selected == document["conclusion"]["selected"]
         assert results.optimum.tolist() == document["conclusion"]["optimum"]
-    assert "temp" in results.summary().as_text()
+    assert {"temp", "oven"} & set(results.summary().as_text().split())
 
 
 def test_past_decisions_are_read_not_recomputed(sheet):

@@ -35,13 +35,20 @@ test_that("a list of factors, rsm's shorthands and text give the second-order mo
   )
   for (formula in formulas) expect_equal(fitted(every_term(formula)), full)
   expect_equal(fitted(every_term(y ~ FO(a, b))), fitted(lm(y ~ a + b, plant)))
-  expect_warning(every_term(y ~ b + a^2), "Write I(a^2)", fixed = TRUE)
+})
+
+test_that("formulas that version 0.1.0 read unlike lm keep their meaning, with a warning", {
+  expect_warning(fit <- every_term(y ~ b + a^2), "Write I(a^2)", fixed = TRUE)
+  expect_equal(fitted(fit), fitted(lm(y ~ b + a + I(a^2), plant)))
+  expect_warning(fit <- every_term(y ~ a + a:b), "main effects b")
+  expect_equal(fitted(fit), fitted(lm(y ~ a * b, plant)))
+  expect_equal(fitted(as_lm(fit)), fitted(fit))
 })
 
 test_that("what cannot be honoured is refused", {
   refused <- list(
     "beyond a second-order" = y ~ a * b * g, "beyond a second-order" = y ~ a + I(a^3),
-    "beyond a second-order" = y ~ poly(a, 3), "Add b" = y ~ a + a:b, "offset" = y ~ a + offset(b),
+    "beyond a second-order" = y ~ poly(a, 3), "offset" = y ~ a + offset(b),
     "all depend on a" = y ~ a + log(a), "intercept" = y ~ a + b - 1, "no factor" = y ~ 1,
     "whole_plot" = y ~ a + (1 | day), "not found" = y ~ a + nothing, "such as" = ~a
   )

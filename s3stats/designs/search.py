@@ -59,11 +59,9 @@ def _defect(x: Floats) -> int:
 def _to_full_rank(x: Floats, balanced: bool, rng: np.random.Generator) -> Floats:
     """Swap two entries of a column, or flip one, wherever that raises the rank."""
     while defect := _defect(x):
-        changed, column, (a, b) = (
-            x.copy(),
-            rng.integers(x.shape[1]),
-            rng.choice(len(x), 2, replace=False),
-        )
+        changed = x.copy()
+        column = rng.integers(x.shape[1])
+        (a, b) = rng.choice(len(x), 2, replace=False)
         changed[[a, b], column] = x[[b, a], column] if balanced else (-x[a, column], x[b, column])
         if _defect(changed) < defect or (_defect(changed) == defect and rng.random() < 0.01):
             x = changed

@@ -116,10 +116,8 @@ class Region:
             )
             most = np.min((high - low) / np.maximum(shares, 1e-12))
             spare = np.clip(rule.limit - low.sum() - settings[:, j], 0, most)
-            settings[:, others], settings[:, j] = (
-                low + spare[:, None] * shares,
-                rule.limit - low.sum() - spare,
-            )
+            settings[:, others] = low + spare[:, None] * shares
+            settings[:, j] = rule.limit - low.sum() - spare
             points[:, rule.columns] = self.space.encode(settings)[:, rule.columns]
         return points
 
@@ -180,10 +178,8 @@ class Region:
         movable = list(range(len(self)) if movable is None else movable)
         x, allowed = self.near(x, rng, movable)
         for row in np.flatnonzero(~allowed):
-            setting, free = (
-                self.space.decode(x[row]),
-                self.free & np.isin(range(len(self)), movable),
-            )
+            setting = self.space.decode(x[row])
+            free = self.free & np.isin(range(len(self)), movable)
             found = self._nearest(setting, free)
             found = self._nearest(setting, self.free) if found is None else found
             x[row] = self.default if found is None else self.space.encode(found)

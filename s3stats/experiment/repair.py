@@ -110,11 +110,9 @@ def nearest_allowed(
 
     cost, upper, whole = np.zeros(size), np.full(size, np.inf), np.zeros(size)
     for distance, (j, axis) in enumerate(axes.items(), ends[-1]):
-        upper[slots[j]], whole[slots[j]], width = (
-            axis.most,
-            axis.whole,
-            kinds[j].high - kinds[j].low,
-        )
+        upper[slots[j]] = axis.most
+        whole[slots[j]] = axis.whole
+        width = kinds[j].high - kinds[j].low
         if axis.choice:
             gaps = np.abs(axis.values - setting[j]) / width
             cost[slots[j]] = gaps > 0 if kinds[j].labels else gaps

@@ -124,10 +124,8 @@ class Model(Generic[ResultsType]):
         encoding, decimal : str, optional
             For a file of earlier runs whose code page or decimal mark is ambiguous.
         """
-        experiment, procedure = (
-            self.blueprint.experiment,
-            self.blueprint.begin(_checks.seed_or_fresh(seed)),
-        )
+        experiment = self.blueprint.experiment
+        procedure = self.blueprint.begin(_checks.seed_or_fresh(seed))
         if batch is not None:
             experiment.refuse_clashes(check_text("batch", batch))
         state = StudyState(self.blueprint, procedure, batch)
@@ -250,9 +248,7 @@ class S3(Model[S3Results]):
         constraints: Constraints = (),
     ) -> None:
         blueprint = S3Blueprint(
-            Experiment(
-                factor_space(factors), as_responses(response, goal), as_constraints(constraints)
-            ),
+            _experiment(factors, response, goal, constraints),
             c=c,
             q=q,
             scorer=scorer,
@@ -265,10 +261,8 @@ class S3(Model[S3Results]):
             correct_signs=correct_signs,
         )
         super().__init__(blueprint)
-        first, room = (
-            blueprint.settings.first_round,
-            (budget or 0) - rules.reserve(len(blueprint.kept)),
-        )
+        first = blueprint.settings.first_round
+        room = (budget or 0) - rules.reserve(len(blueprint.kept))
         if budget is not None and room < first:
             warn(
                 f"A budget of {budget:g} cuts the first round from {first} runs to {room:g}, and "
@@ -336,9 +330,7 @@ class BayesS3(Model[BayesResults]):
         setups: int | None = None,
     ) -> None:
         blueprint = BayesBlueprint(
-            Experiment(
-                factor_space(factors), as_responses(response, goal), as_constraints(constraints)
-            ),
+            _experiment(factors, response, goal, constraints),
             surface=surface,
             move=move,
             setups=setups,
@@ -359,6 +351,12 @@ class BayesS3(Model[BayesResults]):
         ]
         if set(region.moved_defaults) - set(blended):
             warn(region.default_note)
+
+
+def _experiment(
+    factors: Factors, response: Responses, goal: str, limits: Constraints
+) -> Experiment:
+    return Experiment(factor_space(factors), as_responses(response, goal), as_constraints(limits))
 
 
 MODELS: dict[str, Any] = {S3.method: S3, BayesS3.method: BayesS3}

@@ -136,11 +136,9 @@ class ResponseSurface:
         ``"bic"`` keeps every main effect, and adds products and squares while the BIC falls.
         ``"linear"`` adds none, and ``None`` keeps every term. A dict gives a rule by response.
         """
-        runs, standard, names = (
-            self._runs,
-            self._runs.standard,
-            self._runs.experiment.response_names,
-        )
+        runs = self._runs
+        standard = self._runs.standard
+        names = self._runs.experiment.response_names
         rules = (
             dict.fromkeys(names, "auto") | dict(select)
             if isinstance(select, Mapping)
@@ -212,11 +210,9 @@ class ResponseSurface:
         elif rule == "auto" and n < 2 * width and not region.mixtures:
             required = first[:1]
         basis = Basis(region, first + second)
-        columns, blocks, y = (
-            basis(linear.sample.x),
-            linear.blocks.columns,
-            standardize(linear.sample.y)[0],
-        )
+        columns = basis(linear.sample.x)
+        blocks = linear.blocks.columns
+        y = standardize(linear.sample.y)[0]
         terms = choose_terms(basis, columns, blocks, y, required, str(rule))
         for _ in range(
             2 if linear.sample.data.setup.any() else 0

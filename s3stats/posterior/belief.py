@@ -168,10 +168,8 @@ class FlexibleBelief(Belief):
         return np.vstack([mean + deviation, mean - deviation])
 
     def _mean_of(self, latent: Floats) -> Floats:
-        warp, sigma = (
-            np.resize(self.states.warp, len(latent)),
-            np.resize(self.states.sigma, len(latent)),
-        )
+        warp = np.resize(self.states.warp, len(latent))
+        sigma = np.resize(self.states.sigma, len(latent))
         return self._own(self.warps.undo(latent, warp, sigma))
 
     def _run_of(self, latent: Floats, spread: Floats, turn: int) -> Floats:

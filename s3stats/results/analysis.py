@@ -80,11 +80,9 @@ class Analysis(Generic[FitType]):
             row = rows[response.name] = dict.fromkeys(BAND, np.nan)
             if response.name not in self.fits:
                 continue
-            fit, goal, shift = (
-                self.forecast(response.name),
-                goal_of(response),
-                optimism.get(response.name, 0.0),
-            )
+            fit = self.forecast(response.name)
+            goal = goal_of(response)
+            shift = optimism.get(response.name, 0.0)
             band = fit.band(self.best[None])[0] - [
                 0,
                 max(shift, 0),
@@ -111,10 +109,8 @@ class Analysis(Generic[FitType]):
         wanted = [r for r in responses if r.name in self.fits and r.goal != "record"]
         if not wanted:
             return np.zeros((1, len(x)))
-        aim, fits = (
-            Aim(list(map(goal_of, wanted)), [r.weight for r in wanted]),
-            [self.fits[r.name] for r in wanted],
-        )
+        aim = Aim(list(map(goal_of, wanted)), [r.weight for r in wanted])
+        fits = [self.fits[r.name] for r in wanted]
         return aim.merit(
             [fit.draws(x) if drawn else fit.outcomes(x) for fit in fits],
             [fit.sample.y for fit in fits],

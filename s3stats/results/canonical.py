@@ -43,10 +43,8 @@ class Canonical:
         point = pd.DataFrame({"natural": self.stationary_point.astype(object), "coded": self.coded})
         title = "Stationary point"
         if self.rising is not None:
-            title, point["rises along"] = (
-                "Nearest point of the ridge, and its direction",
-                self.rising,
-            )
+            title = "Nearest point of the ridge, and its direction"
+            point["rises along"] = self.rising
         axes = pd.concat([self.eigenvalues.to_frame().T, self.eigenvectors])
         tables = [
             Table.of_facts("", facts),

@@ -127,12 +127,10 @@ def _chosen(analysis: Analysis, names: Sequence[str] | None) -> list[int]:
 def contour(analysis: Analysis, x: str | None, y: str | None) -> charts.Contour:
     """Settings that break a constraint are left blank."""
     given = _chosen(analysis, [name for name in (x, y) if name is not None])
-    fit, space, region, best = (
-        analysis.fit,
-        analysis.experiment.space,
-        analysis.experiment.region,
-        analysis.recipe,
-    )
+    fit = analysis.fit
+    space = analysis.experiment.space
+    region = analysis.experiment.region
+    best = analysis.recipe
     unfit = {*space.categorical, *(j for rule in region.mixtures for j in rule.columns)}
     spare = [j for j in _chosen(analysis, None) if j not in given and j not in unfit]
     pair = (spare[:1] + given if x is None and y is not None else given + spare)[:2]

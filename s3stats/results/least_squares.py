@@ -207,10 +207,8 @@ class LeastSquaresFit(Fit):
         from scipy.special import fdtrc
 
         pure, df_pure = pure_error(self.design.to_numpy().round(9), self.sample.y)
-        lack, df_lack = (
-            max(float(self.resid @ self.resid) - pure, 0.0),
-            int(self.df_resid) - df_pure,
-        )
+        lack = max(float(self.resid @ self.resid) - pure, 0.0)
+        df_lack = int(self.df_resid) - df_pure
         if min(df_pure, df_lack) < 1 or self.exact or self.between:
             return LackOfFit(np.nan, np.nan, df_lack, df_pure, lack, pure)
         ratio = lack / df_lack / (pure / df_pure) if pure else np.inf
@@ -295,11 +293,9 @@ class LeastSquaresFit(Fit):
         runs allow, since a square that was dropped would pin the optimum to an end for certain."""
         if self.between:
             return []
-        x, n, possible = (
-            self.sample.x,
-            len(self.columns),
-            second_order_terms(self.modelled, self.region.two_level),
-        )
+        x = self.sample.x
+        n = len(self.columns)
+        possible = second_order_terms(self.modelled, self.region.two_level)
         terms = [*self.terms[1:], *(term for term in possible if term not in self.terms)]
         columns = np.column_stack([np.ones(n), self.blocks.columns, term_columns(x, terms)])
         usable = estimable(columns)

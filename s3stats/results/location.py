@@ -21,10 +21,8 @@ def optimum_interval(
     columns = zip(("optimum", "lower", "upper"), space.decode(np.vstack([best, ends])), strict=True)
     table = pd.DataFrame({name: space.series(setting, name) for name, setting in columns})
     table["boundary"] = np.select([best == region.low, best == region.high], ["low", "high"], "no")
-    table["share_low"], table["share_high"] = (
-        (optima == region.low).mean(0),
-        (optima == region.high).mean(0),
-    )
+    table["share_low"] = (optima == region.low).mean(0)
+    table["share_high"] = (optima == region.high).mean(0)
     return table.iloc[[j for j in analysis.modelled if not region.many[j]]].rename_axis("factor")
 
 

@@ -99,10 +99,8 @@ class PosteriorFit(Fit):
         """The main effects, and the products and squares that are probable or plainly not zero."""
         if self.own_coefficients is not None:
             return self._probable
-        (basis, coefs), blends = (
-            self._description,
-            [set(rule.columns) for rule in self.region.mixtures],
-        )
+        (basis, coefs) = self._description
+        blends = [set(rule.columns) for rule in self.region.mixtures]
         clear = np.abs(coefs[0]) > 2 * coefs[1:].std(axis=0) + 1e-4 * self.sample.y.std()
         return [
             term

@@ -143,10 +143,8 @@ def _restricted(
 def _quadratic(fit: PosteriorFit, shown: list[int], recipe: Floats) -> Plain:
     draws = fit.belief.polynomial.rescaled(fit.belief.centre, fit.belief.scale)
     terms, sample = draws.surface_terms, draws[np.linspace(0, len(draws) - 1, _SAMPLE).astype(int)]
-    (columns, fold), means = (
-        _restricted(terms, shown, recipe),
-        np.array([draws.means[t] for t in terms]),
-    )
+    (columns, fold) = _restricted(terms, shown, recipe)
+    means = np.array([draws.means[t] for t in terms])
     return {
         "kind": "sample",
         "columns": columns,

@@ -140,7 +140,9 @@ def _response_section(analysis: Analysis, apart: bool) -> Section:
         "Effects on the coded scale, where each range is −1 to 1.": partial(
             charts.effects, analysis, 0.05
         ),
-        "The two strongest continuous factors.": partial(charts.contour, analysis, None, None),
+        "The two strongest continuous factors; blank where not allowed.": partial(
+            charts.contour, analysis, None, None
+        ),
         "The mixture, with the other factors at the recipe.": partial(
             charts.ternary, analysis, None
         ),

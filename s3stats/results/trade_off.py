@@ -117,10 +117,8 @@ def _limited(analysis: Analysis) -> list[Response]:
 def conflict(analysis: Analysis) -> list[Response]:
     """The fewest responses, up to three, that no setting is predicted to satisfy together."""
     missed, region = unmet(analysis), analysis.experiment.region
-    starts, movable = (
-        analysis.nearby(300, stream(0)),
-        region.linked({*analysis.moved, *analysis.modelled}),
-    )
+    starts = analysis.nearby(300, stream(0))
+    movable = region.linked({*analysis.moved, *analysis.modelled})
     limited = _limited(analysis)
     margins = _margins(analysis, limited, starts)
     groups = (group for size in (1, 2, 3) for group in combinations(range(len(limited)), size))

@@ -50,10 +50,8 @@ def power_likelihood(fit: LeastSquaresFit) -> Floats:
 
 def transform(fit: LeastSquaresFit) -> Transform:
     likelihood = power_likelihood(fit)
-    power, (lower, *_, upper) = (
-        float(POWERS[likelihood.argmax()]),
-        np.repeat(POWERS[likelihood >= -WITHIN], 2),
-    )
+    power = float(POWERS[likelihood.argmax()])
+    (lower, *_, upper) = np.repeat(POWERS[likelihood >= -WITHIN], 2)
     suggested = next((p for p in _NAMED if lower - 1e-9 <= p <= upper + 1e-9), round(power, 2))
     advice = f"No transform of {fit.name} is needed."
     if suggested != 1:

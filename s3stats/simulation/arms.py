@@ -175,10 +175,8 @@ class OneShot:
     ) -> None:
         oneshot.check_options(method, options)
         self._method, self._criterion = method, _checks.choice("criterion", criterion, CRITERIA)
-        self._match_size, self._most = (
-            _checks.flag("match_size", match_size),
-            rules.MAX_SURFACE_FACTORS,
-        )
+        self._match_size = _checks.flag("match_size", match_size)
+        self._most = rules.MAX_SURFACE_FACTORS
         self._budgeted = budget is not None
         if budget is not None:
             if runs is not None:

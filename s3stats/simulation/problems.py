@@ -309,10 +309,10 @@ def custom(
     names, scales = [r.name for r in responses], np.ones(max(len(responses), 1))
     if isinstance(sigma, Mapping) or len(names) > 1:
         by_name = sigma if isinstance(sigma, Mapping) else dict.fromkeys(names, sigma)
-        scales, sigma = (
-            np.array([_checks.number(f"sigma[{n!r}]", by_name.get(n), 0) for n in names or ["y"]]),
-            1.0,
+        scales = np.array(
+            [_checks.number(f"sigma[{n!r}]", by_name.get(n), 0) for n in names or ["y"]]
         )
+        sigma = 1.0
     surface = _NaturalSurface(function, space[positions], names)
     truth = Truth(
         space, surface, tuple(positions), noise, responses, as_constraints(constraints), scales

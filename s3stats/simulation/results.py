@@ -60,10 +60,8 @@ class Simulation:
         from scipy.special import stdtrit
 
         _checks.choice("metric", metric, self.means.columns)
-        reference, tail = (
-            next(iter(self._arms)) if reference is None else reference,
-            _checks.fraction("alpha", alpha) / 2,
-        )
+        reference = next(iter(self._arms)) if reference is None else reference
+        tail = _checks.fraction("alpha", alpha) / 2
         rows = []
         for arm in (arm for arm in self._arms if arm != reference):
             gaps = self._differences(arm, reference, metric)
@@ -104,11 +102,9 @@ class Simulation:
         arm = published[0] if arm is None and published else arm
         if arm not in published:
             raise StudyError("These diagnostics concern elimination, so they need an S3 arm.")
-        rows, rounds, counts = (
-            self.tally.rows(arm),
-            self.tally.rounds(arm),
-            self.tally.noise_counts(arm),
-        )
+        rows = self.tally.rows(arm)
+        rounds = self.tally.rounds(arm)
+        counts = self.tally.noise_counts(arm)
         source = f"simulation ({self.reps} replications)"
         inactive, size = self.problem.p - self.problem.k, max(round(rows["k_selected"].mean()), 1)
         pool_from = None if pool_from is None else _checks.count("pool_from", pool_from)

@@ -29,10 +29,8 @@ def _with_expectation(state: StudyState) -> Conclusion | None:
 
 
 def _notes(state: StudyState) -> list[str]:
-    region, held = (
-        state.experiment.region,
-        [f"{name} = {value}" for name, value in state.experiment.held],
-    )
+    region = state.experiment.region
+    held = [f"{name} = {value}" for name, value in state.experiment.held]
     notes = [f"Held: {listing(held, 20)}."] if held else []
     return [*notes, region.default_note] if region.moved_defaults and not state.closed else notes
 

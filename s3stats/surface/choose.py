@@ -29,10 +29,8 @@ def choose_terms(
     projection = Projection(np.hstack([blocks, columns]), y)
     for column in [*range(blocks.shape[1]), *(c for term in required for c in where[term])]:
         projection.take(column)
-    optional, n = (
-        [t for t in basis.terms if t not in required and projection.trial(where[t])[1]],
-        len(y),
-    )
+    optional = [t for t in basis.terms if t not in required and projection.trial(where[t])[1]]
+    n = len(y)
     start, start_rank = max(projection.rss, 1e-12 * n), projection.rank
 
     def score(terms: list[Term], rss: float, rank: int) -> float:

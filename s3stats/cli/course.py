@@ -110,7 +110,8 @@ def _edited(name: str, factors: "list[Factor]", edits: dict[str, Any]) -> "Facto
     try:
         return Factor(**fields | edits)
     except InputError:  # The old default may have been left behind.
-        return Factor(**fields | {"default": None} | edits)
+        fields["default"] = None
+        return Factor(**fields | edits)
 
 
 def _typed(text: str, known: "list | tuple", numeric: bool) -> float | str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._numeric import Floats, Ints, Mask
-from ..surface.terms import term_columns
+from ..surface.terms import main_terms, second_order_terms, term_columns
 from .belief import FlexibleBelief, States
 from .chain import Tally, Trace
 from .draws import Draws
@@ -19,6 +19,7 @@ MAX_RUNS = 600
 ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256)
 # Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
 _NO_NOISE, _SAME_MISFIT = 0.02, 0.03
+_SPARE_RUNS = 4  # With fewer, an exact fit shows nothing.
 _WORK = 5e9  # A posterior may take this many of the operations that ``_affordable`` counts.
 
 
@@ -56,7 +57,7 @@ def sample_flexible(
         draws = chains.draws(trace).without(many)
         active = draws.active | (scales[:, 1 : 1 + p] > 0)
         active[:, many] |= scales[:, 1 + p : 1 + p + many.sum()] > 0
-        misfit = np.log(draws.sigma + _NO_NOISE)
+        misfit = np.log(np.maximum(draws.sigma, _NO_NOISE) + _NO_NOISE)
         convergence = compare_chains(active, misfit, effort.chains, _SAME_MISFIT)
         if convergence.agreed or doubling == effort.doublings:
             break
@@ -70,6 +71,8 @@ def sample_flexible(
     chosen = rng.permutation(chosen)
     states = _states(runs, chains.groups, draws[chosen], scales[chosen], warp[chosen], warps, rng)
     process = scales[:, 1 : 1 + p].any(axis=1)
+    if _exactly_quadratic(runs, np.flatnonzero((active.mean(axis=0) > 0.5) & ~many).tolist()):
+        process, warp = np.zeros_like(process), np.zeros_like(warp)
     return FlexibleBelief(
         polynomial=replace(draws, convergence=convergence),
         x=runs.x,
@@ -84,6 +87,19 @@ def sample_flexible(
         warped=np.bincount(warp, minlength=len(warps.responses)) / len(warp),
         neither=float(np.mean(~process & (warp == 0))),
     )
+
+
+def _exactly_quadratic(runs: Runs, factors: list[int]) -> bool:
+    """Without noise, the process outbids the terms even for a quadratic, as its prior is wider.
+    That says nothing about the shape."""
+    terms = main_terms(factors) + second_order_terms(factors, np.zeros(runs.x.shape[1], bool))
+    if len(terms) > len(runs.y):
+        return False
+    columns = np.hstack([term_columns(runs.x, terms), runs.shifts])
+    coefs, _, rank, _ = np.linalg.lstsq(columns, runs.y, rcond=None)
+    spare = len(np.unique(columns, axis=0)) - rank
+    misfit = np.sum((runs.y - columns @ coefs) ** 2)
+    return bool(spare >= _SPARE_RUNS and misfit < spare * (_NO_NOISE / 2) ** 2)
 
 
 def _affordable(effort: Effort, n: int, p: int) -> Effort:

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 import pandas as pd
 from openpyxl import Workbook
@@ -27,13 +28,15 @@ _NEW_SETUP = Border(xlsx.LINE, xlsx.LINE, Side("thick"), xlsx.LINE)
 _CENTRED = Alignment(horizontal="center", vertical="center")
 
 
-def sheet_workbook(sheet: pd.DataFrame, experiment: Experiment) -> bytes:
+def sheet_workbook(
+    sheet: pd.DataFrame, experiment: Experiment, promises: Sequence[str] = ()
+) -> bytes:
     book = xlsx.new_workbook("Runs", frame_rows(sheet))
     units = {f.name: f.unit for f in experiment.space if f.unit and not f.categorical}
     width = _dress_table(book.active, sheet, experiment, units)
     entries = len(sheet) * len(experiment.space)
     cards = width > _LEGIBLE_WIDTH and entries <= _MOST_CARD_ENTRIES
-    _add_about(book, experiment, cards)
+    _add_about(book, experiment, cards, promises)
     if cards:
         _add_cards(book, sheet, experiment, units)
     return xlsx.saved(book)
@@ -101,8 +104,11 @@ def _settings_in_words(factor: Factor) -> str:
     return f"{words}, hard to change" if factor.hard else words
 
 
-def _add_about(book: Workbook, experiment: Experiment, cards: bool) -> None:
+def _add_about(
+    book: Workbook, experiment: Experiment, cards: bool, promises: Sequence[str]
+) -> None:
     advice = [
+        *promises,
         "Make the runs in the order given: it is random on purpose.",
         _resetting(experiment),
         f"Enter each result in its yellow column: {listing(experiment.response_names)}.",

@@ -13,7 +13,9 @@ from ..tabular.spreadsheets import is_workbook
 from ..tabular.table import Table
 from ..tabular.write import csv_bytes, holds_something, wants_workbook
 from .ledger import Run, State, run_table
+from .standing import status_of
 from .state import StudyState
+from .status import promises
 
 REPEAT = "intended repeat of"
 
@@ -40,7 +42,7 @@ def write_sheet(sheet: pd.DataFrame, path: FilePath, state: StudyState) -> None:
     if wants_workbook(path):
         from .printing import sheet_workbook
 
-        content = sheet_workbook(sheet, state.experiment)
+        content = sheet_workbook(sheet, state.experiment, promises(status_of(state).expected))
     else:
         content = csv_bytes(sheet)
     write_atomically(path, content)

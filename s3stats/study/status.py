@@ -48,9 +48,7 @@ class Status:
                 f"{n} = {v:.12g}" if isinstance(v, float) else f"{n} = {v}" for n, v in shown
             ]
             lines.append(f"Recommended: {listing(settings, len(settings))}.")
-        lines += [
-            f"Expected {name}: {promise(row)}." for name, row in (self.expected or {}).items()
-        ]
+        lines += promises(self.expected)
         lines += self.notes
         if self.incomplete:
             lines.append(f"Some responses are missing for run {listing(self.incomplete)}.")
@@ -82,3 +80,7 @@ class Receipt:
         return "\n".join([" ".join(parts), *self.questions])
 
     __repr__ = __str__
+
+
+def promises(expected: dict[str, dict[str, float]] | None) -> list[str]:
+    return [f"Expected {name}: {promise(row)}." for name, row in (expected or {}).items()]

@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -76,7 +77,8 @@ def test_one_recipe_and_one_prediction_everywhere(model):
     shell("report", "t.json")
     texts = [
         shell("summary", "t.json"),
-        shell("confirm", "t.json"),
+        shell("confirm", "t.json", "-o", "confirm.xlsx"),
+        openpyxl.load_workbook("confirm.xlsx").worksheets[1]["A1"].value,
         Path("report.html").read_text("utf-8"),
     ]
     assert promise and all(promise in text for text in texts)

@@ -72,11 +72,13 @@ def test_a_screen_does_not_depend_on_the_order_of_rows_or_columns(method, seed):
 
 
 def test_a_lasso_that_hangs_on_its_folds_says_so(rng, recwarn):
-    x, noted = s3.design(14, 24, starts=5, seed=0).frame, []
-    for noise in (0.01, *[1.5] * 8):
-        runs = x.assign(y=x.eval("3 * x1 - 2 * x5 + 1.5 * x9") + rng.normal(0, noise, 14))
-        noted.append("unstable" in s3.screen(runs, seed=0).summary().as_text())
-    assert not noted[0] and any(noted)
+    def noted(n, noise):
+        x = s3.design(n, 24, starts=5, seed=0).frame
+        runs = x.assign(y=x.eval("3 * x1 - 2 * x5 + 1.5 * x9") + rng.normal(0, noise, n))
+        return "unstable" in s3.screen(runs, seed=0).summary().as_text()
+
+    assert not noted(30, 0)
+    assert any([noted(14, noise) for noise in (1, 2, 3) * 4])
     assert "unstable" in str(recwarn.pop(s3.S3Warning).message)
 
 

@@ -139,6 +139,15 @@ def test_one_noise_free_factor_gets_its_quadratic(model, p):
     assert "x2^2" in results.summary().as_text()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_without_noise_a_quadratic_is_called_one_and_a_wave_is_not(seed):
+    model = s3.BayesS3(3, 20)
+    bowl = model.fit(lambda runs: 3 * runs["x2"] - 3 * runs["x2"] ** 2, seed=seed)
+    wave = model.fit(lambda runs: np.sin(3 * runs["x2"]), seed=seed)
+    assert bowl.beyond_quadratic < 0.1 and wave.beyond_quadratic > 0.9
+    assert "not a quadratic" not in bowl.summary().as_text()
+
+
 @both
 def test_randomness_comes_from_the_seed_alone_and_nothing_is_printed(model, capfd):
     before = pickle.dumps(np.random.get_state())  # noqa: NPY002

@@ -96,9 +96,8 @@ def test_the_report_is_self_contained_and_leads_with_the_answer(results):
     assert all(link.startswith("data:") for link in page.links)
     assert not page.tags & {"b", "i"}
     text = " ".join(page.texts)
-    assert (
-        text.index("Recommended setting") < text.index("Coefficients") < text.index("Diagnostics")
-    )
+    order = ["Recommended setting", "Coefficients", "The paper's diagnostics"]
+    assert sorted(order, key=text.index) == order
 
 
 @pytest.mark.parametrize("model", [s3.S3, s3.BayesS3])

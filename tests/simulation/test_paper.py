@@ -50,3 +50,9 @@ def test_a_difference_counts_only_beyond_rounding_and_both_errors():
     table = compare("heatmaps", entries, 500).query("measure == 'gap'")
     assert table["verdict"].tolist() == ["differs", "agrees"]
     assert table["z"].iloc[0] == pytest.approx(-0.15 / (0.01 * np.sqrt(2)))
+
+
+@pytest.mark.parametrize(("error", "reps"), [(0.0, 20), (5.0, 20), (0.01, 3)])
+def test_an_error_that_is_nil_or_huge_gives_no_verdict(error, reps):
+    table = compare("heatmaps", [Entry("Case 1", "gap", -0.3, error, reps)], 500)
+    assert table.query("measure == 'gap'")["verdict"].iloc[0] == "too few replications"

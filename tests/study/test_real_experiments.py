@@ -127,6 +127,7 @@ def test_a_change_that_is_refused_changes_nothing(step, message):
 def test_the_published_procedure_goes_on_under_bayes_and_says_so(finished):
     study = s3.S3(lab_factors(14)).start("s3.json", seed=1)
     made = len(finish(study).runs if finished else study.ask())
+    made = made if finished else max(made, s3.BayesS3(14).start().status().most_runs_left)
     with pytest.raises(s3.StudyError, match="BayesS3"):
         study.hold({"temp": 180})
     with pytest.warns(s3.S3Warning, match="goes on under BayesS3"):
@@ -226,5 +227,6 @@ def test_among_levels_a_proven_run_beats_a_guess(rng):
 
 def test_extending_a_published_study_before_any_run_leaves_a_whole_budget():
     study = s3.S3(20).start(seed=1)
-    study.extend(5)
+    with pytest.warns(s3.S3Warning, match="goes on under BayesS3"):
+        study.extend(5)
     assert study.status().most_runs_left == s3.BayesS3(20).start().status().most_runs_left + 5

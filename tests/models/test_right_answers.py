@@ -78,7 +78,7 @@ def test_a_lasso_that_hangs_on_its_folds_says_so(rng, recwarn):
         return "unstable" in s3.screen(runs, seed=0).summary().as_text()
 
     assert not noted(30, 0)
-    assert any([noted(14, noise) for noise in (1, 2, 3) * 4])
+    assert sum(noted(14, noise) for noise in (1, 2, 3) * 4) >= 1
     assert "unstable" in str(recwarn.pop(s3.S3Warning).message)
 
 

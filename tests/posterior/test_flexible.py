@@ -102,6 +102,16 @@ def test_simulation_based_calibration(rng):
         assert chisquare(np.bincount(column, minlength=10)).pvalue > 0.001
 
 
+def test_several_gross_outliers_are_not_taken_for_a_peak(rng):
+    prior, found = Prior.default(np.zeros(30, bool)), []
+    for _ in range(8):
+        x = rng.choice([-1, -1, -0.4, 0.4, 1, 1], (45, 30))
+        y = x[:, :5] @ [4, 3, 2, 1.5, 1] + rng.normal(size=45) + 60 * (np.arange(45) < 3)
+        runs = Runs(x, (y - y.mean()) / y.std(), np.empty((45, 0)), np.zeros(30, int))
+        found.append(sample_flexible(runs, prior, ScalePrior(), np.zeros(30), rng).outliers[:3])
+    assert np.min(found) > 0.9
+
+
 def test_paths_have_the_mean_and_variance_of_the_textbook_formulas(rng):
     n, states, theta, tau, sigma = 15, 6000, np.array([0.8, 0.0, 0.3]), 30.0, 0.5
     x, new, y = rng.uniform(-1, 1, (n, 3)), rng.uniform(-1, 1, (6, 3)), rng.normal(size=n)

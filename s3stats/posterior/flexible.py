@@ -15,7 +15,8 @@ from .sampler import Effort, compare_chains, joined
 from .warps import Warps
 
 MAX_RUNS = 600
-ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256)
+# Plans gain from chains that stay apart: with restarts they settle on a quadratic too soon.
+ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256, restarts=True)
 # Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
 _NO_NOISE, _SAME_MISFIT = 0.02, 0.03
 _SPARE_RUNS = 4  # With fewer, an exact fit shows nothing.
@@ -38,7 +39,10 @@ def sample_flexible(
     plain = replace(prior, stated=np.where(many, 0, prior.stated), two_level=prior.two_level | many)
     chains = ProcessChains(np.where(many, 0, runs.x), runs, plain, rng, effort.chains)
     chains.add_process(runs, prior.stated, scale_prior, warps)
-    chains.find_modes(effort.sweeps // 4)
+    if effort.restarts:
+        chains.find_modes(effort.sweeps // 4)
+    else:
+        chains.warm_up((4, 12, effort.sweeps // 4, effort.sweeps // 4))
     stretches = [chains.advance_states(effort.sweeps)]
     for doubling in range(effort.doublings + 1):
         trace = joined([joined([s[c][0] for s in stretches]) for c in range(effort.chains)])

@@ -83,7 +83,7 @@ class ProcessChains(Chains):
         self._processes[0] = first
         merits = [self._merit(*stretch) for stretch in self.advance_states(sweeps)]
         best = int(np.argmax(merits))
-        for chain in np.flatnonzero(np.array(merits) < merits[best] - _FAR_BEHIND):
+        for chain in np.flatnonzero(np.array(merits) < merits[best] - _FAR_BEHIND).tolist():
             for own, better in zip(self._state(chain), self._state(best), strict=True):
                 own[:] = better
         self.warm_up((sweeps // 2, sweeps // 2))

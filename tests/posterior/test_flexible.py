@@ -63,7 +63,8 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     posterior /= posterior.sum()
 
     runs = Runs(np.column_stack([x, level - 1.0]), y, np.empty((8, 0)), np.array([0, 3]))
-    found = sample_flexible(runs, prior, scales, np.zeros(2), rng, Effort(4, 12_000, 0, states=8))
+    effort = Effort(4, 12_000, 0, states=8, restarts=True)
+    found = sample_flexible(runs, prior, scales, np.zeros(2), rng, effort)
     exact = posterior.sum(axis=1) @ (present > 0)
     assert 0.1 < exact[2] < 0.9, "the process must be in doubt for this to test its birth and death"
     np.testing.assert_allclose([*found.inclusion, found.process], exact, atol=0.02)

@@ -14,9 +14,9 @@ def compare(problem, runs, reps, published=None):
     if published is None:
         published = s3.simulate(s3.S3(problem.p), problem, 200, n_jobs=-1).replications
     arms = {"S3": published}
-    for name, surface, count in (("quadratic", "quadratic", 2 * reps), ("auto", "auto", reps)):
+    for surface, count in zip(("quadratic", "auto"), reps, strict=True):
         model = s3.BayesS3(problem.p, runs, surface=surface)
-        arms[name] = s3.simulate(model, problem, count, n_jobs=-1).replications
+        arms[surface] = s3.simulate(model, problem, count, n_jobs=-1).replications
     measures = {"F1": "f1", "LOSS": "loss"} if problem.k else {"F1": "f1", "LOSS": "k_selected"}
     return {"Runs": runs} | {
         f"{label}: {arm}": mean_and_error(found[measure])
@@ -36,7 +36,7 @@ def paper_problems():
         (problems.case(3, signs="random"), 100),
         (problems.null(), 62),
     ):
-        rows.append({"Problem": problem.name} | compare(problem, runs, 50))
+        rows.append({"Problem": problem.name} | compare(problem, runs, (100, 30)))
     print_table(rows)
 
 
@@ -76,7 +76,7 @@ def varied_problems():
     for name, problem in VARIED.items():
         published = s3.simulate(s3.S3(problem.p), problem, reps=100, n_jobs=-1).replications
         runs = round(published["n_total"].mean())
-        rows.append({"Problem": name} | compare(problem, runs, 20, published))
+        rows.append({"Problem": name} | compare(problem, runs, (40, 20), published))
     print_table(rows)
 
 
@@ -84,7 +84,7 @@ def stopping_early():
     rows = []
     for problem in (problems.case(1, signs="random"), problems.case(2, signs="random")):
         arms = {stop: s3.BayesS3(80, 62, rounds=5, stop_early=stop) for stop in (False, True)}
-        sim = s3.simulate(arms, problem, reps=25, n_jobs=-1)
+        sim = s3.simulate(arms, problem, reps=12, n_jobs=-1)
         for stop, found in sim.replications.groupby("arm"):
             runs, loss = mean_and_error(found["n_total"], 1), mean_and_error(found["loss"])
             rows.append({"Problem": problem.name, "stop_early": stop, "Runs": runs, "LOSS": loss})

@@ -78,7 +78,7 @@ def optimum():
         "5 weak effects, mixed signs": s3.problems.sparse(40, [0.7] * 5),
     }.items():
         row = {"Problem": name}
-        for model, reps in ((s3.S3(40), REPS), (s3.BayesS3(40), 80)):
+        for model, reps in ((s3.S3(40), REPS), (s3.BayesS3(40), 50)):
             found = pd.Series(over_seeds(at_optimum, reps, model, problem)).dropna()
             row[type(model).__name__] = mean_and_error(found, 1)
         rows.append(row)

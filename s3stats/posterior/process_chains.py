@@ -81,9 +81,11 @@ class ProcessChains(Chains):
         )
         self.warm_up((4, 12))
         self._processes[0] = first
-        merits = [self._merit(*stretch) for stretch in self.advance_states(sweeps)]
-        best = int(np.argmax(merits))
-        for chain in np.flatnonzero(np.array(merits) < merits[best] - _FAR_BEHIND).tolist():
+        merits = np.array([self._merit(*stretch) for stretch in self.advance_states(sweeps)])
+        if merits[0] < merits[1:].max() + _FAR_BEHIND:  # It found nothing that the others missed.
+            merits[0] = -np.inf
+        best = int(merits.argmax())
+        for chain in np.flatnonzero(merits < merits[best] - _FAR_BEHIND).tolist():
             for own, better in zip(self._state(chain), self._state(best), strict=True):
                 own[:] = better
         self.warm_up((sweeps // 2, sweeps // 2))

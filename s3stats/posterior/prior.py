@@ -52,7 +52,7 @@ class Prior:
 class ScalePrior:
     """For the Gaussian process and the random effects. Pairs are a logarithm's mean and spread."""
 
-    process: float = 0.15
+    process: float = 0.4
     height: tuple[float, float] = (3.0, 1.8)  # τ
     roughness: tuple[float, float] = (-0.6, 1.0)  # θ
     inherited: float = 0.7  # The chance that a factor with a main effect is in the process,

@@ -18,8 +18,6 @@ from ..posterior.sampler import FINAL, PLANNING, Effort, sample
 from .base import Data
 
 LEAST_RUNS = 3
-# Runs that were planned for a quadratic cannot show that it is wrong, so plans doubt it more.
-_PROCESS_WHILE_PLANNING = 0.4
 
 
 def believe_quadratic(
@@ -60,9 +58,11 @@ def believe(
         np.where(data.setup, data.setup, -1 - np.arange(len(data))) if data.setup.any() else None
     )
     runs = flexible.Runs(data.x, y, data.all_blocks, region.levels * region.many, setups)
-    scales = ScalePrior() if final else ScalePrior(process=_PROCESS_WHILE_PLANNING)
-    if not curved or len(data) > flexible.MAX_RUNS:
-        scales = ScalePrior(process=0.0, warped=False)
+    scales = (
+        ScalePrior()
+        if curved and len(data) <= flexible.MAX_RUNS
+        else ScalePrior(process=0.0, warped=False)
+    )
     effort = flexible.CAREFUL if final else flexible.ROUGH
     belief = flexible.sample_flexible(runs, prior, scales, direction, rng, effort)
     return belief.in_units(float(data.y.mean()), sense * scale, possible(experiment.responses[i]))

@@ -36,7 +36,7 @@ def paper_problems():
         (problems.case(3, signs="random"), 100),
         (problems.null(), 62),
     ):
-        rows.append({"Problem": problem.name} | compare(problem, runs, (100, 30)))
+        rows.append({"Problem": problem.name} | compare(problem, runs, (100, 50)))
     print_table(rows)
 
 
@@ -83,8 +83,11 @@ def varied_problems():
 def stopping_early():
     rows = []
     for problem in (problems.case(1, signs="random"), problems.case(2, signs="random")):
-        arms = {stop: s3.BayesS3(80, 62, rounds=5, stop_early=stop) for stop in (False, True)}
-        sim = s3.simulate(arms, problem, reps=12, n_jobs=-1)
+        arms = {
+            stop: s3.BayesS3(80, 62, rounds=5, stop_early=stop, surface="quadratic")
+            for stop in (False, True)
+        }
+        sim = s3.simulate(arms, problem, reps=50, n_jobs=-1)
         for stop, found in sim.replications.groupby("arm"):
             runs, loss = mean_and_error(found["n_total"], 1), mean_and_error(found["loss"])
             rows.append({"Problem": problem.name, "stop_early": stop, "Runs": runs, "LOSS": loss})

@@ -9,10 +9,10 @@ from time import process_time
 import numpy as np
 import pandas as pd
 from baseline import plain_stage1
-from numba import njit
 from threadpoolctl import threadpool_limits
 
 import s3stats as s3
+from s3stats._kernels import kernel
 from s3stats.posterior.covariance import factorise
 
 TIMING_SETTINGS = [(40, 0.60, 60), (80, 0.55, 60), (200, 0.45, 30)]  # p, c, replications
@@ -79,14 +79,14 @@ def scaling():
 
 
 def large_rounds():
-    for p, runs in ((1000, 95), (30, 500), (1000, 500)):
+    for p, runs in ((1000, 95), (30, 500)):
         setup = "import s3stats as s3\n" + fit_code("BayesS3", 20)
         work = f"s3.BayesS3({p}, {runs}).fit(s3.problems.curved('friedman', {p}).draw(1), seed=1)"
         seconds, memory = in_new_process(setup, work)
         print(f"BayesS3 p={p}, {runs} runs in three rounds: {seconds:.0f} s, {memory:.0f} MB")
 
 
-@njit
+@kernel
 def by_hand(matrix, work, times):
     for _ in range(times):
         for i in range(len(work)):
@@ -95,7 +95,7 @@ def by_hand(matrix, work, times):
         factorise(work, work.shape[1])
 
 
-@njit
+@kernel
 def by_lapack(matrix, work, times):
     """The factor alone, which is less than ``factorise`` gives."""
     for _ in range(times):

@@ -1,26 +1,35 @@
 """One posterior over a sparse quadratic, a sparse Gaussian process, random effects and a warp."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._numeric import Floats, Ints
+from .._numeric import Floats, Ints, Mask
 from ..surface.terms import main_terms, second_order_terms, term_columns
 from .belief import FlexibleBelief, States
+from .chain import Tally, Trace
 from .draws import Draws
-from .paths import Embedding, condition
+from .paths import LEVELS_APART, Embedding, condition
 from .prior import BLOCK_VARIANCE, Prior, ScalePrior
-from .process_chains import ProcessChains, Runs
-from .sampler import Effort, compare_chains, joined
+from .process import Process, run_process_chain
+from .sampler import Chains, Effort, compare_chains, joined
 from .warps import Warps
 
 MAX_RUNS = 600
-# Plans gain from chains that stay apart: with restarts they settle on a quadratic too soon.
-ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256, restarts=True)
+ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256)
 # Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
 _NO_NOISE, _SAME_MISFIT = 0.02, 0.03
 _SPARE_RUNS = 4  # With fewer, an exact fit shows nothing.
 _WORK = 5e9  # A posterior may take this many of the operations that ``_affordable`` counts.
+
+
+@dataclass(frozen=True)
+class Runs:
+    x: Floats
+    y: Floats  # Standardised.
+    shifts: Floats  # An indicator of every round and batch.
+    levels: Ints  # By factor: how many, or 0 for a number or a pair.
+    setups: Ints | None = None  # Of the hard-to-change factors.
 
 
 def sample_flexible(
@@ -37,17 +46,14 @@ def sample_flexible(
     effort = _affordable(effort, n, p)
     # A factor with many levels has a random effect in place of terms.
     plain = replace(prior, stated=np.where(many, 0, prior.stated), two_level=prior.two_level | many)
-    chains = ProcessChains(np.where(many, 0, runs.x), runs, plain, rng, effort.chains)
+    chains = _ProcessChains(np.where(many, 0, runs.x), runs, plain, rng, effort.chains)
     chains.add_process(runs, prior.stated, scale_prior, warps)
-    if effort.restarts:
-        chains.find_modes(effort.sweeps // 4)
-    else:
-        chains.warm_up((4, 12, effort.sweeps // 4, effort.sweeps // 4))
+    chains.warm_up((4, 12, effort.sweeps // 4, effort.sweeps // 4))
     stretches = [chains.advance_states(effort.sweeps)]
     for doubling in range(effort.doublings + 1):
         trace = joined([joined([s[c][0] for s in stretches]) for c in range(effort.chains)])
         scales = np.vstack([s[c][1] for c in range(effort.chains) for s in stretches])
-        scales, warp = scales[:, :-2], scales[:, -2].astype(int)
+        scales, warp = scales[:, :-1], scales[:, -1].astype(int)
         draws = chains.draws(trace).without(many)
         active = draws.active | (scales[:, 1 : 1 + p] > 0)
         active[:, many] |= scales[:, 1 + p : 1 + p + many.sum()] > 0
@@ -101,6 +107,64 @@ def _affordable(effort: Effort, n: int, p: int) -> Effort:
     sweeps = _WORK / effort.chains / (n * n * (n + p / 4) / 2 + 300 * p)
     doublings = int(np.clip(np.log2(sweeps / effort.sweeps), 0, effort.doublings))
     return replace(effort, sweeps=int(np.clip(sweeps, 12, effort.sweeps)), doublings=doublings)
+
+
+class _ProcessChains(Chains):
+    def __init__(
+        self, x: Floats, runs: Runs, prior: Prior, rng: np.random.Generator, count: int
+    ) -> None:
+        super().__init__(x, runs.y, runs.shifts, prior, rng, count, whitened=True)
+        labels = [*runs.x.T[runs.levels > 0], *([] if runs.setups is None else [runs.setups])]
+        self.groups = np.array(labels, dtype=float).reshape(len(labels), len(x))
+        self._processes: list[Process] = []
+
+    def add_process(self, runs: Runs, stated: Floats, prior: ScalePrior, warps: Warps) -> None:
+        (n, p), many = runs.x.shape, runs.levels > 0
+        chance, centre, spread = prior.table(stated, many, runs.setups is not None)
+        width = n + 1 + max(len(self.fits[0].columns), len(warps.responses))
+        for _ in self.fits:
+            scales = np.exp(centre) * (chance > 0)
+            scales[1 : 1 + p] *= self._likely(runs) * (scales[0] > 0)
+            process = Process(
+                x=np.ascontiguousarray(runs.x.T),
+                apart=np.where(many, LEVELS_APART, 0.0),
+                groups=self.groups,
+                group_of=np.where(many, np.cumsum(many) - 1, -1).astype(np.int64),
+                centre=centre,
+                spread=spread,
+                chance=chance,
+                inherited=prior.inherited,
+                crowding=prior.crowding(p),
+                responses=warps.responses,
+                warp_prior=warps.log_prior,
+                scales=scales,
+                warp=np.zeros(1, dtype=np.int64),
+                saved=scales.copy(),
+                terms=np.zeros((n, n)),
+                work=np.zeros((n, width)),
+                weights=np.zeros(len(warps.responses)),
+            )
+            self._processes.append(process)
+
+    def _likely(self, runs: Runs) -> Mask:
+        """Factors for a chain to start with: those that seem to matter, with some luck mixed in."""
+        x = runs.x - runs.x.mean(axis=0)
+        shapes = np.stack([x, x**2 - np.mean(x**2, axis=0)])
+        z = np.einsum("i,sij->sj", runs.y, shapes) / np.sqrt(np.sum(shapes**2, axis=1) + 1e-9)
+        strength = np.sum(z**2, axis=0) + self.rng.exponential(size=x.shape[1])
+        return np.isin(np.arange(x.shape[1]), np.argsort(-strength)[:6])
+
+    def advance(self, sweeps: int) -> list[Trace]:
+        return [trace for trace, _ in self.advance_states(sweeps)]
+
+    def advance_states(self, sweeps: int) -> list[tuple[Trace, Floats]]:
+        stretch = []
+        for fit, process in zip(self.fits, self._processes, strict=True):
+            trace, states = Trace.empty(sweeps, fit), np.empty((sweeps, len(process.scales) + 1))
+            tally = Tally.empty(fit, self.odds, self.watched)
+            run_process_chain(fit, self.odds, tally, self.watched, process, self.rng, trace, states)
+            stretch.append((trace, states))
+        return stretch
 
 
 def _states(

@@ -52,11 +52,10 @@ def run_process_chain(
     trace: Trace,
     states: Floats,
 ) -> None:
-    """Sweep once for each row of ``trace``. ``states`` gets the scales, the warp, and the log
-    likelihood."""
+    """Sweep once for each row of ``trace``. ``states`` gets the scales, and then the warp."""
     for sweep in range(len(trace.size)):
         count_terms(fit, odds, tally)
-        states[sweep, -1] = _update_scales(fit, tally, process, rng)
+        _update_scales(fit, tally, process, rng)
         _whiten(fit, odds, process)
         sweep_terms(fit, odds, tally, watched, rng)
         record_sweep(fit, tally, trace, sweep, rng)
@@ -68,7 +67,7 @@ def run_process_chain(
 @inner_kernel
 def _update_scales(
     fit: Regression, tally: Tally, process: Process, rng: np.random.Generator
-) -> float:
+) -> None:
     p, scales, saved = len(process.x), process.scales, process.saved
     _sum_terms(fit, process.terms)
     current = _draw_warp(process, rng)
@@ -95,7 +94,6 @@ def _update_scales(
         else:
             for i in range(len(scales)):
                 scales[i] = saved[i]
-    return current
 
 
 @inner_kernel

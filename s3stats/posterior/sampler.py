@@ -21,7 +21,6 @@ class Effort:
     sweeps: int
     doublings: int  # How often the length may double while the chains disagree.
     states: int = 0  # How many become whole surfaces, where the model has a process.
-    restarts: bool = False  # Whether such chains are compared in the warm-up.
 
 
 PLANNING, FINAL, THOROUGH = Effort(3, 70, 0), Effort(4, 150, 4), Effort(4, 1000, 3)

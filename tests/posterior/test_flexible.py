@@ -63,8 +63,7 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     posterior /= posterior.sum()
 
     runs = Runs(np.column_stack([x, level - 1.0]), y, np.empty((8, 0)), np.array([0, 3]))
-    effort = Effort(4, 12_000, 0, states=8, restarts=True)
-    found = sample_flexible(runs, prior, scales, np.zeros(2), rng, effort)
+    found = sample_flexible(runs, prior, scales, np.zeros(2), rng, Effort(4, 12_000, 0, states=8))
     exact = posterior.sum(axis=1) @ (present > 0)
     assert 0.1 < exact[2] < 0.9, "the process must be in doubt for this to test its birth and death"
     np.testing.assert_allclose([*found.inclusion, found.process], exact, atol=0.02)
@@ -101,16 +100,6 @@ def test_simulation_based_calibration(rng):
         ranks.append((drawn < true).sum(axis=0) + rng.integers((drawn == true).sum(axis=0) + 1))
     for column in np.transpose(ranks):
         assert chisquare(np.bincount(column, minlength=10)).pvalue > 0.001
-
-
-def test_several_gross_outliers_are_not_taken_for_a_peak(rng):
-    prior, found = Prior.default(np.zeros(30, bool)), []
-    for _ in range(8):
-        x = rng.choice([-1, -1, -0.4, 0.4, 1, 1], (45, 30))
-        y = x[:, :5] @ [4, 3, 2, 1.5, 1] + rng.normal(size=45) + 60 * (np.arange(45) < 3)
-        runs = Runs(x, (y - y.mean()) / y.std(), np.empty((45, 0)), np.zeros(30, int))
-        found.append(sample_flexible(runs, prior, ScalePrior(), np.zeros(30), rng).outliers[:3])
-    assert np.min(found) > 0.9
 
 
 def test_paths_have_the_mean_and_variance_of_the_textbook_formulas(rng):

@@ -35,6 +35,10 @@ TUNING = entries(
     ("cliff", 20, 40, {}),
     ("exponential", 50, 50, RELATIVE),
     ("branin", 6, 20, {}),
+    ("titre", 20, 48, RELATIVE),
+    ("window", 60, 70, {}),
+    ("circuit", 24, 40, {}),
+    ("styblinski", 10, 45, {}),
 )
 HELD_OUT = entries(
     ("narrow_peak", 30, 62, {}),
@@ -45,6 +49,10 @@ HELD_OUT = entries(
     ("piston", 40, 60, {}),
     ("growth", 25, 50, RELATIVE),
     ("camel", 8, 30, {}),
+    ("goldstein", 8, 32, {}),
+    ("ackley", 15, 54, {}),
+    ("resolution", 16, 44, {}),
+    ("dome", 30, 62, {}),
 )
 SUITE = TUNING | HELD_OUT
 

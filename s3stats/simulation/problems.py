@@ -242,9 +242,11 @@ def curved(
 ) -> Problem:
     """A surface that no quadratic describes, scaled to a standard deviation of 6 over the box.
 
-    Test functions: ``"friedman"``, ``"branin"``, ``"camel"``, ``"hartmann3"``, ``"hartmann6"``.
-    Shapes: ``"peak"``, ``"narrow_peak"``, ``"needles"``, ``"ridge"``, ``"cliff"``, ``"plateau"``,
-    ``"exponential"``. Physical models: ``"enzyme"``, ``"reaction"``, ``"growth"``, ``"piston"``.
+    Test functions: ``"friedman"``, ``"branin"``, ``"camel"``, ``"goldstein"``, ``"styblinski"``,
+    ``"ackley"``, ``"hartmann3"``, ``"hartmann6"``. Shapes: ``"peak"``, ``"narrow_peak"``,
+    ``"dome"``, ``"needles"``, ``"ridge"``, ``"cliff"``, ``"plateau"``, ``"exponential"``. Physical
+    models: ``"enzyme"``, ``"reaction"``, ``"growth"``, ``"titre"``, ``"window"``,
+    ``"resolution"``, ``"piston"``, ``"circuit"``.
     ``p`` is a count or your own factors. ``relative`` adds noise as a share of the response.
     """
     function, space = SURFACES[_checks.choice("name", name, SURFACES)], factor_space(p)

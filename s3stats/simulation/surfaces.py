@@ -71,6 +71,26 @@ def camel(a: Floats, b: Floats) -> Floats:
     return -((4 - 2.1 * a**2 + a**4 / 3) * a**2 + a * b + (4 * b**2 - 4) * b**2)
 
 
+def goldstein(a: Floats, b: Floats) -> Floats:
+    """Goldstein and Price's function, on a log scale."""
+    a, b = 2 * a, 2 * b
+    first = 19 - 14 * a + 3 * a**2 - 14 * b + 6 * a * b + 3 * b**2
+    second = 18 - 32 * a + 12 * a**2 + 48 * b - 36 * a * b + 27 * b**2
+    return -np.log((1 + (a + b + 1) ** 2 * first) * (30 + (2 * a - 3 * b) ** 2 * second))
+
+
+def styblinski(a: Floats, b: Floats, c: Floats) -> Floats:
+    x = 4 * np.stack([a, b, c])
+    return -np.sum(x**4 - 16 * x**2 + 5 * x, axis=0)
+
+
+def ackley(a: Floats, b: Floats, c: Floats) -> Floats:
+    """A rippled cone, with its tip away from the centre."""
+    x = 10 * np.stack([a - 0.4, b + 0.3, c - 0.2])
+    cone = np.exp(-0.2 * np.sqrt(np.mean(x**2, axis=0)))
+    return 20 * cone + np.exp(np.mean(np.cos(2 * np.pi * x), axis=0))
+
+
 def ridge(a: Floats, b: Floats, c: Floats) -> Floats:
     """Rosenbrock's bent ridge, on a log scale."""
     a, b, c = 1.5 * a, 1.5 * b, 1.5 * c
@@ -85,6 +105,12 @@ def cliff(a: Floats, b: Floats, c: Floats) -> Floats:
 def plateau(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
     """A gain that saturates, at a cost that does not."""
     return np.tanh(2 * a + 1.5 * b + c) - 0.25 * a - 0.1 * b - 0.3 * (d - 0.3) ** 2
+
+
+def dome(a: Floats, b: Floats, c: Floats, d: Floats, e: Floats, f: Floats) -> Floats:
+    """A tilted hill that levels off on every side, with two lesser slopes."""
+    gap = (a + 0.7 * b - 0.5) ** 2 + 0.4 * (a - b + 0.3) ** 2 + 0.6 * (c - 0.5 * d + 0.4) ** 2
+    return (1 + 0.15 * e + 0.08 * f) / (1 + gap + 0.3 * (d - 0.4) ** 2)
 
 
 def enzyme(substrate: Floats, ph: Floats, heat: Floats, dose: Floats, poison: Floats) -> Floats:
@@ -126,10 +152,43 @@ def growth(sugar: Floats, nitrogen: Floats, oxygen: Floats, heat: Floats, salt: 
     return np.exp(4 * food * (0.85 + 0.15 * oxygen) * np.exp(-((heat - 0.3) ** 2) / 2) - 0.3 * salt)
 
 
+def titre(feed: Floats, ph: Floats, heat: Floats, inducer: Floats, air: Floats) -> Floats:
+    """A product of growth and expression. A hot culture wants less inducer."""
+    feed, dose = _between(feed, 0.5, 8), 3**inducer
+    rate = feed / (1 + feed + feed**2 / 12) / (1 + ((ph + 0.2) / 1.3) ** 2) * (1 + 0.2 * air)
+    return np.exp(3.5 * rate + 0.5 * heat) * dose / (0.4 + dose) / (1 + 0.3 * dose * 4**heat)
+
+
+def window(dose: Floats, helper: Floats, time: Floats, serum: Floats) -> Floats:
+    """Two Hill curves: a dose must be high enough to work, and low enough to spare the cells."""
+    free = 8**dose * (1 - 0.3 * serum)
+    effect = 1 / (1 + (0.5 * 2**-helper / free) ** 2)
+    return effect * -np.expm1(-_between(time, 0.7, 3)) / (1 + (free * (1.5 + time) / 6) ** 2)
+
+
+def circuit(b1: Floats, b2: Floats, f: Floats, c1: Floats, c2: Floats, gain: Floats) -> Floats:
+    """The midpoint voltage of Ben-Ari and Steinberg's push-pull circuit."""
+    b1, b2, f = _between(b1, 50, 150), _between(b2, 25, 70), _between(f, 0.5, 3)
+    load = _between(gain, 50, 300) * (_between(c2, 0.25, 1.2) + 9)
+    base = 12 * b2 / (b1 + b2) + 0.74
+    return (base * load + 11.35 * f + 0.74 * f * load / _between(c1, 1.2, 2.5)) / (load + f)
+
+
+def resolution(solvent: Floats, flow: Floats, heat: Floats, ph: Floats, length: Floats) -> Floats:
+    """Of two peaks in a chromatogram, by Purnell and van Deemter, less a cost for the time."""
+    speed, length = 2.5**flow, _between(length, 1, 2.5)
+    held = 4 * np.exp(-1.3 * solvent - 0.3 * heat)
+    plates = length / (0.6 + 1 / speed + 0.7 * speed * np.exp(-0.4 * heat))
+    selectivity = 1 + 0.1 * np.exp(-((ph + 0.3) ** 2))
+    apart = 20 * np.sqrt(plates) * (1 - 1 / selectivity) * held / (1 + held)
+    return apart - 0.012 * length * (1 + held) / speed
+
+
 SURFACES: dict[str, Callable[..., Floats]] = {
     surface.__name__: surface
     for surface in (
         *(friedman, peak, narrow_peak, hartmann3, hartmann6, needles, branin, camel),
         *(ridge, cliff, plateau, enzyme, reaction, exponential, piston, growth),
+        *(goldstein, styblinski, ackley, titre, window, circuit, resolution, dome),
     )
 }

@@ -1,7 +1,5 @@
 """The process's correlation function, and a Cholesky factorisation for small matrices."""
 
-from typing import TypeVar
-
 import numpy as np
 
 from .._kernels import inlined_kernel, inner_kernel
@@ -11,14 +9,15 @@ from .._numeric import Floats
 # allows for several length scales at once, and needs no exponential.
 SHAPE = 4
 
-_Distance = TypeVar("_Distance", float, Floats)
-
 
 @inlined_kernel
-def correlation(distance: _Distance) -> _Distance:
-    """``distance`` is Σ θ (x − x′)²."""
+def correlation(distance: float, coupling: float) -> float:
+    """Along one coordinate, where ``distance`` is θ (x − x′)². The process has their product.
+
+    At a ``coupling`` of 1 all its factors interact. Towards 0 it is a sum of one curve for each.
+    """
     root = 1 / (1 + distance * (1 / SHAPE))
-    return (root * root) * (root * root)
+    return 1 - coupling + coupling * (root * root) * (root * root)
 
 
 @inner_kernel

@@ -10,13 +10,13 @@ from .belief import FlexibleBelief, States
 from .chain import Tally, Trace
 from .draws import Draws
 from .paths import LEVELS_APART, Embedding, condition
-from .prior import BLOCK_VARIANCE, Prior, ScalePrior
+from .prior import BLOCK_VARIANCE, SLAB_VARIANCES, Prior, ScalePrior
 from .process import Process, run_process_chain
 from .sampler import Chains, Effort, compare_chains, joined
 from .warps import Warps
 
 MAX_RUNS = 600
-ROUGH, CAREFUL = Effort(4, 40, 0, states=128), Effort(4, 120, 5, states=256)
+ROUGH, CAREFUL = Effort(4, 40, 0, states=128, wary=2), Effort(4, 120, 5, states=256, wary=4)
 # Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
 _NO_NOISE, _SAME_MISFIT = 0.02, 0.03
 _SPARE_RUNS = 4  # With fewer, an exact fit shows nothing.
@@ -48,12 +48,13 @@ def sample_flexible(
     plain = replace(prior, stated=np.where(many, 0, prior.stated), two_level=prior.two_level | many)
     chains = _ProcessChains(np.where(many, 0, runs.x), runs, plain, rng, effort.chains)
     chains.add_process(runs, prior.stated, scale_prior, warps)
+    chains.start_with_outliers(_far_from_the_rest(runs.y), effort.wary)
     chains.warm_up((4, 12, effort.sweeps // 4, effort.sweeps // 4))
     stretches = [chains.advance_states(effort.sweeps)]
     for doubling in range(effort.doublings + 1):
         trace = joined([joined([s[c][0] for s in stretches]) for c in range(effort.chains)])
         scales = np.vstack([s[c][1] for c in range(effort.chains) for s in stretches])
-        scales, warp = scales[:, :-1], scales[:, -1].astype(int)
+        scales, coupling, warp = scales[:, :-2], scales[:, -2], scales[:, -1].astype(int)
         draws = chains.draws(trace).without(many)
         active = draws.active | (scales[:, 1 : 1 + p] > 0)
         active[:, many] |= scales[:, 1 + p : 1 + p + many.sum()] > 0
@@ -66,10 +67,19 @@ def sample_flexible(
 
     if direction.any():
         draws, rows = draws.tilted(direction, rng)
-        active, scales, warp = active[rows], scales[rows], warp[rows]
+        active, scales, coupling, warp = active[rows], scales[rows], coupling[rows], warp[rows]
     chosen = ((np.arange(effort.states) + 0.5) * len(draws) / effort.states).astype(int)
     chosen = rng.permutation(chosen)
-    states = _states(runs, chains.groups, draws[chosen], scales[chosen], warp[chosen], warps, rng)
+    states = _states(
+        runs,
+        chains.groups,
+        draws[chosen],
+        scales[chosen],
+        coupling[chosen],
+        warp[chosen],
+        warps,
+        rng,
+    )
     process = scales[:, 1 : 1 + p].any(axis=1)
     if _exactly_quadratic(runs, np.flatnonzero((active.mean(axis=0) > 0.5) & ~many).tolist()):
         process, warp = np.zeros_like(process), np.zeros_like(warp)
@@ -87,6 +97,18 @@ def sample_flexible(
         warped=np.bincount(warp, minlength=len(warps.responses)) / len(warp),
         neither=float(np.mean(~process & (warp == 0))),
     )
+
+
+def _far_from_the_rest(y: Floats) -> Ints:
+    """The few runs beyond a gap as wide as the bulk of the responses.
+
+    A chain that first explains several gross errors by a warp and a peak seldom finds its way out.
+    """
+    order, few = np.argsort(y), len(y) // 10
+    ranked = y[order]
+    gaps = np.flatnonzero(np.diff(ranked) > ranked[-1 - few] - ranked[few])
+    below, above = gaps[gaps < few], gaps[gaps >= len(y) - 1 - few]
+    return np.append(order[: below.max(initial=-1) + 1], order[above.min(initial=len(y)) + 1 :])
 
 
 def _exactly_quadratic(runs: Runs, factors: list[int]) -> bool:
@@ -132,6 +154,7 @@ class _ProcessChains(Chains):
                 group_of=np.where(many, np.cumsum(many) - 1, -1).astype(np.int64),
                 centre=centre,
                 spread=spread,
+                couplings=np.array(prior.couplings),
                 chance=chance,
                 inherited=prior.inherited,
                 crowding=prior.crowding(p),
@@ -139,12 +162,20 @@ class _ProcessChains(Chains):
                 warp_prior=warps.log_prior,
                 scales=scales,
                 warp=np.zeros(1, dtype=np.int64),
+                coupling=self.rng.choice(prior.couplings, 1),
                 saved=scales.copy(),
                 terms=np.zeros((n, n)),
                 work=np.zeros((n, width)),
                 weights=np.zeros(len(warps.responses)),
             )
             self._processes.append(process)
+
+    def start_with_outliers(self, runs: Ints, chains: int) -> None:
+        for fit in self.fits[:chains]:
+            slots = np.arange(fit.size[0], len(fit.mean))[: len(runs)]
+            fit.terms[slots, 0] = len(fit.columns) - len(fit.y) + runs[: len(slots)]
+            fit.precision[slots] = 1 / SLAB_VARIANCES[-1]
+            fit.size[0] += len(slots)
 
     def _likely(self, runs: Runs) -> Mask:
         """Factors for a chain to start with: those that seem to matter, with some luck mixed in."""
@@ -160,7 +191,7 @@ class _ProcessChains(Chains):
     def advance_states(self, sweeps: int) -> list[tuple[Trace, Floats]]:
         stretch = []
         for fit, process in zip(self.fits, self._processes, strict=True):
-            trace, states = Trace.empty(sweeps, fit), np.empty((sweeps, len(process.scales) + 1))
+            trace, states = Trace.empty(sweeps, fit), np.empty((sweeps, len(process.scales) + 2))
             tally = Tally.empty(fit, self.odds, self.watched)
             run_process_chain(fit, self.odds, tally, self.watched, process, self.rng, trace, states)
             stretch.append((trace, states))
@@ -172,6 +203,7 @@ def _states(
     groups: Floats,
     draws: Draws,
     scales: Floats,
+    coupling: Floats,
     warp: Ints,
     warps: Warps,
     rng: np.random.Generator,
@@ -182,7 +214,7 @@ def _states(
     columns = term_columns(np.hstack([runs.x, np.ones((n, 1)), runs.shifts, np.eye(n)]), terms).T
     residuals = warps.responses[warp] - means @ columns, -deviations @ columns
     paths, noise, used = condition(
-        Embedding(runs.levels), runs.x, groups, scales, draws.sigma, residuals, rng
+        Embedding(runs.levels), runs.x, groups, scales, coupling, draws.sigma, residuals, rng
     )
     first = np.array([term[0] if term else 0 for term in terms])
     surface, outlier = first < p, first > p + runs.shifts.shape[1]

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
-from .._kernels import kernel
+from .._kernels import inlined_kernel, kernel
 from .._numeric import Floats, Ints
 from .covariance import SHAPE, correlation
 
 LEVELS_APART = 2.0  # The squared distance between two of many levels. A range's ends are 4 apart.
-FEATURES, _FEATURE_SETS, _WIDER = 32, 16, 4.0
+FEATURES, _WIDER = 32, 4.0
 _BLOCK = 512  # Points evaluated at a time, so that they stay in the cache.
 
 
@@ -45,13 +46,13 @@ class Waves(NamedTuple):
     size: Ints
     coordinates: Ints
     theta: Floats
+    coupling: Floats
     runs: Floats  # Coordinates by runs.
     mean_weights: Floats  # States by runs.
     deviation_weights: Floats
-    amplitude: Floats  # σ√τ
     phases: Floats  # States by features, in turns.
-    frequencies: Floats  # Sets by features by coordinates. State s uses set s modulo their number.
-    heights: Floats  # Sets by features.
+    frequencies: Floats  # States by features by coordinates.
+    heights: Floats  # States by features.
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ def condition(
     x: Floats,
     groups: Floats,
     scales: Floats,
+    coupling: Floats,
     sigma: Floats,
     residuals: tuple[Floats, Floats],
     rng: np.random.Generator,
@@ -90,7 +92,8 @@ def condition(
     from scipy.linalg import cho_factor, cho_solve
 
     (states, n), p, z, owner = residuals[0].shape, x.shape[1], embedding(x), embedding.owner
-    waves = _prior_waves(z, scales[:, 1 : 1 + p][:, owner], sigma * np.sqrt(scales[:, 0]), rng)
+    height = scales[:, 0] / coupling
+    waves = _prior_waves(z, scales[:, 1 : 1 + p][:, owner], coupling, sigma * np.sqrt(height), rng)
     drawn = np.zeros((3, states, n))
     _add_waves(waves, z, *drawn)
 
@@ -112,8 +115,8 @@ def condition(
         factor = cho_factor(covariance(waves, groups, scales, s), check_finite=False)
         solved[s] = cho_solve(factor, solved[s], check_finite=False)
         used[s] = np.sum(1 - factor[0].diagonal() ** -2.0)
-    waves.mean_weights[:] = scales[:, :1] * solved[:, :, 0]
-    waves.deviation_weights[:] = scales[:, :1] * solved[:, :, 1]
+    waves.mean_weights[:] = height[:, None] * solved[:, :, 0]
+    waves.deviation_weights[:] = height[:, None] * solved[:, :, 1]
     means, corrections = (variances * (solved[:, :, part] @ z.T) for part in (0, 1))
     return Paths(embedding, waves, means, levels + corrections), solved[:, :, 0], float(used.mean())
 
@@ -122,34 +125,58 @@ def covariance(waves: Waves, groups: Floats, scales: Floats, s: int) -> Floats:
     """Of the runs in state s, without the regression's terms, in units of σ²."""
     size, matrix = waves.size[s], np.eye(waves.runs.shape[1])
     if size:
-        stretched = waves.runs[waves.coordinates[s, :size]] * np.sqrt(waves.theta[s, :size, None])
-        inner = stretched.T @ stretched
-        distance = np.maximum(inner.diagonal()[:, None] + inner.diagonal() - 2 * inner, 0)
-        matrix += scales[s, 0] * correlation(distance)
+        _add_process(waves, s, scales[s, 0] / waves.coupling[s], matrix, np.empty(len(matrix)))
     for variance, labels in zip(scales[s, ::-1], groups[::-1], strict=False):
         matrix += variance * (labels[:, None] == labels)
     return matrix
 
 
-def _prior_waves(z: Floats, theta: Floats, amplitude: Floats, rng: np.random.Generator) -> Waves:
+@kernel
+def _add_process(waves: Waves, s: int, height: float, matrix: Floats, near: Floats) -> None:
+    for i in range(len(matrix)):
+        _correlate(waves, s, i, waves.runs, near)
+        for m in range(len(near)):
+            matrix[i, m] += height * near[m]
+
+
+@inlined_kernel
+def _correlate(waves: Waves, s: int, run: int, z: Floats, near: Floats) -> None:
+    """One run's correlation in state s with each point of ``z``, into ``near``."""
+    for m in range(len(near)):
+        near[m] = 1.0
+    for k in range(waves.size[s]):
+        c, theta, coupling = waves.coordinates[s, k], waves.theta[s, k], waves.coupling[s]
+        row, here = z[c], waves.runs[c, run]
+        for m in range(len(near)):
+            near[m] *= correlation(theta * (row[m] - here) * (row[m] - here), coupling)
+
+
+def _prior_waves(
+    z: Floats, theta: Floats, coupling: Floats, amplitude: Floats, rng: np.random.Generator
+) -> Waves:
     """Short waves decide the doubt between close runs, so they are oversampled and weighted."""
-    size, shape = np.count_nonzero(theta, axis=1), (_FEATURE_SETS, FEATURES)
+    size = np.count_nonzero(theta, axis=1)
     coordinates = np.argsort(theta == 0, axis=1, kind="stable")[:, : max(size.max(), 1)]
-    mixing = rng.gamma(SHAPE, 1 / SHAPE, shape) * np.resize([1, _WIDER], FEATURES)
-    wider = _WIDER**-SHAPE * np.exp(SHAPE * mixing * (1 - 1 / _WIDER))  # Its density, relatively.
-    weights = 1 / (1 + wider)
-    normals = rng.normal(size=(*shape, coordinates.shape[1]))
+    theta = np.ascontiguousarray(np.take_along_axis(theta, coordinates, axis=1))
+    shape = (len(theta), FEATURES, theta.shape[1])
+    varies = (rng.random(shape) < coupling[:, None, None]) & (theta[:, None] > 0)
+    stretch = np.resize([1, _WIDER], FEATURES)[:, None]
+    normals = rng.normal(size=shape) * np.sqrt(stretch) * varies
+    # The density of the wider normals over the true ones.
+    log_wider = np.sum(normals**2 * (1 - 1 / _WIDER) - varies * np.log(_WIDER), axis=2) / 2
+    weights = expit(-log_wider)
+    mixing = rng.gamma(SHAPE, 1 / SHAPE, shape)
     return Waves(
         size=size.astype(np.int64),
         coordinates=np.ascontiguousarray(coordinates, dtype=np.int64),
-        theta=np.ascontiguousarray(np.take_along_axis(theta, coordinates, axis=1)),
+        theta=theta,
+        coupling=np.ascontiguousarray(coupling),
         runs=z,
         mean_weights=np.zeros((len(theta), z.shape[1])),
         deviation_weights=np.zeros((len(theta), z.shape[1])),
-        amplitude=amplitude,
         phases=rng.random((len(theta), FEATURES)),
-        frequencies=normals * np.sqrt(2 * mixing)[:, :, None] / (2 * np.pi),
-        heights=np.sqrt(2 * weights / weights.sum(axis=1, keepdims=True)),
+        frequencies=normals * np.sqrt(2 * mixing * theta[:, None]) / (2 * np.pi),
+        heights=amplitude[:, None] * np.sqrt(2 * weights / weights.sum(axis=1, keepdims=True)),
     )
 
 
@@ -159,27 +186,19 @@ def _add_waves(waves: Waves, z: Floats, means: Floats, deviations: Floats, scrat
     for s in range(len(waves.size)):
         size, mean, deviation = waves.size[s], means[s], deviations[s]
         for i in range(waves.runs.shape[1] if size else 0):
-            for m in range(points):
-                total[m] = 0.0
-            for k in range(size):
-                c, theta = waves.coordinates[s, k], waves.theta[s, k]
-                row, here = z[c], waves.runs[c, i]
-                for m in range(points):
-                    total[m] += theta * (row[m] - here) * (row[m] - here)
+            _correlate(waves, s, i, z, total)
             a, b = waves.mean_weights[s, i], waves.deviation_weights[s, i]
             for m in range(points):
-                near = correlation(total[m])
-                mean[m] += a * near
-                deviation[m] += b * near
-        which = s % len(waves.heights)
+                mean[m] += a * total[m]
+                deviation[m] += b * total[m]
         for f in range(waves.phases.shape[1] if size else 0):
-            phase, height = waves.phases[s, f], waves.amplitude[s] * waves.heights[which, f]
+            phase, height = waves.phases[s, f], waves.heights[s, f]
             for m in range(points):
                 total[m] = phase
             for k in range(size):
                 row = z[waves.coordinates[s, k]]
-                frequency = waves.frequencies[which, f, k] * np.sqrt(waves.theta[s, k])
-                for m in range(points):
+                frequency = waves.frequencies[s, f, k]
+                for m in range(points if frequency else 0):
                     total[m] += frequency * row[m]
             for m in range(points):  # The cosine from a series in half the angle, which vectorises.
                 t = (np.pi * (total[m] - np.floor(total[m] + 0.5))) ** 2

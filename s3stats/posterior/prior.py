@@ -52,9 +52,10 @@ class Prior:
 class ScalePrior:
     """For the Gaussian process and the random effects. Pairs are a logarithm's mean and spread."""
 
-    process: float = 0.4
+    process: float = 0.3
     height: tuple[float, float] = (3.0, 1.8)  # τ
-    roughness: tuple[float, float] = (-0.6, 1.0)  # θ
+    roughness: tuple[float, float] = (-0.3, 1.0)  # θ
+    couplings: tuple[float, ...] = (1.0, 0.5, 0.2)  # Equally likely.
     inherited: float = 0.7  # The chance that a factor with a main effect is in the process,
     orphans: float = 0.5  # and the expected number of others.
     levels: float = 0.5  # The chance that a factor with many levels has an effect of its own,

@@ -1,9 +1,10 @@
 """The moves for the part of the model that is a covariance: a sparse Gaussian process, random
 effects for groups of runs, and the warp of the response.
 
-The covariance is I + τ·R(θ) + Σ v·[same group], in units of σ². The *scales* τ, θ for each factor
-and v for each grouping are zero when absent, and otherwise log-normal. Each move is Metropolis or
-Gibbs with the coefficients, the process and σ² integrated out.
+The covariance is I + τ/w·R(θ, w) + Σ v·[same group], in units of σ², with w the coupling. The
+*scales* τ, θ for each factor and v for each grouping are zero when absent, and otherwise
+log-normal. Each move is Metropolis or Gibbs with the coefficients, the process and σ² integrated
+out.
 """
 
 from typing import NamedTuple
@@ -31,10 +32,12 @@ class Process(NamedTuple):
     chance: Floats  # By scale: of being present. For θ, where the main effect is absent.
     inherited: float  # The chance of θ where the main effect is present.
     crowding: Floats  # By the number of factors in the process: what the log prior loses.
+    couplings: Floats  # Equally likely.
     responses: Floats  # Warps by runs.
     warp_prior: Floats  # Logarithms, with the Jacobian.
     scales: Floats  # The state,
-    warp: Ints  # with this one entry.
+    warp: Ints  # with this one entry,
+    coupling: Floats  # and this one.
     saved: Floats  # Scratch: the scales before a proposal,
     terms: Floats  # the covariance that the regression's terms add,
     work: Floats  # a covariance, with columns to whiten on its right,
@@ -52,7 +55,7 @@ def run_process_chain(
     trace: Trace,
     states: Floats,
 ) -> None:
-    """Sweep once for each row of ``trace``. ``states`` gets the scales, and then the warp."""
+    """Sweep once for each row of ``trace``. ``states`` gets the scales, coupling and warp."""
     for sweep in range(len(trace.size)):
         count_terms(fit, odds, tally)
         _update_scales(fit, tally, process, rng)
@@ -61,7 +64,7 @@ def run_process_chain(
         record_sweep(fit, tally, trace, sweep, rng)
         for i in range(len(process.scales)):
             states[sweep, i] = process.scales[i]
-        states[sweep, len(process.scales)] = process.warp[0]
+        states[sweep, -2], states[sweep, -1] = process.coupling[0], process.warp[0]
 
 
 @inner_kernel
@@ -71,12 +74,13 @@ def _update_scales(
     p, scales, saved = len(process.x), process.scales, process.saved
     _sum_terms(fit, process.terms)
     current = _draw_warp(process, rng)
-    for move in range(2 * len(scales) + 1):
+    for move in range(2 * len(scales) + 2):
+        coupling = process.coupling[0]
         for i in range(len(scales)):
             saved[i] = scales[i]
         which = move // 2
         if which == len(scales):
-            ratio = _slide(process, rng)
+            ratio = _recouple(process, rng) if move % 2 else _slide(process, rng)
         elif move % 2:
             ratio = _walk(process, which, rng)
         elif which == 0:
@@ -92,8 +96,21 @@ def _update_scales(
         if np.log(1 - rng.random()) < proposed - current + ratio:
             current = proposed
         else:
+            process.coupling[0] = coupling
             for i in range(len(scales)):
                 scales[i] = saved[i]
+
+
+@inner_kernel
+def _fresh(process: Process, i: int, rng: np.random.Generator) -> float:
+    return np.exp(process.centre[i] + process.spread[i] * normal(rng))
+
+
+@inner_kernel
+def _recouple(process: Process, rng: np.random.Generator) -> float:
+    before = process.coupling[0]
+    process.coupling[0] = process.couplings[int(rng.random() * len(process.couplings))]
+    return -np.inf if process.coupling[0] == before else 0.0
 
 
 @inner_kernel
@@ -133,7 +150,7 @@ def _switch(tally: Tally, process: Process, i: int, rng: np.random.Generator) ->
     for j in range(len(process.x) if i > len(process.x) else 0):
         if 1 + len(process.x) + process.group_of[j] == i:
             odds += _heredity(process, j)
-    process.scales[i] = np.exp(process.centre[i] + process.spread[i] * normal(rng)) if born else 0.0
+    process.scales[i] = _fresh(process, i, rng) if born else 0.0
     return -np.inf if process.scales[i] > _LARGEST else odds if born else -odds
 
 
@@ -144,7 +161,7 @@ def _switch_process(tally: Tally, process: Process, rng: np.random.Generator) ->
     for i in range(1, len(process.x) + 1):
         process.scales[i] = 0.0
         if process.scales[0] > 0 and rng.random() < _chance(tally, process, i):
-            process.scales[i] = np.exp(process.centre[i] + process.spread[i] * normal(rng))
+            process.scales[i] = _fresh(process, i, rng)
     return ratio
 
 
@@ -234,22 +251,26 @@ def _sum_terms(fit: Regression, total: Floats) -> None:
 def _fill(process: Process, with_terms: float) -> None:
     """The upper triangle of the covariance, into ``work``."""
     n, p, scales, work = len(process.work), len(process.x), process.scales, process.work
+    coupling = process.coupling[0]
     for i in range(n):
         row = work[i, i:n]
         for k in range(len(row)):
-            row[k] = 0.0
+            row[k] = scales[0] / coupling
     for j in range(p):
         theta, apart = scales[1 + j], process.apart[j]
-        stretch, most = (1e9, apart) if apart else (1.0, np.inf)
+        differing = correlation(theta * apart / 2, coupling) ** 2
         for i in range(n if theta > 0 else 0):
             row, others, here = work[i, i:n], process.x[j, i:], process.x[j, i]
-            for k in range(len(row)):
-                gap = stretch * (others[k] - here) * (others[k] - here)
-                row[k] += theta * (gap if gap < most else most)
+            if apart:
+                for k in range(len(row)):
+                    row[k] *= 1.0 if others[k] == here else differing
+            else:
+                for k in range(len(row)):
+                    row[k] *= correlation(theta * (others[k] - here) * (others[k] - here), coupling)
     for i in range(n):
-        row, terms, tau = work[i, i:n], process.terms[i, i:], scales[0]
+        row, terms = work[i, i:n], process.terms[i, i:]
         for k in range(len(row)):
-            row[k] = tau * correlation(row[k]) + with_terms * terms[k]
+            row[k] += with_terms * terms[k]
         row[0] += 1.0
         for g in range(len(process.groups)):
             labels, variance = process.groups[g, i:], scales[1 + p + g]

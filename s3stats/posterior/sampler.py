@@ -21,6 +21,7 @@ class Effort:
     sweeps: int
     doublings: int  # How often the length may double while the chains disagree.
     states: int = 0  # How many become whole surfaces, where the model has a process.
+    wary: int = 0  # How many chains then start by taking extreme runs for outliers.
 
 
 PLANNING, FINAL, THOROUGH = Effort(3, 70, 0), Effort(4, 150, 4), Effort(4, 1000, 3)

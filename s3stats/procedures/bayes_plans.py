@@ -17,7 +17,12 @@ from .outlook import Outlook
 
 _DEEPEST, _SHALLOWEST = 0.0, 0.7  # How far from the centre a setting that is pulled inside ends up.
 _WHOLE_RUNS, _SINGLE_SETTINGS = 0.48, 0.32  # The shares pulled inside, with 1.3 runs a factor.
-_ALL_BROAD = 0.3  # From this probability of a plain quadratic, no run is aimed.
+_ALL_BROAD = 0.4  # From this probability of a plain quadratic, no run is aimed.
+# How far above its fitted value a run must be, in robust standard deviations of the response:
+# while a plain quadratic is probable, and once it is ruled out.
+_SURPRISING = (2.5, 0.6)
+_MOST_FOLLOWED, _VARIATIONS = 2, 4
+_JITTER, _REDRAWN = 0.15, 0.15  # Each setting of a variation moves a little, or is drawn afresh.
 
 
 def first_round(
@@ -88,10 +93,12 @@ def later_round(
     region, n = outlook.experiment.region, len(setups)
     pool, hard = candidates(outlook, earlier, rng), region.hard & region.free
     if not hard.any():
-        broad = _broad_runs(outlook, n, rng)
-        anywhere = np.ones((n - len(broad), len(pool)), bool)
-        return np.vstack([broad, _aimed(outlook, pool, earlier, broad, anywhere)])
-    anchors = _aimed(outlook, pool, earlier, pool[:0], np.ones((setups.max() + 1, len(pool)), bool))
+        planned = _follow_ups(outlook, n // 2, rng)
+        planned = np.vstack([planned, _broad_runs(outlook, n - len(planned), rng)])
+        anywhere = np.ones((n - len(planned), len(pool)), bool)
+        return np.vstack([planned, _aimed(outlook, pool, earlier, planned, anywhere, rng)])
+    anywhere = np.ones((setups.max() + 1, len(pool)), bool)
+    anchors = _aimed(outlook, pool, earlier, pool[:0], anywhere, rng)
     group = np.arange(len(pool)) % len(anchors)
     pool, fine = region.near(
         np.where(hard, anchors[group], pool), rng, np.flatnonzero(~hard).tolist()
@@ -99,7 +106,29 @@ def later_round(
     pool = np.vstack([anchors, pool[fine]])
     fitting = (pool[:, hard] == anchors[:, None, hard]).all(axis=2)
     in_turn = np.argsort(np.arange(n) - np.searchsorted(setups, setups), kind="stable")
-    return _aimed(outlook, pool, earlier, pool[:0], fitting[setups[in_turn]])[np.argsort(in_turn)]
+    runs = _aimed(outlook, pool, earlier, pool[:0], fitting[setups[in_turn]], rng)
+    return runs[np.argsort(in_turn)]
+
+
+def _follow_ups(outlook: Outlook, most: int, rng: np.random.Generator) -> Floats:
+    """Variations on runs that did far better than the model can explain.
+
+    A narrow peak that few runs have touched looks like skewed noise or an outlier, and the model
+    would never go back. A few more runs nearby settle it.
+    """
+    region, belief = outlook.experiment.region, outlook.lone
+    if belief is None or not belief.beyond_quadratic or region.many.any():
+        return np.empty((0, len(region)))
+    seen, sense = outlook.lone_results
+    spread = max(1.4826 * np.median(np.abs(seen - np.median(seen))), 0.1 * seen.std())
+    bar = spread * np.interp(belief.beyond_quadratic, (0.5, 1), _SURPRISING)
+    lucky = np.flatnonzero(sense * (seen - belief.fitted) > bar)
+    lucky = lucky[np.argsort(-sense * seen[lucky])][:_MOST_FOLLOWED]
+    x = belief.x[np.resize(lucky, min(most, _VARIATIONS * len(lucky)))]
+    x = x + _JITTER * rng.normal(size=x.shape) * ~region.two_level
+    x = np.where(rng.random(x.shape) < _REDRAWN, region.scatter(rng, len(x), 0.0), x)
+    x, allowed = region.near(x, rng)
+    return x[allowed]
 
 
 def _broad_runs(outlook: Outlook, n: int, rng: np.random.Generator) -> Floats:
@@ -111,11 +140,18 @@ def _broad_runs(outlook: Outlook, n: int, rng: np.random.Generator) -> Floats:
     return plan_runs(belief.polynomial, region, min(count, n), rng)
 
 
-def _aimed(outlook: Outlook, pool: Floats, earlier: Floats, planned: Floats, open_: Mask) -> Floats:
+def _aimed(
+    outlook: Outlook,
+    pool: Floats,
+    earlier: Floats,
+    planned: Floats,
+    open_: Mask,
+    rng: np.random.Generator,
+) -> Floats:
     """One run for each row of ``open_``, which marks its candidates. Repeats are a last resort."""
     points = np.vstack([pool, planned])
     true, noisy = outlook.merit(points)
-    targeting = Targeting(true, np.mean((noisy - true) ** 2, axis=0) / 2)
+    targeting = Targeting(true, np.mean((noisy - true) ** 2, axis=0) / 2, rng)
     targeting.assume(np.arange(len(pool), len(points)))
     fresh, chosen = _first_of_its_kind(pool, np.vstack([earlier, planned])), []
     for row in open_:

@@ -116,6 +116,11 @@ class Outlook:
         """The belief about the only response that counts, whose units the merit then has."""
         return None if self._aim.lone is None else self.known[self._wanted[0]]
 
+    @property
+    def lone_results(self) -> tuple[Floats, int]:
+        """That response's measured values, and 1 if higher is better or −1 if lower is."""
+        return self.seen[self._wanted[0]], self._aim.goals[0].sense
+
     def _merit_of(self, draws: list[Floats]) -> Floats:
         return self._aim.merit(draws, [self.seen[i] for i in self._wanted])
 

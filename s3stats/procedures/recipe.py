@@ -77,8 +77,7 @@ def _proven(outlook: Outlook, best: Floats, selected: list[int], move: str) -> F
     ranges = np.array([isinstance(kind, Range) for kind in region.space.kinds]) & region.free
     if belief is None or not region.many.any() or ranges.any():
         return None
-    lone = next(i for i, known in outlook.known.items() if known is belief)
-    sense = outlook.experiment.aim.goals[lone].sense
+    seen, sense = outlook.lone_results
     runs, which = np.unique(belief.x, axis=0, return_inverse=True)
 
     def mean_of(values: Floats) -> Floats:
@@ -87,7 +86,7 @@ def _proven(outlook: Outlook, best: Floats, selected: list[int], move: str) -> F
     draws = sense * belief.draws(np.vstack([best, runs]))
     expected = np.median(draws[:, 1:], axis=0)
     weight = mean_of(1 - belief.outliers) / 2
-    worth = expected + weight * (sense * mean_of(outlook.seen[lone]) - expected)
+    worth = expected + weight * (sense * mean_of(seen) - expected)
     itself = worth[(runs == best).all(axis=1)]
     carried = np.delete(runs != region.default, selected, axis=1).sum(axis=1)
     worth[~region.allows(runs) | (carried > _MOST_CARRIED * (move == "worthwhile"))] = -np.inf

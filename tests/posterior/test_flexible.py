@@ -19,8 +19,8 @@ from s3stats.surface.terms import term_columns
 from tests.posterior.test_sampler import VARIANCES, WEIGHTS, draw_from_prior
 
 
-def correlation(a, b, theta):
-    return (1 + ((a[:, None] - b) ** 2) @ theta / 4) ** -4
+def kernel(a, b, theta, w):
+    return np.prod(1 - w + w * (1 + theta * (a[:, None] - b) ** 2 / 4) ** -4, axis=2) / w
 
 
 def grid(chance, centre, spread):
@@ -35,9 +35,10 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     x, level = np.linspace(-1, 1, 8), np.array([0, 1, 2, 0, 1, 2, 0, 1])
     y = np.exp(np.sin(2.5 * x) + 0.5 * (level == 1) + 0.15 * rng.normal(size=8))
     narrow = {"height": (2.0, 0.6), "roughness": (0.0, 0.5), "level_variance": (0.5, 0.5)}
-    scales = ScalePrior(process=0.4, crowded=(0, 0.2), **narrow)
+    scales = ScalePrior(process=0.4, crowded=(0, 0.2), couplings=(1.0, 0.2), **narrow)
     prior = replace(Prior.default(np.array([False, True])), outlier=1e-300)
     warps, differ = Warps.of(y), level[:, None] != level
+    coordinates = np.column_stack([x, np.eye(3)[level]])
     rate, slabs = prior.main_rate[0] / sum(prior.main_rate), np.append(0, VARIANCES)
 
     models = []  # A weight, a covariance, and what is present.
@@ -47,13 +48,14 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
         weight *= np.append(1 - curved, curved * WEIGHTS)[square]
         base = np.eye(8) + slabs[main] * np.outer(x, x) + slabs[square] * np.outer(x**2, x**2)
         base += v * ~differ
-        models.append((weight * 0.6, base, [main or square, v, 0]))
+        models.append((weight * 0.6, base, [main or square, v, 0, 0]))
         thetas = [grid(scales.inherited if parent else 0.25, 0.0, 0.5) for parent in (main, v)]
-        for (tau, w), (a, wa), (b, wb) in itertools.product(grid(0.4, 2.0, 0.6)[1:], *thetas):
-            process = tau * (1 + (a * (x[:, None] - x) ** 2 + 2 * b * differ) / 4) ** -4
+        forms = itertools.product((1.0, 0.2), grid(0.4, 2.0, 0.6)[1:], *thetas)
+        for coupling, (tau, w), (a, wa), (b, wb) in forms:
+            process = tau * kernel(coordinates, coordinates, np.array([a, b, b, b]), coupling)
             crowding = np.exp(-0.2 * np.count_nonzero([a, b]) ** 2)
-            present = [main or square or a, v or b, a or b]
-            models.append((weight * w * wa * wb * crowding, base + process, present))
+            present = [main or square or a, v or b, a or b, (a or b) and coupling < 1]
+            models.append((weight * w / 2 * wa * wb * crowding, base + process, present))
     weights, covariances, present = map(np.array, zip(*models, strict=True))
     inverse = np.linalg.inv(covariances)
     ones, cross = inverse.sum(axis=(1, 2))[:, None], inverse.sum(axis=1) @ warps.responses.T
@@ -63,10 +65,14 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     posterior /= posterior.sum()
 
     runs = Runs(np.column_stack([x, level - 1.0]), y, np.empty((8, 0)), np.array([0, 3]))
-    found = sample_flexible(runs, prior, scales, np.zeros(2), rng, Effort(4, 12_000, 0, states=8))
+    found = sample_flexible(
+        runs, prior, scales, np.zeros(2), rng, Effort(4, 12_000, 0, states=8000)
+    )
     exact = posterior.sum(axis=1) @ (present > 0)
     assert 0.1 < exact[2] < 0.9, "the process must be in doubt for this to test its birth and death"
-    np.testing.assert_allclose([*found.inclusion, found.process], exact, atol=0.02)
+    waves = found.states.paths.waves
+    loose = np.mean((waves.size > 0) & (waves.coupling < 1))
+    np.testing.assert_allclose([*found.inclusion, found.process, loose], exact, atol=0.02)
     np.testing.assert_allclose(found.warped, posterior.sum(axis=0), atol=0.02)
 
 
@@ -82,7 +88,8 @@ def test_simulation_based_calibration(rng):
         theta = (
             (rng.random(p) < chance) * rng.lognormal(*scales.roughness, p) * (rng.random() < 0.5)
         )
-        process = rng.lognormal(*scales.height) * correlation(x, x, theta) * theta.any()
+        coupling = rng.choice(scales.couplings)
+        process = rng.lognormal(*scales.height) * kernel(x, x, theta, coupling) * theta.any()
         f = term_columns(x, terms) @ coefs + rng.multivariate_normal(np.zeros(n + 1), process)
         between = rng.lognormal(*scales.setup_variance)
         y = f[:n] + between**0.5 * rng.normal(size=n)[setups] + rng.normal(size=n)
@@ -102,16 +109,19 @@ def test_simulation_based_calibration(rng):
         assert chisquare(np.bincount(column, minlength=10)).pvalue > 0.001
 
 
-def test_paths_have_the_mean_and_variance_of_the_textbook_formulas(rng):
+@pytest.mark.parametrize("w", [1.0, 0.2])
+def test_paths_have_the_mean_and_variance_of_the_textbook_formulas(w, rng):
     n, states, theta, tau, sigma = 15, 6000, np.array([0.8, 0.0, 0.3]), 30.0, 0.5
     x, new, y = rng.uniform(-1, 1, (n, 3)), rng.uniform(-1, 1, (6, 3)), rng.normal(size=n)
     scales, residuals = np.tile([tau, *theta], (states, 1)), np.tile(y, (states, 1))
-    arguments = np.empty((0, n)), scales, np.full(states, sigma), (residuals, 0 * residuals)
-    mean, deviation = condition(Embedding(np.zeros(3, int)), x, *arguments, rng)[0](new)
-    cross = tau * correlation(new, x, theta)
-    solved = np.linalg.solve(np.eye(n) + tau * correlation(x, x, theta), cross.T)
+    arguments = np.empty((0, n)), scales, *np.outer([w, sigma], np.ones(states))
+    mean, deviation = condition(
+        Embedding(np.zeros(3, int)), x, *arguments, (residuals, 0 * residuals), rng
+    )[0](new)
+    cross = tau * kernel(new, x, theta, w)
+    solved = np.linalg.solve(np.eye(n) + tau * kernel(x, x, theta, w), cross.T)
     np.testing.assert_allclose(mean[0], y @ solved, atol=1e-9)
-    exact = sigma * np.sqrt(tau - np.sum(cross * solved.T, axis=1))
+    exact = sigma * np.sqrt(tau / w - np.sum(cross * solved.T, axis=1))
     np.testing.assert_allclose(deviation.std(axis=0), exact, rtol=0.15)
 
 
@@ -134,7 +144,26 @@ def test_warps_can_be_undone_and_ignore_units(rng):
 
 
 def test_a_chosen_run_is_not_chosen_again_while_another_is_as_doubtful(rng):
-    targeting = Targeting(rng.normal(size=(2000, 4)), np.full(4, 1e-6))
+    targeting = Targeting(rng.normal(size=(2000, 4)), np.full(4, 1e-6), rng)
     assert sorted(targeting.choose(np.ones(4, bool)) for _ in range(3)) in map(
         list, itertools.combinations(range(4), 3)
     )
+
+
+def test_the_first_run_goes_where_it_could_change_the_recipe(rng):
+    """The second setting is a close rival. The third is far more doubtful, but hopeless."""
+    merit = np.array([0, -0.3, -40]) + rng.normal(size=(2000, 3)) * [0.01, 1, 5]
+    assert Targeting(merit, np.ones(3), rng).choose(np.ones(3, bool)) == 1
+
+
+@pytest.mark.parametrize("errors", [[60, 55, 70], [-60, -55, -70], [80, -50]])
+def test_several_gross_errors_do_not_pass_for_a_peak(errors, rng):
+    for _ in range(4):
+        x = rng.choice([-1.0, 1.0], (47, 60))
+        y = x[:, :5] @ [4, 3, 2, 1.5, 1] + rng.normal(size=47)
+        y[: len(errors)] += errors
+        runs = Runs(x, (y - y.mean()) / y.std(), np.ones((47, 1)), np.zeros(60, int))
+        prior = Prior.default(np.zeros(60, bool))
+        belief = sample_flexible(runs, prior, ScalePrior(), np.zeros(60), rng)
+        assert belief.outliers[: len(errors)].min() > 0.95
+        assert belief.inclusion[:3].min() > 0.95

@@ -12,16 +12,21 @@ def fit():
     return truth, s3.BayesS3(80).fit(truth, seed=0)
 
 
-def test_it_finds_the_factors_the_terms_and_the_optimum(fit):
+def test_it_finds_the_factors_and_the_terms(fit):
     truth, results = fit
     a, b, c, *_ = truth.active
     assert set(results.selected) == set(truth.active)
     assert results.runs.groupby("round").size().tolist() == [36, 12, 12]
-    assert truth.loss(results.optimum) < 0.5
     likely = {frozenset(t.split(":")) for t in results.term_inclusion.loc[lambda v: v > 0.9].index}
     assert {frozenset([a, b]), frozenset([b, c])} <= likely
     assert results.expected_false == pytest.approx((1 - results.inclusion[results.selected]).sum())
     assert results.convergence.agreed
+
+
+def test_it_finds_the_optimum():
+    """On average, since one study can miss a corner that is nearly as good, at a LOSS of 1."""
+    sim = s3.simulate(s3.BayesS3(80), s3.problems.case(1, signs="random"), reps=10)
+    assert sim.replications["loss"].mean() < 0.25
 
 
 def test_only_selected_and_doubtful_factors_leave_their_defaults(fit):
@@ -91,3 +96,25 @@ def test_posterior_intervals_cover_after_either_procedure():
             rows = interval.reindex([f"x{j}" for j in range(1, 6)]).assign(true=effects).dropna()
             covered += rows["true"].between(rows["lower"], rows["upper"]).tolist()
         assert np.mean(covered) > 0.88  # Three standard errors below 0.95.
+
+
+@pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
+def test_a_run_far_better_than_the_model_expects_is_followed_up(goal, sign):
+    noise, rounds = np.random.default_rng(0), []
+
+    def lab(runs):
+        rounds.append(runs.to_numpy())
+        return noise.normal(size=len(runs)) + sign * 30 * (np.arange(len(runs)) == 3) * (
+            len(rounds) == 1
+        )
+
+    s3.BayesS3(20, 50, goal=goal).fit(lab, seed=0)
+    typical_gap = np.median(np.abs(rounds[1] - rounds[0][3]), axis=1)
+    assert np.sum(typical_gap < 0.25) >= 4
+
+
+def test_separate_curves_in_each_factor_are_learnt_from_few_runs():
+    """Forty-five runs could not fill a cube with eight peaks. The second best is 3.9 lower."""
+    problem = s3.problems.curved("styblinski", 10)
+    sim = s3.simulate(s3.BayesS3(10, 45), problem, reps=10)
+    assert sim.replications["loss"].median() < 3.9

@@ -76,7 +76,7 @@ def varied_problems():
     for name, problem in VARIED.items():
         published = s3.simulate(s3.S3(problem.p), problem, reps=100, n_jobs=-1).replications
         runs = round(published["n_total"].mean())
-        rows.append({"Problem": name} | compare(problem, runs, (40, 20), published))
+        rows.append({"Problem": name} | compare(problem, runs, (100, 40), published))
     print_table(rows)
 
 

@@ -32,11 +32,14 @@ def study(name, rep):
 
 
 def compare(half, rival, reps):
+    """Prints the half's table, and returns each ratio's logarithm with its variance."""
     rows, ratios, everything = [], [], []
     for name, (problem, runs) in half.items():
         ours = pd.DataFrame([study(name, rep) for rep in range(reps)])
         theirs = rival[rival["surface"] == name]
-        ratios.append(ours["loss"].mean() / theirs["loss"].mean())
+        ratio = ours["loss"].mean() / theirs["loss"].mean()
+        variance = sum((each["loss"].sem() / each["loss"].mean()) ** 2 for each in (ours, theirs))
+        ratios.append((np.log(ratio), variance))
         everything.append(ours)
         rows.append(
             {
@@ -45,19 +48,31 @@ def compare(half, rival, reps):
                 "Runs": runs,
                 "LOSS": mean_and_error(ours["loss"]),
                 "BoTorch's": mean_and_error(theirs["loss"]),
-                "Ratio": f"{ratios[-1]:.2f}",
+                "Ratio": f"{ratio:.2f}",
                 "Covered (%)": f"{100 * ours['covered'].mean():.0f}",
-                "Disagreed (%)": f"{100 * ours['disagreed'].mean():.0f}",
+                "Seconds": f"{ours['seconds'].mean():.1f}",
                 "Times as fast": f"{theirs['seconds'].mean() / ours['seconds'].mean():.0f}",
             }
         )
     print_table(rows)
-    print(f"Geometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.2f}")
     print(pd.concat(everything).mean().round(3).to_string(), end="\n\n", flush=True)
+    return ratios
+
+
+def geometric_mean(ratios):
+    logs, variances = np.transpose(ratios)
+    mean = np.exp(logs.mean())
+    return f"{mean:.2f} ({mean * np.sqrt(variances.sum()) / len(logs):.2f})"
+
+
+def main(path, reps=20):
+    rival = pd.read_csv(path)
+    tuning, held_out = (compare(half, rival, int(reps)) for half in (TUNING, HELD_OUT))
+    for name, ratios in (("tuning", tuning), ("held out", held_out), ("all", tuning + held_out)):
+        print(f"Geometric mean of the ratios, {name}: {geometric_mean(ratios)}")
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
         study("branin", 0)  # Loads the compiled code.
-        for half in (TUNING, HELD_OUT):
-            compare(half, pd.read_csv(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 20)
+        main(*sys.argv[1:])

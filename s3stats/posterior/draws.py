@@ -12,6 +12,7 @@ from ..surface.terms import Quadratic, term_columns
 from .prior import DIRECTION_CONFIDENCE
 
 MAX_RHAT, MAX_INCLUSION_ERROR = 1.1, 0.08
+SELECTED_ABOVE = 0.5
 
 
 @dataclass(frozen=True)

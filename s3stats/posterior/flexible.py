@@ -8,7 +8,7 @@ from .._numeric import Floats, Ints, Mask
 from ..surface.terms import main_terms, second_order_terms, term_columns
 from .belief import FlexibleBelief, States
 from .chain import Tally, Trace
-from .draws import Draws
+from .draws import SELECTED_ABOVE, Draws
 from .paths import LEVELS_APART, Embedding, condition
 from .prior import BLOCK_VARIANCE, SLAB_VARIANCES, Prior, ScalePrior
 from .process import Process, run_process_chain
@@ -81,7 +81,8 @@ def sample_flexible(
         rng,
     )
     process = scales[:, 1 : 1 + p].any(axis=1)
-    if _exactly_quadratic(runs, np.flatnonzero((active.mean(axis=0) > 0.5) & ~many).tolist()):
+    selected = np.flatnonzero((active.mean(axis=0) > SELECTED_ABOVE) & ~many).tolist()
+    if _exactly_quadratic(runs, selected):
         process, warp = np.zeros_like(process), np.zeros_like(warp)
     return FlexibleBelief(
         polynomial=replace(draws, convergence=convergence),

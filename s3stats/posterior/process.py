@@ -20,6 +20,7 @@ from .regression import Regression, rebuild
 
 _LARGEST = 1e9  # A scale beyond this would swamp the noise's digits, so the prior excludes it.
 _SAMPLED_FACTORS = 6  # Without a main effect, tried in the process in each sweep.
+_GENTLER = 1.5  # A factor joins a fitted process far more easily with a small θ.
 
 
 class Process(NamedTuple):
@@ -86,7 +87,7 @@ def _update_scales(
         elif which == 0:
             ratio = _switch_process(tally, process, rng)
         elif which > p or (scales[0] > 0 and _is_tried(tally, process, which - 1, rng)):
-            ratio = _switch(tally, process, which, rng)
+            ratio = _switch(tally, process, which, _GENTLER if which <= p else 0.0, rng)
         else:
             continue
         proposed = -np.inf
@@ -99,11 +100,6 @@ def _update_scales(
             process.coupling[0] = coupling
             for i in range(len(scales)):
                 scales[i] = saved[i]
-
-
-@inner_kernel
-def _fresh(process: Process, i: int, rng: np.random.Generator) -> float:
-    return np.exp(process.centre[i] + process.spread[i] * normal(rng))
 
 
 @inner_kernel
@@ -141,8 +137,11 @@ def _heredity(process: Process, j: int) -> float:
 
 
 @inner_kernel
-def _switch(tally: Tally, process: Process, i: int, rng: np.random.Generator) -> float:
-    """Propose one scale's death, or its birth from the prior. Returns the log prior ratio."""
+def _switch(
+    tally: Tally, process: Process, i: int, lower: float, rng: np.random.Generator
+) -> float:
+    """Propose one scale's death, or its birth from the prior less ``lower`` standard deviations.
+    Returns the log ratio of priors and proposals."""
     chance, born = _chance(tally, process, i), process.scales[i] == 0
     if chance == 0 or chance == 1:
         return -np.inf
@@ -150,18 +149,23 @@ def _switch(tally: Tally, process: Process, i: int, rng: np.random.Generator) ->
     for j in range(len(process.x) if i > len(process.x) else 0):
         if 1 + len(process.x) + process.group_of[j] == i:
             odds += _heredity(process, j)
-    process.scales[i] = _fresh(process, i, rng) if born else 0.0
+    if born:
+        z = normal(rng) - lower
+    else:
+        z = (np.log(process.scales[i]) - process.centre[i]) / process.spread[i]
+    odds += lower * (z + lower / 2)
+    process.scales[i] = np.exp(process.centre[i] + process.spread[i] * z) if born else 0.0
     return -np.inf if process.scales[i] > _LARGEST else odds if born else -odds
 
 
 @inner_kernel
 def _switch_process(tally: Tally, process: Process, rng: np.random.Generator) -> float:
     """The whole process dies, or is born with factors that are drawn from their prior."""
-    ratio = _switch(tally, process, 0, rng)
+    ratio = _switch(tally, process, 0, 0.0, rng)
     for i in range(1, len(process.x) + 1):
         process.scales[i] = 0.0
         if process.scales[0] > 0 and rng.random() < _chance(tally, process, i):
-            process.scales[i] = _fresh(process, i, rng)
+            process.scales[i] = np.exp(process.centre[i] + process.spread[i] * normal(rng))
     return ratio
 
 

@@ -13,13 +13,13 @@ from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.region import Region
 from ..posterior.belief import Belief
-from ..posterior.draws import Convergence
+from ..posterior.draws import SELECTED_ABOVE, Convergence
 from ..posterior.planning import plan_runs
 from ..posterior.prior import Prior
 from .base import Conclusion, Data, Procedure, Purpose
 from .bayes_plans import first_round, later_round
 from .outlook import LEAST_RUNS, Outlook, believe
-from .recipe import SELECTED_ABOVE, prospect, recommend
+from .recipe import prospect, recommend
 from .rules import least_first_round
 
 FIRST_SHARE = 0.6

@@ -7,13 +7,14 @@ import numpy as np
 from .._numeric import Floats, Term, stream
 from ..experiment.kinds import Range
 from ..posterior.belief import Belief, QuadraticBelief
+from ..posterior.draws import SELECTED_ABOVE
 from ..surface.search import best_setting
 from ..surface.terms import main_terms, term_order
 from .base import Conclusion
 from .candidates import candidates
 from .outlook import Outlook
 
-SELECTED_ABOVE, NEGLIGIBLE_BELOW = 0.5, 0.02
+NEGLIGIBLE_BELOW = 0.02
 MOVES = ("worthwhile", "selected")
 _MOST_DOUBTFUL = 12
 # Shares of the noise, and of the whole recipe's gain over the defaults. Doubtful factors are moved

@@ -9,11 +9,11 @@ import pandas as pd
 from .. import _checks
 from .._numeric import stream
 from ..posterior.belief import Belief, FlexibleBelief
-from ..posterior.draws import Convergence
+from ..posterior.draws import SELECTED_ABOVE, Convergence
 from ..posterior.flexible import MAX_RUNS
 from ..procedures.bayes import BayesProcedure
 from ..procedures.outlook import LEAST_RUNS, Outlook
-from ..procedures.recipe import SELECTED_ABOVE, prospect, selection
+from ..procedures.recipe import prospect, selection
 from ..render.summary import Summary, Table
 from ..render.words import show
 from ..surface.terms import term_order
@@ -259,7 +259,7 @@ def _shape_notes(fit: PosteriorFit) -> list[str]:
     for side, words in ((1, "grow with it"), (-1, "shrink as it nears a ceiling")):
         if belief.leaning(side) > _CLEAR:
             notes.append(
-                f"A log-like scale fitted {fit.name} better: effects and noise {words}. All "
+                f"A log-like scale fitted {fit.name} better: effects or noise {words}. All "
                 "figures are in its own units all the same."
             )
     return notes

@@ -10,8 +10,8 @@ import pandas as pd
 from .. import _checks
 from .._numeric import Floats, Term, stream
 from ..posterior.belief import Belief, QuadraticBelief
-from ..posterior.draws import Draws
-from ..procedures.recipe import SELECTED_ABOVE, probable_terms
+from ..posterior.draws import SELECTED_ABOVE, Draws
+from ..procedures.recipe import probable_terms
 from ..surface.basis import Basis, model_terms
 from ..surface.select import estimable
 from ..surface.terms import Quadratic

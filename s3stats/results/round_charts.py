@@ -8,9 +8,9 @@ import pandas as pd
 from .. import _checks
 from .._numeric import Floats
 from ..errors import StudyError
+from ..posterior.draws import SELECTED_ABOVE
 from ..procedures.base import Procedure
 from ..procedures.published import S3Procedure, Standing
-from ..procedures.recipe import SELECTED_ABOVE
 from ..render import charts
 from .charts import axis_label
 from .rounds import design_after

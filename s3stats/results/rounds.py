@@ -6,10 +6,10 @@ import pandas as pd
 from .._checks import listing
 from .._numeric import Floats, Ints
 from ..designs.criteria import Criterion, cone_measures
+from ..posterior.draws import SELECTED_ABOVE
 from ..procedures.base import Procedure
 from ..procedures.bayes import BayesProcedure
 from ..procedures.published import S3Procedure
-from ..procedures.recipe import SELECTED_ABOVE
 from .diagnostics import by_round
 
 _UNDECIDED = "too few runs to decide"

@@ -16,7 +16,7 @@ from .sampler import Chains, Effort, compare_chains, joined
 from .warps import Warps
 
 MAX_RUNS = 600
-ROUGH, CAREFUL = Effort(4, 40, 0, states=128, wary=2), Effort(4, 120, 5, states=256, wary=4)
+ROUGH, CAREFUL = Effort(4, 40, 0, states=128, wary=2), Effort(4, 120, 7, states=256, wary=4)
 # Chains that all fit the runs almost exactly agree, whatever they make of the last digits.
 _NO_NOISE, _SAME_MISFIT = 0.02, 0.03
 _SPARE_RUNS = 4  # With fewer, an exact fit shows nothing.

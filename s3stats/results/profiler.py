@@ -160,6 +160,7 @@ def _flexible(belief: FlexibleBelief, shown: list[int], recipe: Floats) -> Plain
     exact = bool(np.abs([waves.mean_weights, waves.deviation_weights]).max() > _DELICATE)
     levels, live = paths.embedding.levels[owner] > 0, waves.size > 0
     used = np.arange(waves.theta.shape[1]) < waves.size[:, None]
+    frequencies = waves.frequencies[np.broadcast_to(used[:, None], waves.frequencies.shape)]
     return {
         "kind": "mirrored",
         "columns": columns,
@@ -178,11 +179,11 @@ def _flexible(belief: FlexibleBelief, shown: list[int], recipe: Floats) -> Plain
         "runs": _packed(waves.runs, exact),
         "meanWeights": _packed(waves.mean_weights[live], exact),
         "deviationWeights": _packed(waves.deviation_weights[live], exact),
-        "amplitude": _packed(waves.amplitude[live], exact),
+        "coupling": waves.coupling[live].tolist(),
         "phases": _packed(waves.phases[live], exact),
-        "frequencies": _packed(waves.frequencies, exact),
-        "heights": _packed(waves.heights, exact),
-        "features": list(waves.frequencies.shape),
+        "frequencies": _packed(frequencies, exact),
+        "heights": _packed(waves.heights[live], exact),
+        "features": waves.phases.shape[1],
         "warp": states.warp.tolist(),
         "sigma": _packed(states.sigma),
         "warps": list(zip(SIDES.tolist(), OFFSETS, warps.centre, warps.spread, strict=False)),

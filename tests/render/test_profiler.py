@@ -172,6 +172,7 @@ def test_hostile_names_stay_text_in_the_report_and_in_a_notebook(visit):
         assert f"{HOSTILE[0]} ({HOSTILE[1]})" in frame.locator(".card h4").all_text_contents()
 
 
+@pytest.mark.filterwarnings("ignore:The sampler's chains")  # Sixty runs leave this surface open.
 def test_eighty_factors_fit_in_3_mb_and_internal_names_are_put_in_words():
     curved = s3.problems.curved("enzyme", 80)
     for model, problem in ((s3.BayesS3(80), curved), (s3.S3(80), s3.problems.case(1))):

@@ -37,28 +37,27 @@ function columnsAt(study, model, setting) {
 function addPaths(model, z, means, deviations) {
   const { runs, theta, meanWeights, deviationWeights, frequencies, heights, phases } = model;
   const n = runs.length / z.length;
-  const [sets, features, width] = model.features;
-  const distance = new Float64Array(n);
+  const { features } = model;
+  const near = new Float64Array(n);
   let live = 0;
   let first = 0;
   model.used.forEach((used, s) => {
     if (!used.length) return;
-    distance.fill(0);
-    const stretched = used.map((c, k) => {
-      const weight = theta[first + k];
-      for (let i = 0; i < n; i++) distance[i] += weight * (z[c] - runs[c * n + i]) ** 2;
-      return Math.sqrt(weight) * z[c];
+    const coupling = model.coupling[live];
+    near.fill(1);
+    used.forEach((c, k) => {
+      for (let i = 0; i < n; i++) {
+        const root = 1 / (1 + (theta[first + k] * (z[c] - runs[c * n + i]) ** 2) / 4);
+        near[i] *= 1 - coupling + coupling * root * root * root * root;
+      }
     });
-    for (let i = 0; i < n; i++) {
-      const root = 1 / (1 + distance[i] / 4);
-      const near = root * root * root * root;
-      means[s] += meanWeights[live * n + i] * near;
-      deviations[s] += deviationWeights[live * n + i] * near;
-    }
+    means[s] += dot(meanWeights, live * n, near);
+    deviations[s] += dot(deviationWeights, live * n, near);
+    const here = used.map((c) => z[c]);
     for (let f = 0; f < features; f++) {
-      const feature = (s % sets) * features + f;
-      const turns = phases[live * features + f] + dot(frequencies, feature * width, stretched);
-      deviations[s] += model.amplitude[live] * heights[feature] * Math.cos(2 * Math.PI * turns);
+      const feature = live * features + f;
+      const turns = phases[feature] + dot(frequencies, first * features + f * used.length, here);
+      deviations[s] += heights[feature] * Math.cos(2 * Math.PI * turns);
     }
     live += 1;
     first += used.length;

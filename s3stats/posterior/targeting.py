@@ -5,7 +5,6 @@ import numpy as np
 from .._numeric import Floats, Ints, Mask, normal_scores
 
 _OPTIMISM = 1.5  # Standard deviations.
-_PROMISING_EVERY = 2
 _LEADERS, _RIVALS = 20, 100  # The best on average, and the best of single draws.
 _FUTURES, _SHORTLIST = 24, 200
 
@@ -26,13 +25,13 @@ class Targeting:
         self._rng, self._turn = rng, 0
 
     def choose(self, open_: Mask) -> int:
-        """Mostly the run that should improve the recipe most, and at times the most promising."""
+        """In turn: the run that should improve the recipe most, and the most promising run."""
         z, allowed = self._deviations, np.flatnonzero(open_)
         variance = np.einsum("ij,ij->j", z, z)
         shifts = z.T @ z[:, self._contenders] / np.sqrt(variance + self._noise)[:, None]
         surprises = self._rng.permutation(normal_scores(_FUTURES, 0))
         self._turn += 1
-        if self._turn % _PROMISING_EVERY:
+        if self._turn % 2:
             score = self._knowledge_gradient(shifts[allowed], surprises)
         else:
             score = (self._mean + _OPTIMISM * np.sqrt(variance))[allowed]

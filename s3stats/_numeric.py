@@ -42,6 +42,17 @@ def normal_scores(count: int, turn: int = 0) -> Floats:
     return ndtri((0.5 + np.arange(count) * stride) % 1)
 
 
+def row_keys(x: Floats) -> NDArray[np.void]:
+    """One value for each row, equal for equal rows, that can be sorted and searched."""
+    return np.ascontiguousarray(x + 0.0).view(f"V{8 * x.shape[1]}")[:, 0]
+
+
+def unseen(x: Floats, earlier: Floats) -> Mask:
+    """The rows that repeat neither an earlier run nor a row above them."""
+    first = np.unique(row_keys(np.vstack([earlier, x])), return_index=True)[1]
+    return np.isin(np.arange(len(x)) + len(earlier), first)
+
+
 def indicators(labels: Ints) -> Floats:
     """One 0/1 column for each label but the smallest."""
     return (labels[:, None] == np.unique(labels)[1:]).astype(float)

@@ -6,6 +6,7 @@ from functools import cached_property
 from .._checks import listing
 from .._text import fold
 from ..errors import InputError
+from .candidates import Candidates, ListedRegion
 from .constraints import Constraint
 from .goals import Aim
 from .kinds import Value
@@ -25,8 +26,11 @@ class Experiment:
     responses: tuple[Response, ...]
     constraints: tuple[Constraint, ...] = ()
     held: tuple[tuple[str, Value], ...] = ()
+    candidates: Candidates | None = None
 
     def __post_init__(self) -> None:
+        if self.candidates is not None:
+            vars(self)["space"] = self.space.with_listed(self.candidates.settings(self.space))
         pairs = zip(self.responses, self.aim.goals, strict=True)
         optimised = {response.name: goal for response, goal in pairs if goal.optimised}
         unscored = [name for name, goal in optimised.items() if not goal.limited]
@@ -40,7 +44,10 @@ class Experiment:
 
     @cached_property
     def region(self) -> Region:
-        return Region(self.space, self.constraints, dict(self.held))
+        if self.candidates is None:
+            return Region(self.space, self.constraints, dict(self.held))
+        settings = self.candidates.settings(self.space)
+        return ListedRegion(self.space, self.constraints, dict(self.held), settings)
 
     @cached_property
     def aim(self) -> Aim:
@@ -66,7 +73,10 @@ class Experiment:
             "constraints": bool(self.constraints),
             "more than two levels": region.many.any(),
             "hard-to-change factors": region.hard.any(),
-            "held or narrowed factors": not (region.box or self.constraints or region.many.any()),
+            "candidates": self.candidates is not None,
+            "held or narrowed factors": not (
+                region.box or self.constraints or region.many.any() or self.candidates
+            ),
         }
         return [words for words, present in features.items() if present]
 

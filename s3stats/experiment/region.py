@@ -1,12 +1,13 @@
 """Where runs may be made, on the coded scale: all that the mathematics knows of the factors."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from .. import _checks
-from .._numeric import Floats, Mask, stream
+from .._numeric import Floats, Mask, stream, unseen
 from ..errors import InputError
 from .constraints import Constraint, Inequality, Mixture, rules_of
 from .kinds import Value
@@ -16,6 +17,8 @@ from .space import FactorSpace
 
 class Region:
     """The arrays have one entry a factor. ``default`` is always an allowed run."""
+
+    rows: Floats | None = None  # Where runs must come from a list.
 
     def __init__(
         self,
@@ -124,10 +127,21 @@ class Region:
     def allows(self, x: Floats) -> Mask:
         """Whether each run keeps to the ranges, the levels, the held values and the constraints."""
         settings = self.space.decode(x)
+        return self._within(x, settings) & self.satisfies(settings)
+
+    def _within(self, x: Floats, settings: Floats) -> Mask:
         within = np.where(self.free, (self.low <= x) & (x <= self.high), x == self.default)
         for j in np.flatnonzero(self.many & self.free):
             within[:, j] = self.space.kinds[j].nearest(settings[:, j]) == settings[:, j]
-        return within.all(axis=1) & self.satisfies(settings)
+        return within.all(axis=1)
+
+    def untried(self, made: Floats) -> float:
+        """How many more runs can be planned. Only a list, whose rows are run once, has an end."""
+        return math.inf
+
+    def every_run(self) -> Floats | None:
+        """All allowed runs, where they are known and few enough to be compared one by one."""
+        return None
 
     def satisfies(self, settings: Floats) -> Mask:
         """Whether each row of settings, in natural units, keeps to the constraints."""
@@ -154,10 +168,7 @@ class Region:
 
         With ``dial``, settings are rounded so that a person can set them.
         """
-        free = (
-            self.free if movable is None else self.free & np.isin(range(len(self)), list(movable))
-        )
-        x = np.where(self.free, x, self.default)
+        free, x = self._moving(movable), np.where(self.free, x, self.default)
         given = (
             (x == self.low) | (x == self.high) | (x == self.default) | (x == self.middle) | ~free
         )
@@ -175,15 +186,34 @@ class Region:
         self, x: Floats, rng: np.random.Generator, movable: Iterable[int] | None = None
     ) -> Floats:
         """An allowed run near each point. Factors not ``movable`` change only if they must."""
-        movable = list(range(len(self)) if movable is None else movable)
-        x, allowed = self.near(x, rng, movable)
+        free = self._moving(movable)
+        x, allowed = self.near(x, rng, np.flatnonzero(free))
         for row in np.flatnonzero(~allowed):
             setting = self.space.decode(x[row])
-            free = self.free & np.isin(range(len(self)), movable)
             found = self._nearest(setting, free)
             found = self._nearest(setting, self.free) if found is None else found
             x[row] = self.default if found is None else self.space.encode(found)
         return x
+
+    def distinct(
+        self, x: Floats, made: Floats, rng: np.random.Generator, movable: Sequence[int]
+    ) -> Floats:
+        """As ``settle``, but a run that was made, or that comes twice, gives way to another."""
+        x = self.settle(x, rng, movable)
+        for _ in range(10):  # With few possible runs, there may be no other.
+            again = ~unseen(x, made)
+            if not again.any():
+                break
+            others = np.where(self._moving(movable), self.scatter(rng, again.sum(), 0.5), x[again])
+            x[again] = self.settle(others, rng, movable)
+        return x
+
+    def _moving(self, movable: Iterable[int] | None) -> Mask:
+        if movable is None:
+            return self.free
+        moving = np.zeros(len(self), dtype=bool)
+        moving[list(movable)] = True
+        return moving & self.free
 
     def _nearest(self, setting: Floats, free: Mask) -> Floats | None:
         exact = nearest_allowed(setting, self.rules, self.space.kinds, free)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -42,6 +43,7 @@ class FactorSpace:
         self._logged = [j for j, span in enumerate(self.spans) if span.scale == "log"]
         self._origin = self._stretched(self.low)
         self._width = self._stretched(self.high) - self._origin
+        self.listed: Floats | None = None  # Settings that must decode to every last digit.
 
     def __len__(self) -> int:
         return len(self.factors)
@@ -59,6 +61,20 @@ class FactorSpace:
         j = self._place[factor.name]
         factors = [*self.factors[:j], factor, *self.factors[j + 1 :]]
         return FactorSpace(factors, [*self.spans, _span(self.spans[j], factor)])
+
+    def with_listed(self, settings: Floats) -> FactorSpace:
+        space = copy.copy(self)
+        space.listed = settings
+        vars(space).pop("_listed_codes", None)
+        return space
+
+    @cached_property
+    def _listed_codes(self) -> list[tuple[Floats, Floats]]:
+        """By factor: the listed settings' codes, in rising order, and those settings."""
+        if self.listed is None:
+            return []
+        ordered = np.sort(self.listed, axis=0)
+        return list(zip(self.encode(ordered).T.copy(), ordered.T, strict=True))
 
     def named(self, positions: Iterable[int]) -> list[str]:
         return [self.names[j] for j in positions]
@@ -100,6 +116,11 @@ class FactorSpace:
         settings = np.full(coded.shape, np.nan)
         for code, exact in self._landmarks:
             settings = np.where(coded == code, exact, settings)
+        for j, (codes, exact) in enumerate(self._listed_codes):
+            place = np.minimum(np.searchsorted(codes, coded[..., j]), len(codes) - 1)
+            settings[..., j] = np.where(
+                codes[place] == coded[..., j], exact[place], settings[..., j]
+            )
         rest = np.isnan(settings)
         if not rest.any():
             return settings

@@ -1,6 +1,7 @@
 """The two models, which hold settings only, and the study that runs either."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
@@ -11,6 +12,7 @@ from .._files import FilePath
 from .._text import check_text
 from ..designs.criteria import CONE_PENALTY
 from ..errors import InputError, warn
+from ..experiment.candidates import Candidates
 from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
@@ -317,7 +319,7 @@ class BayesS3(Model[BayesResults]):
         self,
         factors: Factors,
         budget: int | None = None,
-        rounds: int = 3,
+        rounds: int | Sequence[int] = 3,
         goal: str = "maximize",
         response: Responses = "y",
         *,
@@ -328,9 +330,13 @@ class BayesS3(Model[BayesResults]):
         move: str = "worthwhile",
         constraints: Constraints = (),
         setups: int | None = None,
+        candidates: pd.DataFrame | None = None,
     ) -> None:
+        experiment = _experiment(factors, response, goal, constraints)
+        if candidates is not None:
+            experiment = replace(experiment, candidates=Candidates(candidates))
         blueprint = BayesBlueprint(
-            _experiment(factors, response, goal, constraints),
+            experiment,
             surface=surface,
             move=move,
             setups=setups,

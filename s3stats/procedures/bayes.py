@@ -50,6 +50,7 @@ def default_setups(region: Region, budget: int, rounds: int) -> int:
 class Settings:
     budget: int
     rounds: int
+    sizes: tuple[int, ...]  # Of the rounds, where the user gave them.
     stated: Floats
     stop_early: bool
     surface: str
@@ -128,7 +129,12 @@ class BayesProcedure(Procedure):
         return max(self.settings.rounds - len(self.rounds), 1)
 
     def _round_size(self) -> int:
+        return int(min(self._wanted_size(), self.region.untried(self.data.x)))
+
+    def _wanted_size(self) -> int:
         left, rounds = self.most_runs_left(), self._rounds_left
+        if len(self.rounds) < len(self.settings.sizes):
+            return self.settings.sizes[len(self.rounds)]
         if self.rounds or rounds == 1:
             return math.ceil(left / rounds)
         first = round(FIRST_SHARE * (left + self.credit()))
@@ -154,7 +160,7 @@ class BayesProcedure(Procedure):
         return x[np.lexsort((rng.random(len(x)), self.next_setups(len(x))))]
 
     def _plan(self) -> Floats:
-        n, rng, earlier = self._round_size(), self.rng(Purpose.DESIGN), self.data.usable.x
+        n, rng, earlier = self._round_size(), self.rng(Purpose.DESIGN), self.data.x
         curved, setups = self.settings.surface == "auto", self.next_setups(n)
         if curved or self.experiment.beyond_the_paper:
             if self.stage == 1:
@@ -175,7 +181,9 @@ class BayesProcedure(Procedure):
         """Decide the last round from the data and the settings as they are now."""
         last = len(self.rounds) >= self.settings.rounds or self.settings.budget <= self.spent
         stop, regret = "budget reached" if last else "", math.nan
-        if not last and self._exhausted():
+        if not last and not self.region.untried(self.data.x):
+            stop = "every candidate has been run"
+        elif not last and self._exhausted():
             stop = "every run has been made, and repeats agree exactly"
         if self._analysable:
             if self.settings.stop_early and not stop:

@@ -33,15 +33,7 @@ def first_round(
     if hard.any():
         anchors = region.settle(_spread(region, earlier, setups.max() + 1, curved, rng, hard), rng)
         x = _spread(region, earlier, n, curved, rng, ~hard, anchors[setups])
-    x = region.settle(x, rng, easy)
-    for _ in range(10):  # With few possible runs, the same one can come up twice.
-        again = ~_first_of_its_kind(x, earlier)
-        if not again.any():
-            break
-        x[again] = region.settle(
-            np.where(hard, x[again], region.scatter(rng, again.sum(), 0.5)), rng, easy
-        )
-    return x
+    return region.distinct(x, earlier, rng, easy)
 
 
 def _spread(

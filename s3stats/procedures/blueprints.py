@@ -46,6 +46,7 @@ class Blueprint(ABC):
             "factors": experiment.space.factors,
             "response": experiment.responses,
             "constraints": experiment.constraints,
+            "candidates": experiment.candidates,
         }
         return {"method": self.method, **described, **self.arguments}
 
@@ -139,7 +140,7 @@ class BayesBlueprint(Blueprint):
         experiment: Experiment,
         *,
         budget: int | None,
-        rounds: int,
+        rounds: int | Sequence[int],
         prior: Probabilities | None,
         stop_early: bool,
         keep: Sequence[str],
@@ -150,13 +151,15 @@ class BayesBlueprint(Blueprint):
     ) -> None:
         """A study that has ``begun`` may have changed course, so no minimum applies to it."""
         super().__init__(experiment, keep)
-        p, rounds = len(experiment.space), _checks.count("rounds", rounds)
+        p, sizes = len(experiment.space), _round_sizes(rounds, budget)
+        rounds = len(sizes) or _checks.count("rounds", rounds)
+        budget = sum(sizes) or budget
         budget = (
             bayes.default_budget(experiment.region)
             if budget is None
             else _checks.count("budget", budget, 1, 2000)
         )
-        least = bayes.least_budget(p, rounds)
+        least = bayes.least_budget(p, 1 if sizes else rounds)
         if budget < least and not begun:
             raise InputError(
                 f"A budget of {budget} runs is too small: the minimum is {least} for {p} "
@@ -174,6 +177,7 @@ class BayesBlueprint(Blueprint):
         self.settings = bayes.Settings(
             budget=budget,
             rounds=rounds,
+            sizes=sizes,
             stated=stated_probabilities(experiment.space, prior),
             stop_early=_checks.flag("stop_early", stop_early),
             surface=_checks.choice("surface", surface, bayes.SURFACES),
@@ -187,7 +191,7 @@ class BayesBlueprint(Blueprint):
         stated = zip(space.names, settings.stated.tolist(), strict=True)
         return {
             "budget": settings.budget,
-            "rounds": settings.rounds,
+            "rounds": list(settings.sizes) or settings.rounds,
             "prior": {name: chance for name, chance in stated if chance > 0},
             "stop_early": settings.stop_early,
             "surface": settings.surface,
@@ -198,6 +202,20 @@ class BayesBlueprint(Blueprint):
 
     def begin(self, seed: int) -> bayes.BayesProcedure:
         return bayes.BayesProcedure(self.settings, self.experiment, seed, self.kept)
+
+
+def _round_sizes(rounds: object, budget: int | None) -> tuple[int, ...]:
+    """Empty where ``rounds`` is only their number."""
+    if not isinstance(rounds, list | tuple | np.ndarray):
+        return ()
+    _checks.count("The number of rounds", len(rounds))
+    sizes = tuple(_checks.count("The size of each round", size) for size in rounds)
+    if budget is not None and _checks.count("budget", budget) != sum(sizes):
+        raise InputError(
+            f"The rounds add up to {sum(sizes)} runs, but the budget is {budget:g}. With the size "
+            "of each round, no budget is needed."
+        )
+    return sizes
 
 
 def make_criterion(

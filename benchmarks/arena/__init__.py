@@ -1,0 +1,1 @@
+"""Generated problems and measured tables on which methods are compared. See docs/arena.md."""

@@ -1,0 +1,36 @@
+"""The sets of studies, and the simplest rival: a space-filling design with its best run."""
+
+import numpy as np
+from scipy.stats import qmc
+
+from . import tables
+from .problems import FIRST_SEED_APART, Problem, roster, stream
+
+SETS = ("open", "apart", "open-tables", "apart-tables")
+
+
+def members(name, each):
+    """Families or tables with seeds, ``each`` of every one."""
+    if name in ("open", "apart"):
+        return roster(name == "apart", each)
+    if name == "open-tables":
+        return [(table, seed) for seed in range(each) for table in tables.OPEN]
+    return [(table, FIRST_SEED_APART + i) for i in range(each) for table in tables.TABLES]
+
+
+def build(family, seed):
+    return tables.Table(family, seed) if family in tables.TABLES else Problem(family, seed)
+
+
+def spread_out(problem, n, rng):
+    """A Sobol sequence, or random rows of a table."""
+    if problem.rows is not None:
+        return rng.choice(problem.rows, n, replace=False)
+    points = qmc.Sobol(problem.p, seed=rng).random_base2(int(np.ceil(np.log2(n))))
+    return problem.from_cube(points[:n])
+
+
+def space_filling(problem):
+    """The LOSS of the best run."""
+    runs = spread_out(problem, problem.budget, stream(problem.family, problem.seed, 4))
+    return problem.loss(runs[problem.lab()(runs).argmax()])

@@ -17,12 +17,12 @@ _ROUNDING = 0.021  # How far the parts' sum may range, as a share of it, for the
 
 
 @dataclass(frozen=True)
-class Runs:
+class CollectedRuns:
     experiment: Experiment
     data: Data
 
     @classmethod
-    def of(cls, experiment: Experiment, dataset: Dataset) -> "Runs":
+    def of(cls, experiment: Experiment, dataset: Dataset) -> "CollectedRuns":
         return cls(
             experiment,
             replace(Data.of(dataset.x, dataset.outcomes), batch=dataset.block, setup=dataset.setup),
@@ -36,7 +36,7 @@ class Runs:
         return np.array(sorted(range(len(names)), key=lambda j: (keys[j], names[j])))
 
     @cached_property
-    def standard(self) -> "Runs":
+    def standard(self) -> "CollectedRuns":
         """The same whatever the order of the table's rows and columns.
 
         Rows are sorted and then shuffled, so that neighbours make fair folds.
@@ -45,7 +45,7 @@ class Runs:
         y = np.nan_to_num(data.outcomes)
         rows = np.lexsort([*y.T, *np.abs(y - np.median(y, axis=0)).T, data.batch, *data.x.T])
         data = data[stream(0).permutation(rows)]
-        return Runs(replace(self.experiment, space=space[self.order]), data)
+        return CollectedRuns(replace(self.experiment, space=space[self.order]), data)
 
 
 def seen_mixtures(

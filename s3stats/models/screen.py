@@ -25,7 +25,7 @@ from ..surface.terms import term_order
 from ..tabular.data import read_data
 from ..tabular.read import Source
 from ..tabular.sources import Factors
-from .runs import Runs
+from .runs import CollectedRuns
 
 METHODS = (*oneshot.METHODS, "bayes")
 _MEASURES = {
@@ -142,7 +142,9 @@ def screen(
         )
     # Goals play no part in screening, so any will do.
     plain = tuple(Response(name, "record" if i else "maximize") for i, name in enumerate(names))
-    runs = Runs.of(Experiment(dataset.space, plain, as_constraints(constraints)), dataset).standard
+    runs = CollectedRuns.of(
+        Experiment(dataset.space, plain, as_constraints(constraints)), dataset
+    ).standard
     space = runs.experiment.space
     found, scores, notes = (
         _bayes(runs, seed, options) if method == "bayes" else _one_shot(runs, method, seed, options)
@@ -168,7 +170,7 @@ def screen(
 _Found = tuple[oneshot.Selection, Floats, list[str]]  # With scores by response, and notes.
 
 
-def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _Found:
+def _one_shot(runs: CollectedRuns, method: str, seed: int, options: dict[str, Any]) -> _Found:
     data, experiment = runs.data, runs.experiment
     beyond = [words for words in experiment.beyond_the_paper if words != "hard-to-change factors"]
     if beyond or data.setup.any():
@@ -192,7 +194,7 @@ def _one_shot(runs: Runs, method: str, seed: int, options: dict[str, Any]) -> _F
     return found, found.scores[None] * unit, notes
 
 
-def _bayes(runs: Runs, seed: int, options: dict[str, Any]) -> _Found:
+def _bayes(runs: CollectedRuns, seed: int, options: dict[str, Any]) -> _Found:
     if unknown := [name for name in options if name not in ("prior", "surface")]:
         raise InputError(
             f"method='bayes' has no option {unknown[0]!r}. It takes prior and surface."
@@ -229,7 +231,7 @@ def _bayes(runs: Runs, seed: int, options: dict[str, Any]) -> _Found:
     return oneshot.Selection(best, slopes, best > SELECTED_ABOVE, terms), scores, []
 
 
-def _twins(runs: Runs, found: oneshot.Selection) -> list[str]:
+def _twins(runs: CollectedRuns, found: oneshot.Selection) -> list[str]:
     """Twins may also share a factor's evidence so that neither is selected."""
     x, space, groups = runs.data.x - runs.data.x.mean(axis=0), runs.experiment.space, []
     x /= np.linalg.norm(x, axis=0) + 1e-300

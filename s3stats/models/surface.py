@@ -25,7 +25,7 @@ from ..tabular.data import read_data
 from ..tabular.read import Source
 from ..tabular.sources import Factors
 from .formula import parse_formula
-from .runs import Runs, seen_mixtures
+from .runs import CollectedRuns, seen_mixtures
 
 RULES = ("auto", "bic", "linear", None)
 _MOST_FACTORS = 40
@@ -93,7 +93,7 @@ class ResponseSurface:
         space = dataset.space
         _checks.count("The number of factors in a surface", len(space), 1, _MOST_FACTORS)
         self._seen = seen_mixtures(space, dataset.settings, stated)
-        self._runs = Runs.of(Experiment(space, responses, (*stated, *self._seen)), dataset)
+        self._runs = CollectedRuns.of(Experiment(space, responses, (*stated, *self._seen)), dataset)
         self._pairs = (
             None
             if terms is None
@@ -179,7 +179,9 @@ class ResponseSurface:
             )
         return SurfaceResults(analysis, facts)
 
-    def _fit(self, runs: Runs, i: int, terms: list[Term], ids: Sequence) -> LeastSquaresFit:
+    def _fit(
+        self, runs: CollectedRuns, i: int, terms: list[Term], ids: Sequence
+    ) -> LeastSquaresFit:
         sample, dataset = Sample.of(runs.experiment, i, runs.data, ids), self._dataset
         names = [
             f"{dataset.block_column}[{dataset.block_names[b]}]"
@@ -189,13 +191,13 @@ class ResponseSurface:
         return kind(sample, terms, Blocks(indicators(sample.data.batch), names))
 
     def _analysis(
-        self, runs: Runs, terms: dict[str, list[Term]], ids: Sequence
+        self, runs: CollectedRuns, terms: dict[str, list[Term]], ids: Sequence
     ) -> Analysis[LeastSquaresFit]:
         fits = {name: self._fit(runs, i, own, ids) for i, (name, own) in enumerate(terms.items())}
         moved = runs.experiment.region.linked(j for fit in fits.values() for j in fit.modelled)
         return Analysis(runs.experiment, fits, None, moved, len(runs.data), dial=False)
 
-    def _choose(self, runs: Runs, i: int, rule: str | None) -> list[Term]:
+    def _choose(self, runs: CollectedRuns, i: int, rule: str | None) -> list[Term]:
         region, space = runs.experiment.region, runs.experiment.space
         first, second = model_terms(region, range(len(space)))
         if self._pairs is not None:

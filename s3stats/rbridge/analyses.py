@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..experiment.experiment import Experiment
 from ..experiment.responses import Response, as_responses
 from ..models.formula import parse_formula
-from ..models.runs import Runs
+from ..models.runs import CollectedRuns
 from ..models.screen import Screening
 from ..models.screen import screen as screen_table
 from ..models.surface import ResponseSurface
@@ -133,7 +133,7 @@ def _refit(found: Screening, data: Any, options: dict[str, Any]) -> dict[str, pd
         chosen = [name for name in found.scores.index if name in chosen]
         dataset = read_data(data, names, _chosen(chosen, None if by_name else given), **reading)
     responses = tuple(Response(n, "record" if i else "maximize") for i, n in enumerate(names))
-    runs = Runs.of(Experiment(dataset.space, responses), dataset)
+    runs = CollectedRuns.of(Experiment(dataset.space, responses), dataset)
     terms, second = model_terms(runs.experiment.region, range(len(found.selected)))
     labels = zip(second, dataset.space.labels(second), strict=True)
     terms += [term for term, label in labels if label in found.terms]

@@ -85,10 +85,10 @@ def _instance(problem: Any, seed: int, sizes: list[int]) -> Any:
 def _simulation(arms: dict[str, Any], problem: Any, seed: int, whole: dict[str, Any]) -> Any:
     from ..simulation.chunks import Chunk
     from ..simulation.results import Simulation
-    from ..simulation.tally import Tally
+    from ..simulation.tally import ArmCounts
 
     chunk = Chunk(whole["rows"], whole["found"].astype(bool), whole["rounds"].astype(int))
-    return Simulation(Tally(arms, problem, chunk), int(seed))
+    return Simulation(ArmCounts(arms, problem, chunk), int(seed))
 
 
 _RECIPES: dict[str, Any] = {

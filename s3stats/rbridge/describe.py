@@ -146,7 +146,7 @@ def plain(value: Any) -> Any:
             return _members(value, value._fields)
         case list() | tuple():
             return [plain(item) for item in value]
-    if type(value).__name__ == "Tally":
+    if type(value).__name__ == "ArmCounts":
         return plain(value.whole)
     if names := _MEMBERS.get(type(value).__name__):
         return _members(value, names) | {"summary": plain(value.summary())}

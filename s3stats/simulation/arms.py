@@ -63,7 +63,7 @@ class Outcome:
 
 
 class Arm(Protocol):
-    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome: ...
+    def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome: ...
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class ModelArm:
     def __repr__(self) -> str:
         return repr(self.blueprint.identity)
 
-    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+    def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
         procedure = self.blueprint.begin(seed)
         procedure.run(lab.measure)
         conclusion, region, data = procedure.conclusion, procedure.region, procedure.data
@@ -203,7 +203,7 @@ class OneShot:
             f"runs={self._runs}, options={self._options})"
         )
 
-    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+    def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
         experiment, rng = _experiment(lab, first), stream(seed, 0)
         region = experiment.region
         n = self._runs or max(_matched_runs(first, "OneShot without runs"), 4)
@@ -232,7 +232,7 @@ class Halving:
         _checks.fraction("c", self.c)
         object.__setattr__(self, "target", _checks.count("target", self.target))
 
-    def play(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
+    def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
         experiment, rng = _experiment(lab, first), stream(seed, 0)
         region = experiment.region
         runs, candidates = _matched_runs(first, "Halving"), np.arange(len(region))

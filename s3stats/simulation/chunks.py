@@ -45,11 +45,11 @@ class Job:
         k, p = self.problem.k, self.problem.p
         with threadpool_limits(1):
             for rep in span:
-                world, player = stream(self.seed, rep).integers(2**62, size=2).tolist()
+                lab_seed, arm_seed = stream(self.seed, rep).integers(2**62, size=2).tolist()
                 first = None
                 for number, arm in enumerate(self.arms):
-                    lab = self.problem.lab(world)
-                    outcome = arm.play(lab, player, first)
+                    lab = self.problem.lab(lab_seed)
+                    outcome = arm.replicate(lab, arm_seed, first)
                     first = first or outcome
                     active = lab.positions.tolist()
                     hits = [j in outcome.selected for j in active]

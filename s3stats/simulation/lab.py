@@ -21,7 +21,7 @@ Noise = Callable[[np.random.Generator, int], Floats]
 
 
 @dataclass(frozen=True)
-class Truth:
+class TrueSurface:
     space: FactorSpace
     surface: Surface  # Of the active factors.
     positions: tuple[int, ...]
@@ -66,7 +66,7 @@ class Disturbance(NamedTuple):
 class Lab:
     """One replication. Each measurement continues its streams of noise."""
 
-    def __init__(self, truth: Truth, noise: Disturbance, shuffled: bool, seed: int) -> None:
+    def __init__(self, truth: TrueSurface, noise: Disturbance, shuffled: bool, seed: int) -> None:
         self.truth, self._arguments, self._noise = truth, (truth, noise, shuffled, seed), noise
         k = len(truth.positions)
         self.positions: Ints = np.array(truth.positions, dtype=int)

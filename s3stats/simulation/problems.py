@@ -18,7 +18,7 @@ from ..experiment.space import FactorSpace
 from ..study.driver import Function, as_outcomes
 from ..surface.terms import Quadratic
 from ..tabular.sources import Factors, factor_space
-from .lab import Disturbance, Lab, Noise, Truth
+from .lab import Disturbance, Lab, Noise, TrueSurface
 from .surfaces import SURFACES
 
 _MAIN = {
@@ -46,7 +46,7 @@ class Problem:
     """
 
     name: str
-    truth: Truth
+    truth: TrueSurface
     signs: str = "positive"
     sigma: float = 1.0
     batch_sd: float = 1.0
@@ -138,7 +138,7 @@ def _polynomial(name: str, factors: Factors, terms: dict[Term, float], **options
     if k > len(space):
         raise InputError(f"{k} active factors do not fit among {len(space)}.")
     surface = Quadratic.from_terms(list(terms), np.array(list(terms.values())), range(k))
-    return Problem(name, Truth(space, surface, tuple(range(k))), **options)
+    return Problem(name, TrueSurface(space, surface, tuple(range(k))), **options)
 
 
 def case(
@@ -218,7 +218,7 @@ def borehole(
     if signs == "positive":
         space = FactorSpace([*_BOREHOLE, *list(space)[8:]])
     return Problem(
-        "Borehole", Truth(space, _borehole_flow, tuple(range(8))), signs, sigma, batch_sd
+        "Borehole", TrueSurface(space, _borehole_flow, tuple(range(8))), signs, sigma, batch_sd
     )
 
 
@@ -254,7 +254,7 @@ def curved(
     if k > len(space):
         raise InputError(f"{k} active factors do not fit among {len(space)}.")
     scale = 6 / function(*stream(0).uniform(-1, 1, (k, 20_000))).std()
-    truth = Truth(space, _ScaledSurface(function, float(scale)), tuple(range(k)))
+    truth = TrueSurface(space, _ScaledSurface(function, float(scale)), tuple(range(k)))
     return Problem(name, truth, signs, sigma, batch_sd, relative=relative)
 
 
@@ -316,7 +316,7 @@ def custom(
         )
         sigma = 1.0
     surface = _NaturalSurface(function, space[positions], names)
-    truth = Truth(
+    truth = TrueSurface(
         space, surface, tuple(positions), noise, responses, as_constraints(constraints), scales
     )
     return Problem(name, truth, signs, sigma, batch_sd, batch_size, setup_sd=setup_sd)

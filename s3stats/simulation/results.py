@@ -14,7 +14,7 @@ from ..results import bounds, noise
 from ..results.diagnostics import Diagnostics
 from .arms import ROUND_COUNTS
 from .chunks import COLUMNS
-from .tally import Tally
+from .tally import ArmCounts
 
 _HEADLINE = list(COLUMNS[:8])
 
@@ -22,7 +22,7 @@ _HEADLINE = list(COLUMNS[:8])
 class Simulation:
     """``replications`` has one row for each arm in each replication."""
 
-    def __init__(self, tally: Tally, seed: int) -> None:
+    def __init__(self, tally: ArmCounts, seed: int) -> None:
         self.tally, self.seed, self.problem, self._arms = tally, seed, tally.problem, tally.arms
         self.reps, self.replications = tally.reps, tally.table
 

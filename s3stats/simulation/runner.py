@@ -16,7 +16,7 @@ from .arms import Arm, Halving, ModelArm, OneShot
 from .chunks import CHUNK, SLOW_CHUNK, Checkpoint, Chunk, Job
 from .problems import Problem, check_problem
 from .results import Simulation
-from .tally import Tally
+from .tally import ArmCounts
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -90,7 +90,7 @@ def simulate(
         if report:
             report(done, reps)
     whole = Chunk(*map(np.concatenate, zip(*(chunks[span] for span in spans), strict=True)))
-    return Simulation(Tally(named, problem, whole), job.seed)
+    return Simulation(ArmCounts(named, problem, whole), job.seed)
 
 
 def reporter(progress: bool | Progress) -> Progress | None:

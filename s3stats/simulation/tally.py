@@ -16,7 +16,7 @@ _WHOLE = ("k_selected", "n_stage1", "n_total", "false_selections", "rounds", "k_
 _NOISE = ["inactive", "survived", "committed"]
 
 
-class Tally:
+class ArmCounts:
     def __init__(self, arms: dict[Any, Any], problem: Problem, whole: Chunk) -> None:
         self.arms, self.whole, self.problem = arms, whole, problem
         self.reps = len(whole.rows) // len(arms)

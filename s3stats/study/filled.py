@@ -15,7 +15,7 @@ from ..tabular.cells import as_text
 from ..tabular.numbers import rounds_to
 from ..tabular.roles import differs_in_most_runs
 from ..tabular.row_roles import only_runs
-from ..tabular.table import Table
+from ..tabular.table import RawTable
 from .ledger import CONFIRMATION, EARLIER, Run, State, same_run
 from .sheets import REPEAT
 
@@ -36,7 +36,7 @@ class SheetReader:
 
     def __init__(
         self,
-        table: Table,
+        table: RawTable,
         experiment: Experiment,
         batch: str | None,
         allow: Permissions,

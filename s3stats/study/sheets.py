@@ -10,7 +10,7 @@ from .._files import FilePath, write_atomically
 from ..errors import InputError
 from ..tabular.read import read_bytes, read_table
 from ..tabular.spreadsheets import is_workbook
-from ..tabular.table import Table
+from ..tabular.table import RawTable
 from ..tabular.write import csv_bytes, holds_something, wants_workbook
 from .ledger import Run, State, run_table
 from .standing import status_of
@@ -75,7 +75,7 @@ def _refuse_unless_untouched(path: FilePath, state: StudyState) -> None:
     raise InputError(f"{path} {cause}, so it was not overwritten. Choose another name.")
 
 
-def _is_as_written(content: bytes, table: Table, state: StudyState) -> bool:
+def _is_as_written(content: bytes, table: RawTable, state: StudyState) -> bool:
     if not is_workbook(content):
         return content in _blank_csv_sheets(table, state)
     from ..tabular.xlsx import is_as_saved
@@ -83,7 +83,7 @@ def _is_as_written(content: bytes, table: Table, state: StudyState) -> bool:
     return is_as_saved(content)
 
 
-def _blank_csv_sheets(table: Table, state: StudyState) -> Iterator[bytes]:
+def _blank_csv_sheets(table: RawTable, state: StudyState) -> Iterator[bytes]:
     """What was written for the table's runs, before and after a batch column was declared."""
     column = table.locate(["run"])["run"]
     listed = {table.text(row, column) for row in range(len(table.rows))}

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 from ..errors import InputError
 from .cells import Row, address, as_text
-from .table import Table
+from .table import RawTable
 
 ABOUT, CARDS = "About", "Cards"  # The titles of a run sheet's later worksheets.
 RESULT = "Result: "  # Starts the label of a box to fill.
 _HEADING = re.compile(r"Run (\d+)(, .*)?")
 
 
-def copy_results(cards: Iterable[Row], table: Table) -> None:
+def copy_results(cards: Iterable[Row], table: RawTable) -> None:
     """They fill the table's empty cells. One that disagrees with the table is asked about."""
     run, copied = "", []
     for line, cells in cards:
@@ -28,7 +28,7 @@ def copy_results(cards: Iterable[Row], table: Table) -> None:
         table.remarks.append(f"{len(copied)} result(s) were taken from the worksheet {CARDS!r}")
 
 
-def _copy(cell: object, run: str, name: str, table: Table, place: str) -> bool:
+def _copy(cell: object, run: str, name: str, table: RawTable, place: str) -> bool:
     columns = table.locate(["run", name])
     every = range(len(table.rows)) if len(columns) == 2 else ()
     rows = [row for row in every if table.text(row, columns["run"]) == run]

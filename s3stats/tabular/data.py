@@ -18,7 +18,7 @@ from .inference import groups, infer_factors, settings_in
 from .read import Source, read_table
 from .roles import decide_roles
 from .sources import Factors, factor_space
-from .table import Table
+from .table import RawTable
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def read_data(
     return Dataset(space, settings, outcomes[rows], codes, labels, block, setup, places, ids)
 
 
-def _outcomes(table: Table, column: int | None) -> Floats:
+def _outcomes(table: RawTable, column: int | None) -> Floats:
     values = np.full(len(table.rows), math.nan)
     if column is not None:
         unit = table.unit_of(column)
@@ -130,7 +130,7 @@ def _outcomes(table: Table, column: int | None) -> Floats:
     return values
 
 
-def _measured_rows(table: Table, outcomes: Floats, responses: list[str]) -> list[int]:
+def _measured_rows(table: RawTable, outcomes: Floats, responses: list[str]) -> list[int]:
     lacking = np.isnan(outcomes).all(axis=1)
     if lacking.all():
         raise InputError(f"{table.source} has no value under {responses[0]!r}.")
@@ -140,7 +140,7 @@ def _measured_rows(table: Table, outcomes: Floats, responses: list[str]) -> list
     return np.flatnonzero(~lacking).tolist()
 
 
-def _run_numbers(table: Table, column: int | None) -> list[object]:
+def _run_numbers(table: RawTable, column: int | None) -> list[object]:
     """Empty unless every run has one."""
     rows = range(len(table.rows))
     if column is None or any(table.is_missing(row, column) for row in rows):

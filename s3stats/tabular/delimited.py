@@ -10,12 +10,12 @@ from ..errors import InputError
 from .cells import Row, unguard
 from .grid import HEADER_WITHIN, assemble, check_size, filled_rows, find_header, no_header
 from .header import Header, Wanted
-from .table import Table
+from .table import RawTable
 
 _DELIMITERS = ",;\t| "
 
 
-def table_in_text(text: str, source: str, required: Sequence[Wanted]) -> Table:
+def table_in_text(text: str, source: str, required: Sequence[Wanted]) -> RawTable:
     check_size(source, max(text.count("\n"), text.count("\r")) - 1, 0)
     stated = re.match(r'"?sep=(.)"?[\r\n]', text)
 

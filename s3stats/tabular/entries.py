@@ -11,7 +11,7 @@ from .. import _checks
 from ..errors import InputError
 from .header import ROW_NAMES, plain
 from .numbers import unit_in
-from .table import Table
+from .table import RawTable
 
 Fields = Mapping[str, Sequence[str]]  # The synonyms of each, as ``plain`` gives them.
 Meaning = TypeVar("Meaning")
@@ -29,7 +29,7 @@ UNIT = ("unit", "units", "uom", "unit of measure", "unit of measurement")
 
 @dataclass(frozen=True)
 class Entry:
-    table: Table
+    table: RawTable
     row: int
     columns: dict[str, int]
 
@@ -93,7 +93,7 @@ class Entry:
             raise self.error(field, str(error)) from None
 
 
-def entries(table: Table, fields: Fields) -> list[Entry]:
+def entries(table: RawTable, fields: Fields) -> list[Entry]:
     """One for each row. Columns that hold something and are no field are remarked on."""
     columns, rows = table.locate_fields(fields), range(len(table.rows))
     unused = []

@@ -16,7 +16,7 @@ from .header import Header, plain
 from .lists import split_levels, split_values
 from .numbers import rounds_to, unit_in
 from .read import Source, read_table
-from .table import Table
+from .table import RawTable
 
 _NOUNS = ("factor", "variable", "parameter", "input", "component", "ingredient")
 FIELDS: Fields = {
@@ -74,7 +74,7 @@ def read_factors(
     return factors
 
 
-def _sideways(source: Source, encoding: str | None, decimal: str | None) -> Table | None:
+def _sideways(source: Source, encoding: str | None, decimal: str | None) -> RawTable | None:
     """The table turned round, if it has a column for each factor."""
     if isinstance(source, pd.DataFrame) and not pd.api.types.is_numeric_dtype(source.index):
         source = source.reset_index(allow_duplicates=True)
@@ -93,7 +93,7 @@ def _sideways(source: Source, encoding: str | None, decimal: str | None) -> Tabl
     return None
 
 
-def factors_in(table: Table) -> list[Factor]:
+def factors_in(table: RawTable) -> list[Factor]:
     _checks.count(f"{table.source}: the number of factors", len(table.rows), 1, MAX_FACTORS)
     rows = entries(table, FIELDS)
     if len(rows) > 1 and _is_units(rows[0]):

@@ -7,7 +7,7 @@ from .. import _checks
 from ..errors import InputError
 from .cells import Row, as_text
 from .header import Header, Wanted
-from .table import Table
+from .table import RawTable
 
 MAX_ROWS, MAX_COLUMNS = 100_000, 16_384
 HEADER_WITHIN = 50  # Rows that are not empty.
@@ -53,7 +53,7 @@ def find_header(rows: Iterator[Row], required: Sequence[Wanted]) -> Header | Non
     return None
 
 
-def assemble(source: str, header: Header, body: Iterable[Row], delimiter: str = "") -> Table:
+def assemble(source: str, header: Header, body: Iterable[Row], delimiter: str = "") -> RawTable:
     names = header.written
 
     def repeats_header(cells: list[object]) -> bool:
@@ -64,4 +64,4 @@ def assemble(source: str, header: Header, body: Iterable[Row], delimiter: str = 
     width = max([len(header.names), *(len(cells) for _, cells in kept)])
     rows = [cells + [None] * (width - len(cells)) for _, cells in kept]
     header = Header(names + [""] * (width - len(names)), header.above)
-    return Table(source, header, rows, [line for line, _ in kept], delimiter)
+    return RawTable(source, header, rows, [line for line, _ in kept], delimiter)

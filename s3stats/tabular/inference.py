@@ -14,7 +14,7 @@ from ..experiment.factors import MAX_LEVELS, Factor, kind_of
 from ..experiment.kinds import significant
 from .cells import as_text
 from .dependence import in_constant_sum
-from .table import Table
+from .table import RawTable
 
 _PUNCTUATION = re.compile(r"[.,;:]+$| |(?<=[^\W\d])[-_](?=\w)")
 
@@ -25,7 +25,7 @@ def _natural(label: str) -> list[str | int]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)]
 
 
-def groups(table: Table, column: int, noun: str) -> tuple[Ints, list[str]]:
+def groups(table: RawTable, column: int, noun: str) -> tuple[Ints, list[str]]:
     """Codes and their labels, in natural order or that of the column's own categories."""
     texts = [table.text(row, column) for row in range(len(table.rows))]
     for row, text in enumerate(texts):
@@ -53,7 +53,7 @@ def groups(table: Table, column: int, noun: str) -> tuple[Ints, list[str]]:
     return np.array([code[text] for text in texts], dtype=int), list(labels.values())
 
 
-def numbers_in(table: Table, column: int, unit: str | None) -> Floats:
+def numbers_in(table: RawTable, column: int, unit: str | None) -> Floats:
     """Settings repeat, so each distinct cell is read once."""
     known: dict[tuple[type, str], float] = {}
     values = []
@@ -67,7 +67,7 @@ def numbers_in(table: Table, column: int, unit: str | None) -> Floats:
     return np.array(values)
 
 
-def settings_in(table: Table, column: int, factor: Factor) -> Floats:
+def settings_in(table: RawTable, column: int, factor: Factor) -> Floats:
     if factor.categorical:
         texts = [table.text(row, column) for row in range(len(table.rows))]
         first = {text: row for row, text in reversed(list(enumerate(texts)))}
@@ -84,7 +84,7 @@ def settings_in(table: Table, column: int, factor: Factor) -> Floats:
     return values
 
 
-def infer_factors(table: Table, columns: dict[str, int]) -> tuple[list[Factor], Floats]:
+def infer_factors(table: RawTable, columns: dict[str, int]) -> tuple[list[Factor], Floats]:
     """The factors with the ranges or levels that they show, and the runs' settings."""
     factors, numbers, codes = {}, {}, {}
     for name, column in columns.items():
@@ -105,7 +105,7 @@ def infer_factors(table: Table, columns: dict[str, int]) -> tuple[list[Factor], 
     return [factors[name] for name in columns], np.column_stack([settings[n] for n in columns])
 
 
-def _categorical(table: Table, column: int, name: str) -> tuple[Factor, Floats]:
+def _categorical(table: RawTable, column: int, name: str) -> tuple[Factor, Floats]:
     codes, labels = groups(table, column, "setting")
     if not 2 <= len(labels) <= MAX_LEVELS:
         raise InputError(

@@ -19,7 +19,7 @@ from .delimited import table_in_text
 from .grid import assemble, check_size, filled_rows, find_header, no_header
 from .header import Header, Wanted
 from .spreadsheets import Worksheets, is_workbook, worksheets
-from .table import Table
+from .table import RawTable
 
 MAX_BYTES = 50_000_000
 
@@ -33,7 +33,7 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     prefer: str = "",
-) -> Table:
+) -> RawTable:
     """The header is the row that has all the ``required`` names; any title above is skipped.
 
     ``expected`` is other text that the file should hold. Where several worksheets have such a
@@ -73,7 +73,7 @@ def _every_name(required: Sequence[Wanted]) -> list[str]:
     return [name for item in required for name in ([item] if isinstance(item, str) else item)]
 
 
-def _from_frame(frame: pd.DataFrame, required: Sequence[Wanted]) -> Table:
+def _from_frame(frame: pd.DataFrame, required: Sequence[Wanted]) -> RawTable:
     check_size("The table", *frame.shape)
     if frame.index.name in _every_name(required) and frame.index.name not in frame.columns:
         frame = frame.reset_index()
@@ -91,8 +91,8 @@ def _from_frame(frame: pd.DataFrame, required: Sequence[Wanted]) -> Table:
 
 def table_in_workbook(
     sheets: Worksheets, source: str, required: Sequence[Wanted], prefer: str = ""
-) -> Table:
-    tables: dict[str, Table] = {}
+) -> RawTable:
+    tables: dict[str, RawTable] = {}
     first: list[object] = []
     for title in sorted(sheets, key=lambda title: title in (ABOUT, CARDS)):
         if tables and title in (ABOUT, CARDS):

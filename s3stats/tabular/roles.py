@@ -21,7 +21,7 @@ from ..experiment.factors import MAX_LEVELS
 from . import dependence
 from .header import ROW_NAMES, plain
 from .row_roles import only_runs
-from .table import Table
+from .table import RawTable
 
 
 class Role(Enum):
@@ -60,14 +60,14 @@ _PATTERN = re.compile(r"[-+0aA1-9]+")  # JMP's code for a run, such as +−0.
 
 @dataclass
 class Layout:
-    table: Table  # Only its runs.
+    table: RawTable  # Only its runs.
     run: int | None  # The column of run numbers.
     factors: list[int] = field(default_factory=list)  # Those that were not named.
     block: int | None = None
     whole_plot: int | None = None
 
 
-def run_column(table: Table) -> int | None:
+def run_column(table: RawTable) -> int | None:
     found = sorted((plain(n), c) for c, n in enumerate(table.names) if _RUN.fullmatch(plain(n)))
     return found[0][1] if found else None
 
@@ -78,7 +78,7 @@ def differs_in_most_runs(labels: Collection[str]) -> bool:
 
 
 def decide_roles(
-    table: Table,
+    table: RawTable,
     responses: Sequence[int],
     named: Collection[int],
     *,
@@ -118,7 +118,7 @@ def decide_roles(
     return layout
 
 
-def _only_block(table: Table, columns: list[int]) -> int:
+def _only_block(table: RawTable, columns: list[int]) -> int:
     names = [repr(table.names[column]) for column in columns]
     if len(names) > 1:
         raise InputError(
@@ -129,7 +129,7 @@ def _only_block(table: Table, columns: list[int]) -> int:
     return columns[0]
 
 
-def _role(table: Table, column: int) -> Role:
+def _role(table: RawTable, column: int) -> Role:
     name, rows = table.names[column], range(len(table.rows))
     texts = [text for row in rows if (text := table.text(row, column))]
     distinct, heading = set(texts), plain(name)
@@ -161,7 +161,7 @@ def _whole_or_words(texts: list[str]) -> bool:
     return not any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
 
 
-def _role_by_content(table: Table, column: int, texts: list[str]) -> Role:
+def _role_by_content(table: RawTable, column: int, texts: list[str]) -> Role:
     rows, distinct = range(len(table.rows)), set(texts)
     if len(distinct) < 2:
         return Role.NOTE if 0 < len(texts) < len(rows) else Role.CONSTANT
@@ -176,7 +176,7 @@ def _role_by_content(table: Table, column: int, texts: list[str]) -> Role:
     return Role.NOTE if varied or (sparse and len(texts) < len(rows)) else Role.FACTOR
 
 
-def _by_dependence(table: Table, factors: list[int]) -> dict[int, Role]:
+def _by_dependence(table: RawTable, factors: list[int]) -> dict[int, Role]:
     """Find counters and measurements among columns that look like factors."""
     numbers = {column: _rough_numbers(table, column) for column in factors}
     numeric = {column: values for column, values in numbers.items() if values is not None}
@@ -210,7 +210,7 @@ def _by_dependence(table: Table, factors: list[int]) -> dict[int, Role]:
     return roles
 
 
-def _rough_numbers(table: Table, column: int) -> Floats | None:
+def _rough_numbers(table: RawTable, column: int) -> Floats | None:
     """With NaN where a cell holds none; ``None`` for a column of levels."""
     if column in table.categories:
         return None
@@ -224,6 +224,6 @@ def _rough_numbers(table: Table, column: int) -> Floats | None:
     return None if np.isnan(values).all() else values
 
 
-def _codes(table: Table, column: int) -> Floats:
+def _codes(table: RawTable, column: int) -> Floats:
     texts = [table.text(row, column).casefold() for row in range(len(table.rows))]
     return np.unique(texts, return_inverse=True)[1].astype(float)

@@ -10,7 +10,7 @@ from .. import _checks
 from .cells import NO_NUMBER, NOT_DETECTED
 from .header import plain
 from .numbers import rounds_to, unit_in
-from .table import Table
+from .table import RawTable
 
 _SUMMARY = re.compile(
     r"(?:(?:grand|overall|column|sub) ?)?(?:averages?|avg|means?|median|totals?|sum|count"
@@ -29,7 +29,7 @@ _STATISTICS: tuple[Callable[[list[float]], float], ...] = (
 _SAMPLE = 200  # Rows that are enough to tell what a column holds.
 
 
-def only_runs(table: Table, responses: Sequence[int], run: int | None) -> Table:
+def only_runs(table: RawTable, responses: Sequence[int], run: int | None) -> RawTable:
     """The table without its other rows, which are remarked on."""
     sample = range(0, len(table.rows), len(table.rows) // _SAMPLE + 1)
     numeric = [c for c in range(len(table.names)) if _holds_numbers(table, sample, c)]
@@ -49,16 +49,16 @@ def only_runs(table: Table, responses: Sequence[int], run: int | None) -> Table:
     return runs
 
 
-def _is_number(table: Table, row: int, column: int) -> bool:
+def _is_number(table: RawTable, row: int, column: int) -> bool:
     return bool(table.readings(row, column) or unit_in(table.text(row, column)))
 
 
-def _holds_numbers(table: Table, rows: Sequence[int], column: int) -> bool:
+def _holds_numbers(table: RawTable, rows: Sequence[int], column: int) -> bool:
     filled = [row for row in rows if not table.has_no_number(row, column)]
     return 2 * sum(_is_number(table, row, column) for row in filled) >= max(len(filled), 1)
 
 
-def _is_units(table: Table, row: int, numeric: list[int]) -> bool:
+def _is_units(table: RawTable, row: int, numeric: list[int]) -> bool:
     """It has words where the rows below have numbers, and none of their levels."""
     if any(_is_number(table, row, column) for column in numeric):
         return False
@@ -74,7 +74,7 @@ def _is_units(table: Table, row: int, numeric: list[int]) -> bool:
     )
 
 
-def _labelled(table: Table, rows: range, columns: list[int], run: int | None) -> dict[int, int]:
+def _labelled(table: RawTable, rows: range, columns: list[int], run: int | None) -> dict[int, int]:
     """For each row that has a word such as "Average", the first column where it stands."""
     labels: dict[int, int] = {}
     for column in reversed(columns):
@@ -93,7 +93,7 @@ def _labelled(table: Table, rows: range, columns: list[int], run: int | None) ->
 
 
 def _summaries(
-    table: Table, rows: range, numeric: list[int], responses: Sequence[int], run: int | None
+    table: RawTable, rows: range, numeric: list[int], responses: Sequence[int], run: int | None
 ) -> dict[int, str]:
     """Such a word may also be a level or a note, so it takes a second sign."""
     labels = _labelled(table, rows, [c for c in range(len(table.names)) if c not in responses], run)
@@ -130,7 +130,7 @@ def _summaries(
     return found
 
 
-def _remark_on_not_detected(table: Table, responses: Sequence[int]) -> None:
+def _remark_on_not_detected(table: RawTable, responses: Sequence[int]) -> None:
     for column in responses:
         rows = [r for r in range(len(table.rows)) if NOT_DETECTED.fullmatch(table.text(r, column))]
         if rows:

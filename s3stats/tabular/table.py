@@ -23,7 +23,7 @@ _SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 
 
 @dataclass
-class Table:
+class RawTable:
     source: str
     header: Header
     rows: list[list[Any]]  # Cells are text, numbers, dates, or None when empty.
@@ -40,7 +40,7 @@ class Table:
     def names(self) -> list[str]:
         return self.header.names
 
-    def only(self, rows: Sequence[int]) -> "Table":
+    def only(self, rows: Sequence[int]) -> "RawTable":
         return replace(self, rows=[self.rows[r] for r in rows], lines=[self.lines[r] for r in rows])
 
     def say_remarks(self) -> None:

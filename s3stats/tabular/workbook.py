@@ -22,7 +22,7 @@ from .header import Wanted
 from .lists import split_levels
 from .read import read_bytes, table_in_workbook
 from .spreadsheets import is_workbook, worksheets
-from .table import Table
+from .table import RawTable
 
 FACTORS, RESPONSES, CONSTRAINTS = "Factors", "Responses", "Constraints"
 LEAST, MOST = "least possible", "most possible"
@@ -70,7 +70,7 @@ def read_experiment(path: FilePath, *, decimal: str | None = None) -> Experiment
     return experiment
 
 
-def _tables(path: FilePath, decimal: str | None) -> dict[str, Table]:
+def _tables(path: FilePath, decimal: str | None) -> dict[str, RawTable]:
     source, raw, tables = os.fspath(path), read_bytes(path), {}
     if not is_workbook(raw):
         raise InputError(f"{source} is not a workbook. Start from: s3stats template NAME.xlsx")
@@ -94,7 +94,7 @@ def _tables(path: FilePath, decimal: str | None) -> dict[str, Table]:
     return tables
 
 
-def _responses(table: Table, space: FactorSpace) -> tuple[Response, ...]:
+def _responses(table: RawTable, space: FactorSpace) -> tuple[Response, ...]:
     rows = entries(table, RESPONSE_FIELDS)
     if len(rows) > MAX_RESPONSES:
         raise rows[MAX_RESPONSES].error("name", f"the limit is {MAX_RESPONSES} responses.")
@@ -125,7 +125,7 @@ def _response(entry: Entry) -> Response:
         return Response(name, goal, unit=unit, bounds=bounds, **options)
 
 
-def _check_names(tables: dict[str, Table], space: FactorSpace, responses: list[str]) -> None:
+def _check_names(tables: dict[str, RawTable], space: FactorSpace, responses: list[str]) -> None:
     """A run sheet has a column for each, and its headings are matched in any letter case."""
     own = [*RESERVED, SETUP] if any(factor.hard for factor in space) else RESERVED
     taken = dict.fromkeys(own, "a column of the run sheets")
@@ -143,7 +143,7 @@ def _check_names(tables: dict[str, Table], space: FactorSpace, responses: list[s
         taken |= dict.fromkeys(map(fold, names), "a factor")
 
 
-def _constraints(table: Table, space: FactorSpace) -> list[tuple[Entry, Constraint]]:
+def _constraints(table: RawTable, space: FactorSpace) -> list[tuple[Entry, Constraint]]:
     found = []
     for entry in entries(table, CONSTRAINT_FIELDS):
         constraint = _constraint(entry, space)
@@ -179,7 +179,7 @@ def _factor(name: str, space: FactorSpace) -> Factor:
     return alike[0] if len(alike) == 1 else space.factors[space.names.index(name)]
 
 
-def _forbid(rule: str, space: FactorSpace, table: Table) -> Forbid:
+def _forbid(rule: str, space: FactorSpace, table: RawTable) -> Forbid:
     """From ``solvent = water; base = NaH or BuLi``."""
     combination: dict[str, list[Value]] = {}
     separator = r"[;\n]" if ";" in rule else r"(?:\n| and | with |, )(?=[^=]*=)"
@@ -198,7 +198,7 @@ def _forbid(rule: str, space: FactorSpace, table: Table) -> Forbid:
     return Forbid(combination)
 
 
-def _value(text: str, factor: Factor, table: Table) -> Value:
+def _value(text: str, factor: Factor, table: RawTable) -> Value:
     """Text that is no setting stays as it is, for the constraint's own check to name."""
     if factor.levels:
         alike = [level for level in factor.levels if fold(level) == fold(text)]

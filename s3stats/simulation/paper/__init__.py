@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ... import _checks
 from . import baselines, budgets, cells, criteria, grids
-from .bench import Bench, Entries
+from .bench import Bench, Estimates
 from .comparison import Reproduction, compare
 
 
 class Recipe(NamedTuple):
     title: str
-    make: Callable[[Bench], Entries]
+    make: Callable[[Bench], Estimates]
     reps: int = 500  # By default. Large grids take fewer than the paper.
     paper_reps: int = 500
 

@@ -22,10 +22,10 @@ DESIGNS = ("welch", "varsplus", "es2")
 _GROUPS = 50
 
 # One row a replication, indexed by cell and rep. Columns are (arm, measure).
-Runs: TypeAlias = pd.DataFrame
+Replications: TypeAlias = pd.DataFrame
 
 
-class Entry(NamedTuple):
+class Estimate(NamedTuple):
     row: str
     measure: str
     ours: float
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
     reps: int
 
 
-Entries = Iterator[Entry]
+Estimates = Iterator[Estimate]
 
 
 @dataclass
@@ -54,7 +54,9 @@ class Bench:
         seed = int(stream(self.seed, zlib.crc32(cell.encode())).integers(2**31))
         return simulate(arms, problem, max(2, self.reps // slowness), seed, **self.running)
 
-    def runs(self, arms: Mapping[str, Contender], problem: Problem, slowness: int = 1) -> Runs:
+    def runs(
+        self, arms: Mapping[str, Contender], problem: Problem, slowness: int = 1
+    ) -> Replications:
         sim = self.simulate(arms, problem, slowness)
         return pd.concat({arm: sim.tally.rows(arm).drop(columns="arm") for arm in arms}, axis=1)
 
@@ -70,11 +72,13 @@ def _key(arm: Contender) -> str:
     return f"S3({len(arm.factors)} factors, goal='maximize', response='y', {settings})"
 
 
-def stacked(cells: Iterable[Runs]) -> Runs:
+def stacked(cells: Iterable[Replications]) -> Replications:
     return pd.concat(dict(enumerate(cells)), names=["cell"])
 
 
-def estimate(row: str, runs: Runs, statistic: Callable[..., Any], *arguments: Any) -> Entries:
+def estimate(
+    row: str, runs: Replications, statistic: Callable[..., Any], *arguments: Any
+) -> Estimates:
     """``statistic(runs, *arguments)`` by measure, with grouped jackknife standard errors."""
     rep = runs.index.get_level_values("rep").to_numpy()
     reps = int(rep.max()) + 1
@@ -84,29 +88,29 @@ def estimate(row: str, runs: Runs, statistic: Callable[..., Any], *arguments: An
         parts = [statistic(runs[rep % groups != group], *arguments) for group in range(groups)]
         errors = pd.DataFrame(parts, dtype=float).std(ddof=0) * np.sqrt(groups - 1)
     for measure, value in whole.items():
-        yield Entry(row, measure, float(value), float(errors[measure]), reps)
+        yield Estimate(row, measure, float(value), float(errors[measure]), reps)
 
 
-def means(runs: Runs, arm: str) -> dict[str, float]:
+def means(runs: Replications, arm: str) -> dict[str, float]:
     """As in the paper, LOSS counts only where Stage 2 had two factors or more."""
     return runs[arm].mean().to_dict() | {"loss": finished_loss(runs, arm).mean()}
 
 
-def means_by_arm(runs: Runs) -> dict[str, float]:
+def means_by_arm(runs: Replications) -> dict[str, float]:
     arms = runs.columns.unique(0)
     return {f"{arm} {name}": value for arm in arms for name, value in means(runs, arm).items()}
 
 
-def finished_loss(runs: Runs, arm: str) -> pd.Series:
+def finished_loss(runs: Replications, arm: str) -> pd.Series:
     return runs[arm, "loss"].where(runs[arm, "k_modelled"] >= 2)
 
 
-def matched_gap(runs: Runs, arm: str) -> pd.Series:
+def matched_gap(runs: Replications, arm: str) -> pd.Series:
     """The LOSS of S³ minus the arm's, at matched size."""
     return runs[arm, "loss_reference"] - finished_loss(runs, arm)
 
 
-def from_counts(runs: Runs, arm: str, problem: Problem) -> dict[str, float]:
+def from_counts(runs: Replications, arm: str, problem: Problem) -> dict[str, float]:
     """Screening measures from each cell's mean confusion counts, averaged over the cells."""
     cells = runs[arm][["k_selected", "false_selections"]].groupby("cell").mean().to_numpy()
     rows = [screening_metrics(size - false, size, problem.k, problem.p) for size, false in cells]

@@ -18,8 +18,8 @@ from .bench import (
     CASES_BY_SIZE,
     DESIGNS,
     Bench,
-    Entries,
-    Runs,
+    Estimates,
+    Replications,
     estimate,
     finished_loss,
     matched_gap,
@@ -53,7 +53,7 @@ def _timing_summary(runs: pd.DataFrame) -> dict[str, float]:
     return runs.mean().to_dict() | times
 
 
-def timing(bench: Bench) -> Entries:
+def timing(bench: Bench) -> Estimates:
     for p, c in ((40, 0.60), (80, 0.55), (120, 0.45), (200, 0.45)):
         bench.on_cell(f"Case 1: p={p}")
         model, problem = S3(p, c, Q), problems.case(1, p)
@@ -64,7 +64,7 @@ def timing(bench: Bench) -> Entries:
         yield from estimate(f"p={p}", runs, _timing_summary)
 
 
-def borehole_factors(bench: Bench) -> Entries:
+def borehole_factors(bench: Bench) -> Estimates:
     arms = {"S3": S3(80, C, Q)} | {name: OneShot(criterion=name) for name in DESIGNS}
     sim = bench.simulate(arms, problems.borehole())
     found = sim.tally.found.assign(inactive=sim.replications["type1"])
@@ -73,7 +73,7 @@ def borehole_factors(bench: Bench) -> Entries:
         yield from estimate(str(name), percent.rename_axis("rep"), lambda runs: dict(runs.mean()))
 
 
-def _matched(runs: Runs, arm: str) -> dict[str, float]:
+def _matched(runs: Replications, arm: str) -> dict[str, float]:
     if arm == "S3":
         return means(runs, arm)
     finished = finished_loss(runs, arm)
@@ -85,7 +85,7 @@ def _matched(runs: Runs, arm: str) -> dict[str, float]:
     }
 
 
-def stability(bench: Bench) -> Entries:
+def stability(bench: Bench) -> Estimates:
     rivals = {name: OneShot(name, match_size=True) for name in ("lasso", "stability")}
     for number in (1, 2):
         runs = bench.runs({"S3": S3(80, C, Q), **rivals}, problems.case(number))
@@ -93,14 +93,14 @@ def stability(bench: Bench) -> Entries:
             yield from estimate(f"Case {number} {arm}", runs, _matched, arm)
 
 
-def halving(bench: Bench) -> Entries:
+def halving(bench: Bench) -> Estimates:
     for number, p in CASES_BY_SIZE:
         rival = Halving(C, match_size=True)
         runs = bench.runs({"S3": S3(p, C, Q), "halving": rival}, problems.case(number, p))
         yield from estimate(f"Case {number} p={p}", runs, _matched, "halving")
 
 
-def scorers(bench: Bench) -> Entries:
+def scorers(bench: Bench) -> Estimates:
     from importlib.util import find_spec
 
     for name in ("dcor", "bcor", "shap", "gini"):
@@ -111,7 +111,7 @@ def scorers(bench: Bench) -> Entries:
             yield from estimate(name, runs, means, "S3")
 
 
-def lambda_sweep(bench: Bench) -> Entries:
+def lambda_sweep(bench: Bench) -> Estimates:
     for power in range(4, 9):
         runs = bench.runs({"S3": S3(80, C, Q, cone_penalty=10.0**power)}, problems.case(1))
         yield from estimate(
@@ -119,7 +119,7 @@ def lambda_sweep(bench: Bench) -> Entries:
         )
 
 
-def _signs_summary(runs: Runs) -> dict[str, float]:
+def _signs_summary(runs: Replications) -> dict[str, float]:
     ours = means(runs, "S3")
     return {
         **{f"S3 {name}": ours[name] for name in ("type1", "type2", "f1", "loss")},
@@ -128,7 +128,7 @@ def _signs_summary(runs: Runs) -> dict[str, float]:
     }
 
 
-def random_signs_comparison(bench: Bench) -> Entries:
+def random_signs_comparison(bench: Bench) -> Estimates:
     rivals = {name: OneShot(criterion=name, match_size=True) for name in ("welch", "es2")}
     for number, p in CASES_BY_SIZE:
         for signs in ("positive", "random"):

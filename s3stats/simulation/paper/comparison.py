@@ -12,7 +12,7 @@ from ...render.charts import HeatMaps, Intervals
 from ...render.draw import Figure, Panels, draw
 from ...render.summary import Summary, Table
 from ...render.words import show
-from .bench import Entry
+from .bench import Estimate
 
 _FAR = 3  # Standard errors.
 _LEAST_REPS = 5
@@ -20,7 +20,7 @@ _LEAST_REPS = 5
 _NOT_COMPARABLE = "won|max_negative|worst|seconds|time ratio|s0"
 
 
-def compare(name: str, entries: list[Entry], paper_reps: int) -> pd.DataFrame:
+def compare(name: str, entries: list[Estimate], paper_reps: int) -> pd.DataFrame:
     """A published value's error is taken to be ours, scaled to its replications."""
     table = pd.DataFrame(entries)
     source = files(__package__) / "published" / f"{name}.csv"

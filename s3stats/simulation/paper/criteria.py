@@ -18,8 +18,8 @@ from .bench import (
     DESIGNS,
     SIZES,
     Bench,
-    Entries,
-    Runs,
+    Estimates,
+    Replications,
     estimate,
     finished_loss,
     stacked,
@@ -34,17 +34,17 @@ def _family(number: int, p: int) -> list[Problem]:
     return [problems.case(number, p, k) for k in (SPARSITIES if p == 80 else [5])]
 
 
-def _cell_losses(runs: Runs) -> pd.DataFrame:
+def _cell_losses(runs: Replications) -> pd.DataFrame:
     return pd.DataFrame({arm: finished_loss(runs, arm) for arm in DESIGNS}).groupby("cell").mean()
 
 
-def _inside_s3(runs: Runs, arm: str) -> dict[str, float]:
+def _inside_s3(runs: Replications, arm: str) -> dict[str, float]:
     losses = _cell_losses(runs)
     won = 100 * (losses[arm] == losses.min(axis=1)).mean()
     return {"loss": losses[arm].mean(), "type2": runs[arm, "type2"].mean(), "percent won": won}
 
 
-def ablation_a(bench: Bench) -> Entries:
+def ablation_a(bench: Bench) -> Estimates:
     for number in (1, 2):
         cells = []
         for p, c, q in product(SIZES, C_GRID, Q_GRID):
@@ -56,7 +56,7 @@ def ablation_a(bench: Bench) -> Entries:
             yield from estimate(f"Case {number} {arm}", stacked(cells), _inside_s3, arm)
 
 
-def ablation_b(bench: Bench) -> Entries:
+def ablation_b(bench: Bench) -> Estimates:
     for number, p in CASES_BY_SIZE:
         runs = stacked(
             bench.runs({d: OneShot(criterion=d, runs=round(share * p)) for d in DESIGNS}, problem)
@@ -76,7 +76,7 @@ def _overlaps(start: Floats) -> dict[str, float]:
     return measures
 
 
-def phi_plus(bench: Bench) -> Entries:
+def phi_plus(bench: Bench) -> Estimates:
     for n, p in ((40, 40), (50, 80), (80, 80), (60, 120)):
         bench.on_cell(f"n={n}, p={p}")
         rng = stream(bench.seed, n, p)

@@ -25,7 +25,7 @@ def timed(work, *arguments):
 
 
 def one_replication(problem, model, bayes, seed):
-    procedure, measure = model.blueprint.begin(seed), problem.draw(seed).lab.measure
+    procedure, measure = model.specification.begin(seed), problem.draw(seed).lab.measure
     rng, again = np.random.default_rng(seed), problem.draw(seed).lab.measure
     return {
         "baseline": timed(
@@ -34,7 +34,7 @@ def one_replication(problem, model, bayes, seed):
         "stage1": timed(procedure.run_stage1, measure),
         "stage2": timed(procedure.run, measure),
         "fit": timed(model.fit, lambda runs: again(runs.to_numpy()), seed),
-        "bayes": timed(bayes.blueprint.begin(seed).run, problem.draw(seed).lab.measure),
+        "bayes": timed(bayes.specification.begin(seed).run, problem.draw(seed).lab.measure),
     }
 
 

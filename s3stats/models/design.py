@@ -13,7 +13,7 @@ from ..designs.search import default_starts, search
 from ..errors import InputError
 from ..experiment.region import Region
 from ..experiment.space import FactorSpace
-from ..procedures.blueprints import Interactions, make_criterion
+from ..procedures.specification import Interactions, make_criterion
 from ..render.draw import Axes, Figure, draw
 from ..render.summary import Summary, Table
 from ..results.round_charts import correlations

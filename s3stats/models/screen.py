@@ -16,9 +16,9 @@ from ..experiment.responses import Response, Responses, as_responses
 from ..posterior.draws import SELECTED_ABOVE
 from ..posterior.prior import Prior
 from ..posterior.sampler import THOROUGH
-from ..procedures.blueprints import stated_probabilities
 from ..procedures.outlook import LEAST_RUNS, Outlook, believe, believe_quadratic
 from ..procedures.recipe import probable_terms, selection
+from ..procedures.specification import stated_probabilities
 from ..render.summary import Summary, Table
 from ..screening import oneshot
 from ..surface.terms import term_order

@@ -18,12 +18,12 @@ from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.responses import Responses, as_responses
 from ..procedures import rules
-from ..procedures.blueprints import (
-    BayesBlueprint,
-    Blueprint,
+from ..procedures.specification import (
+    BayesSpecification,
     Interactions,
     Probabilities,
-    S3Blueprint,
+    S3Specification,
+    Specification,
 )
 from ..results.bayes import BayesResults
 from ..results.bounds import planned_run_bound
@@ -31,8 +31,8 @@ from ..results.published import S3Results
 from ..screening.scorers import ScorerLike
 from ..study.driver import Function
 from ..study.earlier import earlier_runs
-from ..study.keeper import Keeper
 from ..study.state import StudyState
+from ..study.storage import Storage
 from ..study.study import BaseStudy
 from ..tabular.read import Source
 from ..tabular.sources import Factors, factor_space
@@ -61,13 +61,13 @@ class Study(BaseStudy):
     @classmethod
     def open(cls, path: FilePath, *, scorer: ScorerLike | None = None) -> "Study":
         """Open a study file. A study that uses your own scorer needs it again to go on."""
-        return cls(Keeper.open(path, scorer))
+        return cls(Storage.open(path, scorer))
 
     @property
     def model(self) -> "Model":
-        blueprint = self.keeper.state.blueprint
-        model = object.__new__(MODELS[blueprint.method])
-        Model.__init__(model, blueprint)
+        specification = self.storage.state.specification
+        model = object.__new__(MODELS[specification.method])
+        Model.__init__(model, specification)
         return model
 
 
@@ -76,8 +76,8 @@ class Model(Generic[ResultsType]):
 
     method: ClassVar[str]
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        self.blueprint, experiment = blueprint, blueprint.experiment
+    def __init__(self, specification: Specification) -> None:
+        self.specification, experiment = specification, specification.experiment
         first, *others = experiment.responses
         named = not others and stated(first).keys() <= {"name", "goal"}
         response = first.name if named else list(experiment.responses) if others else first
@@ -86,10 +86,10 @@ class Model(Generic[ResultsType]):
             "response": response,
             "constraints": list(experiment.constraints),
         }
-        self._arguments: dict[str, Any] = described | blueprint.arguments
+        self._arguments: dict[str, Any] = described | specification.arguments
         vars(self).update((k, v) for k, v in self._arguments.items() if k != "first_round")
-        if isinstance(blueprint, S3Blueprint):
-            self.scorer = blueprint.scorer
+        if isinstance(specification, S3Specification):
+            self.scorer = specification.scorer
             self.interactions = [tuple(pair) for pair in self._arguments["interactions"]]
 
     def __repr__(self) -> str:
@@ -99,7 +99,7 @@ class Model(Generic[ResultsType]):
 
     @property
     def factors(self) -> list[Factor]:
-        return list(self.blueprint.experiment.space)
+        return list(self.specification.experiment.space)
 
     def start(
         self,
@@ -126,15 +126,15 @@ class Model(Generic[ResultsType]):
         encoding, decimal : str, optional
             For a file of earlier runs whose code page or decimal mark is ambiguous.
         """
-        experiment = self.blueprint.experiment
-        procedure = self.blueprint.begin(_checks.seed_or_fresh(seed))
+        experiment = self.specification.experiment
+        procedure = self.specification.begin(_checks.seed_or_fresh(seed))
         if batch is not None:
             experiment.refuse_clashes(check_text("batch", batch))
-        state = StudyState(self.blueprint, procedure, batch)
+        state = StudyState(self.specification, procedure, batch)
         if earlier is not None:
             state.runs = earlier_runs(earlier, experiment, batch, encoding, decimal)
             state.load_data()
-        study = Study(Keeper(state))
+        study = Study(Storage(state))
         if path is not None:
             study.save(path)
         return study
@@ -175,8 +175,8 @@ def study_to_fit(
     """A new study, or the one in ``path`` if it is this model's."""
     if path is None or not Path(path).exists():
         return model.start(path, seed, earlier=earlier)
-    study = Study.open(path, scorer=model.blueprint.scorer)
-    saved, asked = study.keeper.state.blueprint.identity, model.blueprint.identity
+    study = Study.open(path, scorer=model.specification.scorer)
+    saved, asked = study.storage.state.specification.identity, model.specification.identity
     different = [key for key in asked if saved.get(key) != asked[key]]
     if seed not in (None, study.seed):
         different.append("seed")
@@ -229,7 +229,7 @@ class S3(Model[S3Results]):
     """
 
     method = "s3"
-    blueprint: S3Blueprint
+    specification: S3Specification
 
     def __init__(
         self,
@@ -249,7 +249,7 @@ class S3(Model[S3Results]):
         correct_signs: bool = False,
         constraints: Constraints = (),
     ) -> None:
-        blueprint = S3Blueprint(
+        specification = S3Specification(
             _experiment(factors, response, goal, constraints),
             c=c,
             q=q,
@@ -262,9 +262,9 @@ class S3(Model[S3Results]):
             keep=keep,
             correct_signs=correct_signs,
         )
-        super().__init__(blueprint)
-        first = blueprint.settings.first_round
-        room = (budget or 0) - rules.reserve(len(blueprint.kept))
+        super().__init__(specification)
+        first = specification.settings.first_round
+        room = (budget or 0) - rules.reserve(len(specification.kept))
         if budget is not None and room < first:
             warn(
                 f"A budget of {budget:g} cuts the first round from {first} runs to {room:g}, and "
@@ -273,7 +273,7 @@ class S3(Model[S3Results]):
 
     def run_bound(self) -> pd.DataFrame:
         """The paper's bounds on Stage 1 runs and open factors by round, before any run is made."""
-        return planned_run_bound(self.blueprint.begin(0))
+        return planned_run_bound(self.specification.begin(0))
 
 
 class BayesS3(Model[BayesResults]):
@@ -335,7 +335,7 @@ class BayesS3(Model[BayesResults]):
         experiment = _experiment(factors, response, goal, constraints)
         if candidates is not None:
             experiment = replace(experiment, candidates=Candidates(candidates))
-        blueprint = BayesBlueprint(
+        specification = BayesSpecification(
             experiment,
             surface=surface,
             move=move,
@@ -346,8 +346,8 @@ class BayesS3(Model[BayesResults]):
             stop_early=stop_early,
             keep=keep,
         )
-        super().__init__(blueprint)
-        region, space = blueprint.experiment.region, blueprint.experiment.space
+        super().__init__(specification)
+        region, space = specification.experiment.region, specification.experiment.space
         # Midpoints seldom make a blend, and a user who left them there needs no warning.
         blended = [
             j

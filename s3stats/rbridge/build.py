@@ -13,7 +13,7 @@ from .. import _checks
 from ..errors import S3Error, warn
 from ..models.sequential import MODELS, Study
 from ..study import format as study_format
-from ..study.keeper import Keeper
+from ..study.storage import Storage
 from .analyses import fit_surface
 from .codec import Tagged, decode, encode
 
@@ -56,7 +56,7 @@ def _study(state: bytes, path: str | None = None, scorer: Any = None) -> Study:
         return Study.open(path, scorer=scorer)
     if path is not None:
         warn(f"{path} is gone, so the study goes on from R's copy. Keep it with s3_save().")
-    return Study(Keeper(study_format.loads(state, "The R object", scorer)))
+    return Study(Storage(study_format.loads(state, "The R object", scorer)))
 
 
 def _results(**study: Any) -> Any:

@@ -10,8 +10,8 @@ import s3stats
 from ..errors import S3Error, StudyError
 from ..models.sequential import Model, Study, study_to_fit
 from ..study.driver import record_answer
-from ..study.keeper import Keeper
 from ..study.ledger import settings_of
+from ..study.storage import Storage
 from . import describe
 from .build import as_answer
 from .codec import Handle, Vector
@@ -60,7 +60,7 @@ def problem(made: Any, /) -> dict[str, Any]:
 
 def snapshot(study: Study, /) -> dict[str, Any]:
     path = None if study.path is None else str(study.path)
-    return {"path": path, "state": describe.saved(study.keeper.state)}
+    return {"path": path, "state": describe.saved(study.storage.state)}
 
 
 def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
@@ -69,11 +69,11 @@ def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
     if name in ("ask", "confirm"):
         repeats = answer.attrs["repeats"]
         repeated = Vector(list(repeats.values()), "integer", list(repeats))
-        answer = {"sheet": describe.runs(study.keeper.state.waiting_table()), "repeats": repeated}
+        answer = {"sheet": describe.runs(study.storage.state.waiting_table()), "repeats": repeated}
     elif name == "results":
-        answer = describe.fit(study.keeper.state)
+        answer = describe.fit(study.storage.state)
     elif name == "runs":
-        answer = describe.runs(study.keeper.state.told_table())
+        answer = describe.runs(study.storage.state.told_table())
     return {"answer": answer, **snapshot(study)}
 
 
@@ -95,8 +95,8 @@ def begin_fit(source: Any, /, **arguments: Any) -> Handle:
 def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
     """Record any answer to the round that is out. Gives the next round, or the finished fit."""
     if answer:
-        record_answer(study.keeper, study.keeper.state.waiting, as_answer(answer[0]))
-    state = study.keeper.with_round()
+        record_answer(study.storage, study.storage.state.waiting, as_answer(answer[0]))
+    state = study.storage.with_round()
     if state.procedure.done:
         study.results()  # Raises if there is nothing to analyse.
         return {"fit": describe.fit(state)}
@@ -107,10 +107,10 @@ def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
 def rescue(study: Study, /) -> dict[str, Any]:
     """What a fit had when it was cut short. The file may be the trouble, so it is not needed."""
     try:
-        study.keeper.refreshed()
+        study.storage.refreshed()
     except S3Error:
-        study = Study(Keeper(study.keeper.state))
-    return {"runs": describe.runs(study.keeper.state.told_table()), "study": snapshot(study)}
+        study = Study(Storage(study.storage.state))
+    return {"runs": describe.runs(study.storage.state.told_table()), "study": snapshot(study)}
 
 
 def echo(value: Any, /) -> Any:

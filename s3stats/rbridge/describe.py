@@ -59,7 +59,7 @@ def runs(table: RunTable) -> Frame:
 
 def chart(shown: charts.Chart) -> Any:
     match shown:
-        case charts.Status(table):  # Its row labels need not be unique.
+        case charts.StatusGrid(table):  # Its row labels need not be unique.
             return {
                 "table": table.to_numpy(),
                 "rows": Vector(table.index),
@@ -92,7 +92,7 @@ def fit(state: StudyState) -> dict[str, Any]:
     selected = space.named(conclusion.selected)
     stages = [run.stage for run in state.runs if run.state is State.MEASURED]
     described = {
-        "method": state.blueprint.method,
+        "method": state.specification.method,
         "response": Vector(state.experiment.response_names),
         "seed": state.procedure.seed,
         "selected": Vector(selected),

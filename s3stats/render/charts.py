@@ -12,7 +12,7 @@ STATES = ("eliminated", "open", "fixed")
 
 
 @dataclass(frozen=True)
-class Status:
+class StatusGrid:
     table: pd.DataFrame  # Factors by rounds: a position in ``STATES``, or else a probability.
     published: bool
 
@@ -108,7 +108,7 @@ class Budgets:
 
 
 Chart = (
-    Status
+    StatusGrid
     | Scores
     | Correlations
     | Intervals

@@ -128,7 +128,7 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
 
     def summary(self, alpha: float = 0.05, posterior: bool = True) -> Summary:
         """The answer, the fit and the notes. ``posterior=False`` leaves out those intervals."""
-        settings = self.record.blueprint.arguments
+        settings = self.record.specification.arguments
         facts = self._headline_facts() | fit_facts(self._fit, self.analysis.best)
         facts["Screening"] = (
             f"{len(self._procedure.rounds)} round(s); {self._procedure.stop_reason}"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._numeric import Ints, Term
 from ..procedures.base import Conclusion, Procedure
-from ..procedures.blueprints import Blueprint
+from ..procedures.specification import Specification
 from .fit import Sample
 from .least_squares import Blocks, LeastSquaresFit
 from .split_plot import SplitPlotFit
@@ -19,7 +19,7 @@ ProcedureType = TypeVar("ProcedureType", bound=Procedure, covariant=True)
 
 @dataclass(frozen=True)
 class Record(Generic[ProcedureType]):
-    blueprint: Blueprint
+    specification: Specification
     procedure: ProcedureType
     make_runs: Callable[[], pd.DataFrame]
     run_ids: Ints  # Of the runs in the analysis.

@@ -189,7 +189,7 @@ def study_sections(record: Record, diagnostics: Diagnostics) -> list[Section]:
 
 def bootstrap_reps(record: Record) -> int:
     """Fewer where each rerun is slow."""
-    quick = record.blueprint.arguments.get("scorer") == "lasso"
+    quick = record.specification.arguments.get("scorer") == "lasso"
     return max(2, min(100 if quick else 20, int(1e9 / len(record.procedure.region) ** 3)))
 
 
@@ -224,7 +224,7 @@ def _screening(record: Record) -> list[Section]:
         "The best result so far, by round.": partial(round_charts.progress, procedure),
         "Where each factor stood after each round.": partial(round_charts.status, procedure),
     }
-    if record.blueprint.method == "s3":
+    if record.specification.method == "s3":
         makers["The factors' ranking, and where it was cut."] = partial(
             round_charts.scores, procedure, None
         )

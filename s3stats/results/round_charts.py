@@ -26,8 +26,8 @@ def _round(procedure: Procedure, number: int | None, default: int) -> int:
     return decided[default] if number is None else int(number)
 
 
-def status(procedure: Procedure) -> charts.Status:
-    return charts.Status(_status_table(procedure), isinstance(procedure, S3Procedure))
+def status(procedure: Procedure) -> charts.StatusGrid:
+    return charts.StatusGrid(_status_table(procedure), isinstance(procedure, S3Procedure))
 
 
 def _status_table(procedure: Procedure) -> pd.DataFrame:

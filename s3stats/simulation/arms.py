@@ -14,8 +14,8 @@ from ..experiment.experiment import Experiment
 from ..experiment.responses import Response
 from ..procedures import rules
 from ..procedures.base import Data
-from ..procedures.blueprints import Blueprint
 from ..procedures.published import S3Procedure
+from ..procedures.specification import Specification
 from ..procedures.stage2 import fit_surface, plan_surface
 from ..results.noise import count_noise
 from ..results.rounds import selected_cone_row
@@ -68,13 +68,13 @@ class Arm(Protocol):
 
 @dataclass(frozen=True)
 class ModelArm:
-    blueprint: Blueprint
+    specification: Specification
 
     def __repr__(self) -> str:
-        return repr(self.blueprint.identity)
+        return repr(self.specification.identity)
 
     def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
-        procedure = self.blueprint.begin(seed)
+        procedure = self.specification.begin(seed)
         procedure.run(lab.measure)
         conclusion, region, data = procedure.conclusion, procedure.region, procedure.data
         assert conclusion is not None

@@ -124,7 +124,7 @@ class Simulation:
             ),
             cone=cone_summary(rows),
             run_bound=bounds.against_bounds(
-                self._arms[arm].blueprint.begin(0), worst.reset_index()
+                self._arms[arm].specification.begin(0), worst.reset_index()
             ),
             notes=[
                 bounds.PLUG_IN_NOTE,

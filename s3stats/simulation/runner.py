@@ -111,7 +111,7 @@ def _count_on_stderr(done: int, total: int) -> None:
 
 def _as_arm(arm: object) -> Arm:
     if isinstance(arm, Model):
-        return ModelArm(arm.blueprint)
+        return ModelArm(arm.specification)
     if isinstance(arm, OneShot | Halving):
         return arm
     raise _checks.refusal("Each arm", "an S3, BayesS3, OneShot or Halving", arm)
@@ -119,7 +119,7 @@ def _as_arm(arm: object) -> Arm:
 
 def _check_responses(arm: object, problem: Problem) -> None:
     given = [response.name for response in problem.truth.responses]
-    wanted = arm.blueprint.experiment.response_names if isinstance(arm, Model) else ["y"]
+    wanted = arm.specification.experiment.response_names if isinstance(arm, Model) else ["y"]
     if max(len(given), len(wanted)) > 1 and given != wanted:
         raise InputError(
             f"The model has the responses {_checks.listing(wanted)}, so the problem needs the "
@@ -128,7 +128,7 @@ def _check_responses(arm: object, problem: Problem) -> None:
 
 
 def _in_model_order(problem: Problem, models: list[Model]) -> Problem:
-    space, others = problem.truth.space, [model.blueprint.experiment.space for model in models]
+    space, others = problem.truth.space, [model.specification.experiment.space for model in models]
     for other in others:
         if len(other) != problem.p:
             raise InputError(f"The model has {len(other)} factors; the problem has {problem.p}.")

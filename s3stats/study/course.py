@@ -17,7 +17,7 @@ from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.kinds import Value
 from ..procedures.bayes import BayesProcedure, Round, default_budget, default_setups
-from ..procedures.blueprints import BayesBlueprint
+from ..procedures.specification import BayesSpecification
 from .ledger import CONFIRMATION, State, settings_of
 from .state import StudyState
 
@@ -41,9 +41,11 @@ def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> lis
             "are used."
         )
     else:
-        arguments = state.blueprint.arguments
+        arguments = state.specification.arguments
     details = (
-        {"method_before": "s3", "settings_before": state.blueprint.arguments} if published else {}
+        {"method_before": "s3", "settings_before": state.specification.arguments}
+        if published
+        else {}
     )
     if old.conclusion:
         details["selected_before"] = state.space.named(old.conclusion.selected)
@@ -71,10 +73,13 @@ def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> lis
     if published and not state.closed:  # Nothing is known yet, so a whole study is still needed.
         budget, planned = max(budget, default_budget(region)), 3
     if not published and not old.done:
-        budget, planned = state.blueprint.arguments["budget"], state.blueprint.arguments["rounds"]
+        budget, planned = (
+            state.specification.arguments["budget"],
+            state.specification.arguments["rounds"],
+        )
     if region.hard.any():
         used = len({run.setup for run in state.runs if run.round and run.setup}) if old.done else 0
-        allowed = state.blueprint.arguments["setups"]
+        allowed = state.specification.arguments["setups"]
         setups = max(math.ceil(allowed * runs / budget), rounds) if setups is None else setups
         setups += used or allowed
     arguments |= {"budget": budget + runs, "rounds": planned + rounds, "setups": setups}
@@ -114,7 +119,7 @@ def hold(state: StudyState, values: Mapping[str, Value | None]) -> list[str]:
 
 
 def _reshape(state: StudyState, experiment: Experiment, event: str, **details: object) -> list[str]:
-    old, arguments = state.procedure, state.blueprint.arguments
+    old, arguments = state.procedure, state.specification.arguments
     if not isinstance(old, BayesProcedure):
         raise StudyError(
             "S3 is the published procedure, whose factors are fixed at the start. Extend the study "
@@ -142,10 +147,10 @@ def _rebuild(
     state: StudyState, experiment: Experiment, arguments: dict, records: list[Round], finished: bool
 ) -> None:
     old = state.procedure
-    state.blueprint = BayesBlueprint(
-        experiment, **arguments | {"keep": state.blueprint.arguments["keep"]}, begun=True
+    state.specification = BayesSpecification(
+        experiment, **arguments | {"keep": state.specification.arguments["keep"]}, begun=True
     )
-    state.procedure = new = state.blueprint.begin(old.seed)
+    state.procedure = new = state.specification.begin(old.seed)
     new.rounds, new.kept, new.stopped = records, old.kept, old.stopped and finished
     state.load_data()
     if finished:

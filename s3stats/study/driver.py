@@ -12,24 +12,24 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._numeric import Floats
 from ..errors import InputError, S3Error, StudyError, warn
-from .keeper import Keeper
 from .ledger import Run, State, settings_of
+from .storage import Storage
 
 Function = Callable[[pd.DataFrame], ArrayLike | pd.DataFrame | Mapping[str, ArrayLike]]
 
 
-def drive(keeper: Keeper, function: Function, study: object) -> None:
+def drive(storage: Storage, function: Function, study: object) -> None:
     """An exception stays the user's own, so that their handlers catch it, and gets ``study``."""
     try:
-        while not (state := keeper.with_round()).procedure.done:
+        while not (state := storage.with_round()).procedure.done:
             answer = function(state.space.frame(settings_of(state.waiting, state.space)))
             try:
-                record_answer(keeper, state.waiting, answer)
+                record_answer(storage, state.waiting, answer)
             except S3Error as error:
                 vars(error).update(answer=answer)
                 raise
     except BaseException as error:
-        runs = keeper.state.told_table().frame()
+        runs = storage.state.told_table().frame()
         vars(error).update(runs=runs, study=study)
         if hasattr(error, "add_note"):
             error.add_note(
@@ -39,16 +39,16 @@ def drive(keeper: Keeper, function: Function, study: object) -> None:
         raise
 
 
-def record_answer(keeper: Keeper, waiting: list[Run], answer: object) -> None:
-    values = as_outcomes(answer, len(waiting), keeper.state.experiment.response_names)
-    if np.isnan(values).all() and not any(run.told for run in keeper.state.runs):
+def record_answer(storage: Storage, waiting: list[Run], answer: object) -> None:
+    values = as_outcomes(answer, len(waiting), storage.state.experiment.response_names)
+    if np.isnan(values).all() and not any(run.told for run in storage.state.runs):
         raise InputError("The function returned no number for any run: all are missing.")
     told = {
         run.id: run.with_responses(row)
         for run, row in zip(waiting, values.tolist(), strict=True)
         if not any(map(math.isinf, row))
     }
-    with keeper.change() as state:
+    with storage.change() as state:
         for run in told.values():
             if state.runs[run.id - 1].told:
                 raise StudyError(f"Run {run.id} was told by another program meanwhile.")

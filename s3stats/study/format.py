@@ -20,7 +20,7 @@ from ..experiment.space import FactorSpace
 from ..posterior.draws import Convergence
 from ..procedures import bayes, published
 from ..procedures.base import Conclusion
-from ..procedures.blueprints import BayesBlueprint, Blueprint, S3Blueprint
+from ..procedures.specification import BayesSpecification, S3Specification, Specification
 from ..screening.scorers import ScorerLike
 from . import envelope
 from .ledger import CONFIRMATION, Run, State
@@ -35,9 +35,9 @@ def _document(state: StudyState) -> dict[str, Any]:
         "format": envelope.FORMAT,
         "version": envelope.VERSION,
         "written_by": f"s3stats {__version__}",
-        "method": state.blueprint.method,
+        "method": state.specification.method,
         "seed": procedure.seed,
-        "settings": state.blueprint.arguments,
+        "settings": state.specification.arguments,
         "batch_column": state.batch,
         "factors": [stated(factor) for factor in space],
         "spans": [
@@ -178,7 +178,7 @@ def _read_round(
     entry: dict[str, Any], method: str, space: FactorSpace
 ) -> published.Round | bayes.Round:
     common = {key: entry[key] for key in ("runs", "total_runs", "stop")}
-    if method == BayesBlueprint.method:
+    if method == BayesSpecification.method:
         return bayes.Round(
             **common,
             inclusion=_in_order(space.names, entry["inclusion"]),
@@ -235,7 +235,7 @@ class _AbsentScorer:
         )
 
 
-def _read_blueprint(document: dict[str, Any], scorer: ScorerLike | None) -> Blueprint:
+def _read_specification(document: dict[str, Any], scorer: ScorerLike | None) -> Specification:
     factors, spans = ([Factor(**entry) for entry in document[key]] for key in ("factors", "spans"))
     experiment = Experiment(
         FactorSpace(factors, spans),
@@ -245,29 +245,30 @@ def _read_blueprint(document: dict[str, Any], scorer: ScorerLike | None) -> Blue
     )
     settings = dict(document["settings"])
     if _checks.choice("method", document["method"], ("s3", "bayes")) == "bayes":
-        return BayesBlueprint(experiment, **settings, begun=True)
+        return BayesSpecification(experiment, **settings, begun=True)
     if settings["scorer"].startswith("custom: "):
         settings["scorer"] = _AbsentScorer(settings["scorer"]) if scorer is None else scorer
-    return S3Blueprint(experiment, **settings)
+    return S3Specification(experiment, **settings)
 
 
 def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudyState:
-    blueprint = _read_blueprint(document, scorer)
-    space = blueprint.experiment.space
-    procedure = blueprint.begin(_checks.count("seed", document["seed"], 0))
+    specification = _read_specification(document, scorer)
+    space = specification.experiment.space
+    procedure = specification.begin(_checks.count("seed", document["seed"], 0))
     state = StudyState(
-        blueprint,
+        specification,
         procedure,
         batch=document["batch_column"],
         runs=[
-            _read_run(entry, i, blueprint.experiment) for i, entry in enumerate(document["runs"], 1)
+            _read_run(entry, i, specification.experiment)
+            for i, entry in enumerate(document["runs"], 1)
         ],
         closed=_checks.count("rounds_closed", document["rounds_closed"], 0),
         history=[{"event": e["event"], "round": e["round"], **e} for e in document["history"]],
     )
     state.load_data()
     procedure.rounds = [
-        _read_round(entry, blueprint.method, space) for entry in document["decisions"]
+        _read_round(entry, specification.method, space) for entry in document["decisions"]
     ]
     procedure.kept = space.positions(document["kept"], "kept")
     procedure.stopped = _checks.flag("stopped", document["stopped"])

@@ -2,14 +2,14 @@
 
 from .._files import FilePath
 from . import envelope
+from .file import StudyFile
 from .status import Status
-from .store import Store
 
 
 def stored_status(path: FilePath) -> Status | None:
     """``None`` if the file is from an older release, or was edited by hand."""
-    store = Store(path)
-    document = envelope.unseal(store.read_if_changed() or b"", store.name)
+    file = StudyFile(path)
+    document = envelope.unseal(file.read_if_changed() or b"", file.name)
     if "checksum" not in document or document["version"] != envelope.VERSION:
         return None
     try:

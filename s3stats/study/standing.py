@@ -61,7 +61,7 @@ def status_of(state: StudyState) -> Status:
         step = "read the report."
     left = procedure.most_runs_left() - sum(run.told for run in state.current)
     return Status(
-        method=state.blueprint.method,
+        method=state.specification.method,
         done=procedure.done,
         stage=procedure.stage,
         round=state.closed + (not procedure.done),

@@ -16,8 +16,8 @@ from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.space import FactorSpace
 from ..procedures.base import Procedure
-from ..procedures.blueprints import Blueprint
 from ..procedures.published import S3Procedure
+from ..procedures.specification import Specification
 from ..results.record import Record
 from ..tabular.data import number_labels
 from .ledger import CONFIRMATION, Run, RunTable, State, analysed, coded_data, run_table, same_run
@@ -27,7 +27,7 @@ _INTERVENTIONS = ("keep", "extend", "change", "hold")
 
 @dataclass
 class StudyState:
-    blueprint: Blueprint
+    specification: Specification
     procedure: Procedure
     batch: str | None = None
     runs: list[Run] = field(default_factory=list)  # Run i is at position i − 1.
@@ -40,7 +40,7 @@ class StudyState:
 
     @property
     def experiment(self) -> Experiment:
-        return self.blueprint.experiment
+        return self.specification.experiment
 
     @property
     def space(self) -> FactorSpace:
@@ -199,7 +199,7 @@ class StudyState:
         """For results and reports."""
         used, told = analysed(self.runs, self.closed), [run for run in self.runs if run.told]
         return Record(
-            blueprint=self.blueprint,
+            specification=self.specification,
             procedure=self.procedure.snapshot(),
             make_runs=partial(_frame, told, self.experiment, self.batch),
             run_ids=np.array([run.id for run in used if run.state is State.MEASURED], dtype=int),

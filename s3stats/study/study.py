@@ -21,53 +21,53 @@ from ..tabular.read import Source, read_table
 from . import course
 from .driver import Function, drive
 from .filled import Permissions, SheetReader
-from .keeper import Keeper
 from .ledger import EARLIER, Run, State
 from .sheets import make_sheet, write_sheet
 from .slips import questions
 from .standing import results_of, status_of
 from .state import StudyState
 from .status import Receipt, Status
+from .storage import Storage
 
 
 class BaseStudy:
     """A study with a path saves every change before it returns, and sees those of others."""
 
-    def __init__(self, keeper: Keeper) -> None:
-        self.keeper = keeper
+    def __init__(self, storage: Storage) -> None:
+        self.storage = storage
 
     def __repr__(self) -> str:
         return str(self.status())
 
     @property
     def seed(self) -> int:
-        return self.keeper.state.procedure.seed
+        return self.storage.state.procedure.seed
 
     @property
     def path(self) -> Path | None:
-        return self.keeper.store.path if self.keeper.store else None
+        return self.storage.file.path if self.storage.file else None
 
     @property
     def done(self) -> bool:
-        return self.keeper.settled().procedure.done
+        return self.storage.settled().procedure.done
 
     @property
     def runs(self) -> pd.DataFrame:
         """Every run told so far. A failed run has no response."""
-        return self.keeper.refreshed().told_table().frame()
+        return self.storage.refreshed().told_table().frame()
 
     @property
     def history(self) -> list[dict[str, Any]]:
         """Corrections with their old values, and every intervention, oldest first."""
-        return [dict(event) for event in self.keeper.refreshed().history]
+        return [dict(event) for event in self.storage.refreshed().history]
 
     def status(self) -> Status:
         """Where the study stands, the most runs that may remain, and what to do next."""
-        return status_of(self.keeper.refreshed())
+        return status_of(self.storage.refreshed())
 
     def save(self, path: FilePath) -> None:
         """Write the study to a new file, which from then on is its file."""
-        self.keeper.save(path)
+        self.storage.save(path)
 
     def ask(self, path: FilePath | None = None) -> pd.DataFrame:
         """The runs to make now, in order. Asking again gives those that are still not told.
@@ -75,7 +75,7 @@ class BaseStudy:
         With a path, also write them as CSV or xlsx. A file that anyone has changed is never
         overwritten. ``attrs["repeats"]`` maps each intended repeat to the run that it repeats.
         """
-        state = self.keeper.with_round()
+        state = self.storage.with_round()
         if not state.waiting:
             raise StudyError("The study is finished, and has no more runs to ask for.")
         sheet = make_sheet(state)
@@ -115,7 +115,7 @@ class BaseStudy:
         encoding, decimal : str, optional
             For a file whose code page or decimal mark is ambiguous.
         """
-        experiment = self.keeper.state.experiment
+        experiment = self.storage.state.experiment
         space, responses = experiment.space, experiment.response_names
         allow = Permissions(_checks.flag("correct", correct), _checks.flag("as_run", as_run))
         required = ["run", *responses] if len(responses) == 1 else ["run"]
@@ -125,7 +125,7 @@ class BaseStudy:
         levels = [str(level) for factor in space for level in factor.levels or ()]
         table = read_table(sheet, required, [*space.names, *responses, *levels], encoding, decimal)
 
-        with self.keeper.change() as state:
+        with self.storage.change() as state:
             if batch is not None and state.batch not in (None, batch):
                 raise InputError(f"This study's batch column is {state.batch!r}, not {batch!r}.")
             if not state.runs or state.runs[-1].round == EARLIER:
@@ -141,15 +141,15 @@ class BaseStudy:
         self, runs: int | Sequence[int], *, correct: bool = False, reason: str = ""
     ) -> Receipt:
         """Mark runs as failed. The analysis goes on without them."""
-        with self.keeper.change() as state:
+        with self.storage.change() as state:
             changes = state.record(_failures(state, {}, runs, correct), str(reason))
         return self._receipt(changes, [])
 
     def keep(self, factors: str | Sequence[str]) -> None:
         """Carry factors into the final model whatever their scores, even if eliminated."""
-        positions = self.keeper.state.space.positions(factors, "keep")
-        self.keeper.settled()
-        with self.keeper.change() as state:
+        positions = self.storage.state.space.positions(factors, "keep")
+        self.storage.settled()
+        with self.storage.change() as state:
             state.keep(positions)
 
     def stop_screening(self) -> None:
@@ -157,8 +157,8 @@ class BaseStudy:
 
         ``S3`` goes on to Stage 2 with the factors fixed or kept so far; ``BayesS3`` concludes.
         """
-        self.keeper.settled()
-        with self.keeper.change() as state:
+        self.storage.settled()
+        with self.storage.change() as state:
             state.stop_screening()
 
     def extend(self, runs: int, rounds: int = 1, *, setups: int | None = None) -> None:
@@ -189,8 +189,8 @@ class BaseStudy:
         self._change_course(lambda state: course.hold(state, values))
 
     def _change_course(self, step: Callable[[StudyState], list[str]]) -> None:
-        self.keeper.settled()
-        with self.keeper.change() as state:
+        self.storage.settled()
+        with self.storage.change() as state:
             notes = step(state)
         for note in notes:
             warn(note)
@@ -201,19 +201,19 @@ class BaseStudy:
         Once told, they are compared with the prediction in ``results().confirmation``. They do
         not change the fit.
         """
-        self.keeper.settled()
-        with self.keeper.change() as state:
+        self.storage.settled()
+        with self.storage.change() as state:
             state.plan_confirmation(_checks.count("n", n, 1, 1000))
         return self.ask(path)
 
     def run(self, function: Function) -> S3Results | BayesResults:
         """Finish the study with a function of runs, as ``fit`` does, and return the results."""
-        drive(self.keeper, function, self)
+        drive(self.storage, function, self)
         return self.results()
 
     def results(self) -> S3Results | BayesResults:
         """The results of a finished study."""
-        state = self.keeper.settled()
+        state = self.storage.settled()
         if not state.procedure.done:
             raise StudyError(f"The study is not finished. Next: {status_of(state).next_step}")
         if not len(state.procedure.data.usable):
@@ -222,13 +222,13 @@ class BaseStudy:
 
     def report(self, path: FilePath) -> Path:
         """Write one self-contained HTML file, whether or not the study is finished."""
-        state = self.keeper.settled()
+        state = self.storage.settled()
         if state.procedure.done:
             return self.results().report(path)
         return write_report(unfinished(state.snapshot(), str(status_of(state))), path)
 
     def _receipt(self, changes: list[tuple[Run, Run]], notes: list[str]) -> Receipt:
-        state = self.keeper.state
+        state = self.storage.state
         corrected = [new.id for old, new in changes if state.corrections(old, new)]
         answered = [new for old, new in changes if old.outcomes != new.outcomes]
         first = [run for run in answered if run.id not in corrected]
@@ -237,7 +237,7 @@ class BaseStudy:
             failed=[run.id for run in first if run.state is State.FAILED],
             corrected=corrected,
             questions=questions(state, answered),
-            waiting=[run.id for run in self.keeper.settled().waiting],
+            waiting=[run.id for run in self.storage.settled().waiting],
             notes=notes,
         )
 

@@ -37,7 +37,7 @@ def test_a_read_only_study_is_read_but_not_changed(study):
 @posix
 def test_a_shared_study_stays_shared(study):
     Path("t.json").chmod(0o660)
-    with study.keeper.store.locked():
+    with study.storage.file.locked():
         assert stat.S_IMODE(Path("t.json.lock").stat().st_mode) == 0o666
     study.fail(1)
     assert stat.S_IMODE(Path("t.json").stat().st_mode) == 0o660

@@ -257,7 +257,7 @@ def test_a_batch_that_differs_in_every_run_is_a_note(study):
     with pytest.warns(s3.S3Warning, match="'Batch' differs in nearly every run.*a note"):
         assert study.tell(sheet[:9]).notes == ["Batch"]
     study.tell(sheet[9:10])
-    assert study.keeper.state.batch is None
+    assert study.storage.state.batch is None
     assert study.runs["Batch"].tolist() == [str(700 + run) for run in range(1, 11)]
 
 

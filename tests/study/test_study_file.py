@@ -126,7 +126,7 @@ def tell_until_killed(sheet, lines):
 
     def trace(frame, event, argument):
         nonlocal lines
-        if not frame.f_code.co_filename.endswith(("store.py", "_files.py")):
+        if not frame.f_code.co_filename.endswith(("file.py", "_files.py")):
             return None
         lines -= 1
         if lines < 0:

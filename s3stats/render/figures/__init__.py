@@ -8,7 +8,7 @@ from .. import charts
 from . import screening, simulation, surface
 
 PAINTERS: dict[type, Callable[..., Figure]] = {
-    charts.Status: screening.status,
+    charts.StatusGrid: screening.status,
     charts.Scores: screening.scores,
     charts.Correlations: screening.correlations,
     charts.Intervals: surface.intervals,

@@ -14,7 +14,7 @@ _COLOURS = (style.GREY, style.ORANGE, style.BLUE)
 _GLYPHS = ("×", "○", "●")
 
 
-def status(chart: charts.Status, target: style.Target) -> Figure:
+def status(chart: charts.StatusGrid, target: style.Target) -> Figure:
     table, published = chart.table, chart.published
     ax = style.axes(target, height=style.height_for(len(table)))
     grid, top = table.to_numpy(), 2 if published else 1

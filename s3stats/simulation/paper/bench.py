@@ -66,7 +66,7 @@ def _key(arm: Contender) -> str:
     if isinstance(arm, OneShot):
         return arm.key
     assert isinstance(arm, S3)
-    arguments = arm.blueprint.arguments
+    arguments = arm.specification.arguments
     names = ("c", "q", "scorer", "criterion", "cone_penalty", "max_rounds", "budget", "first_round")
     settings = ", ".join(f"{name}={arguments[name]!r}" for name in names if arguments[name])
     return f"S3({len(arm.factors)} factors, goal='maximize', response='y', {settings})"

@@ -31,7 +31,7 @@ C, Q = 0.5, 0.65  # The paper's representative cell.
 
 
 def _timed_screens(model: S3, problem: Problem, seed: int) -> dict[str, float]:
-    procedure, measure = model.blueprint.begin(seed), problem.draw(seed).lab.measure
+    procedure, measure = model.specification.begin(seed), problem.draw(seed).lab.measure
     start = perf_counter()
     procedure.run_stage1(measure)
     middle = perf_counter()

@@ -23,7 +23,7 @@ Probabilities: TypeAlias = Mapping[str, float] | pd.Series
 _FEW_FACTORS, _FEW_RUNS = 20, 12
 
 
-class Blueprint(ABC):
+class Specification(ABC):
     method: ClassVar[str]
     scorer: ScorerLike | None = None
 
@@ -40,7 +40,7 @@ class Blueprint(ABC):
 
     @property
     def identity(self) -> dict[str, object]:
-        """What must agree for two blueprints to be the same."""
+        """What must agree for two specifications to be the same."""
         experiment = self.experiment
         described = {
             "factors": experiment.space.factors,
@@ -54,7 +54,7 @@ class Blueprint(ABC):
     def begin(self, seed: int) -> Procedure: ...
 
 
-class S3Blueprint(Blueprint):
+class S3Specification(Specification):
     method = "s3"
 
     def __init__(
@@ -132,7 +132,7 @@ class S3Blueprint(Blueprint):
         return published.S3Procedure(self.settings, self.experiment, seed, self.kept)
 
 
-class BayesBlueprint(Blueprint):
+class BayesSpecification(Specification):
     method = "bayes"
 
     def __init__(

@@ -7,34 +7,36 @@ from .._files import FilePath
 from ..errors import StudyFileError, activity
 from ..screening.scorers import ScorerLike
 from . import format as study_format
+from .file import StudyFile
 from .state import StudyState
-from .store import Store
 
 
-class Keeper:
-    def __init__(self, state: StudyState, store: Store | None = None) -> None:
-        self.state, self.store = state, store
+class Storage:
+    def __init__(self, state: StudyState, file: StudyFile | None = None) -> None:
+        self.state, self.file = state, file
 
     @classmethod
-    def open(cls, path: FilePath, scorer: ScorerLike | None = None) -> "Keeper":
-        store = Store(path)
-        content = store.read_if_changed() or b""
-        keeper = cls(study_format.loads(content, store.name, scorer), store)
-        store.accept(content)
-        return keeper
+    def open(cls, path: FilePath, scorer: ScorerLike | None = None) -> "Storage":
+        file = StudyFile(path)
+        content = file.read_if_changed() or b""
+        storage = cls(study_format.loads(content, file.name, scorer), file)
+        file.accept(content)
+        return storage
 
     def save(self, path: FilePath) -> None:
-        state, store = self.refreshed(), Store(path)
-        with store.locked():
-            if store.path.exists():
-                raise StudyFileError(f"{store.name} already exists, and was not overwritten.")
-            store.write(study_format.dumps(state).encode())
-        self.store = store
+        state, file = self.refreshed(), StudyFile(path)
+        with file.locked():
+            if file.path.exists():
+                raise StudyFileError(f"{file.name} already exists, and was not overwritten.")
+            file.write(study_format.dumps(state).encode())
+        self.file = file
 
     def refreshed(self) -> StudyState:
-        if self.store and (content := self.store.read_if_changed()) is not None:
-            self.state = study_format.loads(content, self.store.name, self.state.blueprint.scorer)
-            self.store.accept(content)
+        if self.file and (content := self.file.read_if_changed()) is not None:
+            self.state = study_format.loads(
+                content, self.file.name, self.state.specification.scorer
+            )
+            self.file.accept(content)
         return self.state
 
     def settled(self) -> StudyState:
@@ -58,9 +60,9 @@ class Keeper:
     @contextmanager
     def change(self) -> Iterator[StudyState]:
         """Work on a copy, which replaces the study only once it is safely on disk."""
-        with self.store.locked() if self.store else nullcontext():
+        with self.file.locked() if self.file else nullcontext():
             draft = self.refreshed().copy()
             yield draft
-            if self.store:
-                self.store.write(study_format.dumps(draft).encode())
+            if self.file:
+                self.file.write(study_format.dumps(draft).encode())
             self.state = draft

@@ -12,7 +12,7 @@ MAX_STUDY_BYTES = 200_000_000
 _LOCK_SECONDS = 120
 
 
-class Store:
+class StudyFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name, self.path = os.fspath(path), Path(path).resolve()
         self._seen: bytes | None = None

@@ -19,6 +19,8 @@ def refusal(name: str, allowed: str, value: object) -> InputError:
 
 def is_number(value: object) -> TypeGuard[float]:
     """True for a finite real number. Booleans do not count."""
+    if type(value) is float or type(value) is int:  # Asking an abstract class is slow.
+        return math.isfinite(value)
     return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
 
 

@@ -10,13 +10,18 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 def tidy(text: object) -> str:
     """Text without the differences that nobody can see."""
-    visible = re.sub("[\u200b\ufeff]", "", str(text))
-    return " ".join(unicodedata.normalize("NFC", visible).split())
+    visible = str(text)
+    if not visible.isascii():
+        visible = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", visible))
+    return " ".join(visible.split())
 
 
 def fold(text: object) -> str:
     """Text as it is compared when it was typed again: case and typography do not count."""
-    return unicodedata.normalize("NFKC", tidy(text)).replace("−", "-").replace("’", "'").casefold()
+    visible = tidy(text)
+    if not visible.isascii():
+        visible = unicodedata.normalize("NFKC", visible).replace("−", "-").replace("’", "'")
+    return visible.casefold()
 
 
 def check_text(name: str, value: object) -> str:

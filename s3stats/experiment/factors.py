@@ -66,9 +66,10 @@ class Factor:
     hard: bool = False
 
     def __post_init__(self) -> None:
-        self._set(name=check_text("A factor's name", self.name))
+        name = check_text("A factor's name", self.name)
         try:
             self._set(
+                name=name,
                 unit=None if self.unit in (None, "") else check_text("unit", self.unit),
                 scale=_checks.choice("scale", self.scale, ("linear", "log")),
                 hard=_checks.flag("hard", self.hard),
@@ -79,7 +80,7 @@ class Factor:
             else:
                 self._check_levels(self.levels)
         except InputError as error:
-            raise InputError(f"Factor {self.name!r}: {error}") from None
+            raise InputError(f"Factor {name!r}: {error}") from None
 
     def __repr__(self) -> str:
         return f"Factor({', '.join(f'{key}={value!r}' for key, value in stated(self).items())})"
@@ -97,8 +98,10 @@ class Factor:
         vars(self).update(values)
 
     def _check_direction(self) -> None:
+        if self.direction is None:
+            return
         key = fold(self.direction) if isinstance(self.direction, str) else self.direction
-        if key is not None and not any(key == known for known in (0, *_DIRECTIONS)):
+        if not any(key == known for known in (0, *_DIRECTIONS)):
             raise _checks.refusal("direction", "1 (or '+', 'up') or -1 (or '-', 'down')", key)
         self._set(direction=_DIRECTIONS.get(key))
 
@@ -120,6 +123,7 @@ class Factor:
         self._set(low=low, high=high, step=step)
         if self.default is None:
             self._set(default=low if (middle := self.midpoint) is None else middle)
+            return
         default = _checks.number("default", self.default)
         if not low <= default <= high:
             raise _checks.refusal("default", f"between {low:.15g} and {high:.15g}", default)
@@ -169,6 +173,13 @@ def kind_of(factor: Factor) -> Kind:
         return Listed(tuple(factor.values), factor.scale == "log")
     assert factor.low is not None and factor.high is not None
     return Range(factor.low, factor.high, factor.step or 0.0, factor.scale == "log")
+
+
+def renamed(factor: Factor, name: str) -> Factor:
+    """Much quicker than checking all the rest again."""
+    twin = object.__new__(Factor)
+    vars(twin).update(vars(factor), name=check_text("A factor's name", name))
+    return twin
 
 
 def stated(description: Any) -> dict[str, Any]:

@@ -77,6 +77,9 @@ class Range(Kind):
 
     @property
     def middle(self) -> float | None:
+        whole = not (self.low % 1 or self.high % 1) and -1e4 <= self.low < self.high <= 1e4
+        if whole and not self.step and not self.log:
+            return (self.low + self.high) / 2  # Exact, and decimals are slow.
         low, high = _exact(self.low), _exact(self.high)
         steps = round((high - low) / _exact(self.step), 9) if self.step else Decimal(2)
         if steps <= 1:

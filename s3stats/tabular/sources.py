@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from .._files import FilePath
-from ..experiment.factors import MAX_FACTORS, Factor
+from ..experiment.factors import MAX_FACTORS, Factor, renamed
 from ..experiment.kinds import Value
 from ..experiment.space import FactorSpace
 from .factor_table import read_factors
@@ -38,7 +38,8 @@ def factor_space(factors: Factors) -> FactorSpace:
     _checks.count("The number of factors", len(factors), 1, MAX_FACTORS)
     if isinstance(factors, Mapping):
         return FactorSpace(_from_entry(name, entry) for name, entry in factors.items())
-    return FactorSpace(f if isinstance(f, Factor) else Factor(f, -1, 1) for f in factors)
+    coded = Factor("x", -1, 1)
+    return FactorSpace(f if isinstance(f, Factor) else renamed(coded, f) for f in factors)
 
 
 def _from_entry(name: str, entry: Sequence) -> Factor:

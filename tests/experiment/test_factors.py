@@ -42,3 +42,17 @@ def test_every_way_of_giving_factors():
     ranges = {"x1": (-1, 1), "x2": (-1, 1)}
     for given in (2, 2.0, ["x1", "x2"], ranges, table, "f.csv", "f.xlsx", expected):
         assert s3.S3(given).factors == expected
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "middle"),
+    [(-1, 1, 0.0), (0, 7, 3.5), (-9999, 10_000, 0.5), (0, 1_000_001, 500_000.0), (0.1, 0.2, 0.15)],
+)
+def test_the_default_is_the_midpoint_as_a_person_would_write_it(low, high, middle):
+    assert s3.Factor("a", low, high).default == middle
+
+
+def test_factors_given_by_name_are_those_from_minus_one_to_one():
+    assert s3.S3(["a", "b"]).factors == [s3.Factor("a", -1, 1), s3.Factor("b", -1, 1)]
+    with pytest.raises(s3.InputError, match="name must be text on one line"):
+        s3.S3(["a", 3])

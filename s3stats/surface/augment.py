@@ -23,40 +23,53 @@ def augment(x: Floats, two_level: Mask, middle: Floats, rng: np.random.Generator
     pool = _candidate_pool(two_level, middle, rng)
     old, candidates = term_columns(x, terms), term_columns(pool, terms)
     information = old.T @ old
-    n = len(terms) - _rank(information) + SPARE_RUNS
-    chosen = greedy_d_optimal(information, candidates, n, rng)
+    root, rank = _inverse_root(information)
+    n = len(terms) - rank + SPARE_RUNS
+    chosen = _greedy(root, candidates, n, rng)
 
     # The fit gives these runs a block of their own. With one or two squares, the published rule
     # can put every run at a midpoint, where that block hides the curvature: then plan for it.
-    blocked = np.column_stack([candidates, np.ones(len(pool))])
+    added = _with_block(candidates[chosen])
     known = np.zeros((len(terms) + 1, len(terms) + 1))
     known[:-1, :-1] = information
-    if len(x) and _rank(known + blocked[chosen].T @ blocked[chosen]) < len(known):
-        chosen = greedy_d_optimal(known, blocked, n, rng)
+    if len(x) and not _has_full_rank(known + added.T @ added):
+        chosen = greedy_d_optimal(known, _with_block(candidates), n, rng)
     return pool[chosen]
 
 
 def greedy_d_optimal(
     information: Floats, candidates: Floats, n: int, rng: np.random.Generator
 ) -> list[int]:
-    """Add, n times, the sampled candidate that raises the log determinant most.
+    """Add, n times, the sampled candidate that raises the log determinant most."""
+    return _greedy(_inverse_root(information)[0], candidates, n, rng)
 
-    That is the one with the largest prediction variance. Updating a square root of the inverse
-    keeps its precision, although the ridge makes the condition number about 10¹⁰. The variances
-    fall by rank-one steps, and are computed afresh before cancellation can blur a tie.
-    """
+
+def _inverse_root(information: Floats) -> tuple[Floats, int]:
+    """A square root of the inverse, with the ridge, and the rank without it."""
     values, vectors = np.linalg.eigh(information)
-    root = vectors / np.sqrt(np.where(values > _RIDGE, values, 0) + _RIDGE)
+    estimable = values > _RIDGE
+    return vectors / np.sqrt(np.where(estimable, values, 0) + _RIDGE), int(estimable.sum())
+
+
+def _greedy(root: Floats, candidates: Floats, n: int, rng: np.random.Generator) -> list[int]:
+    """The best candidate is the one with the largest prediction variance.
+
+    Updating a square root of the inverse keeps its precision, although the ridge makes the
+    condition number about 10¹⁰. The variances fall by rank-one steps, and are computed afresh
+    before cancellation can blur a tie.
+    """
     variances, trusted_above = np.zeros(len(candidates)), np.inf
     chosen = []
     for _ in range(n):
         sample = rng.choice(len(candidates), min(_SAMPLE, len(candidates)), replace=False)
-        if variances[sample].max() < trusted_above:
+        offered = variances[sample]
+        if (highest := offered.max()) < trusted_above:
             whitened = candidates @ root
             variances = np.einsum("ij,ij->i", whitened, whitened)
             trusted_above = variances.max() / 1000
-        offered = variances[sample]
-        chosen.append(int(sample[(offered >= offered.max() * (1 - 1e-10)).argmax()]))
+            offered = variances[sample]
+            highest = offered.max()
+        chosen.append(int(sample[(offered >= highest * (1 - 1e-10)).argmax()]))
         row = candidates[chosen[-1]] @ root
         pull, grown = root @ row, math.sqrt(1 + row @ row)
         variances -= (candidates @ pull / grown) ** 2
@@ -64,8 +77,16 @@ def greedy_d_optimal(
     return chosen
 
 
-def _rank(information: Floats) -> int:
-    return int(np.sum(np.linalg.eigvalsh(information) > _RIDGE))
+def _with_block(columns: Floats) -> Floats:
+    return np.column_stack([columns, np.ones(len(columns))])
+
+
+def _has_full_rank(information: Floats) -> bool:
+    try:
+        np.linalg.cholesky(information - _RIDGE * np.eye(len(information)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _candidate_pool(two_level: Mask, middle: Floats, rng: np.random.Generator) -> Floats:

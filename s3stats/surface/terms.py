@@ -23,11 +23,13 @@ def term_order(term: Term) -> tuple[int, bool, Term]:
 
 
 def term_columns(x: Floats, terms: Sequence[Term]) -> Floats:
-    padded = np.ones((len(x), x.shape[1] + 1))
-    padded[:, :-1] = x
+    padded = np.ones((x.shape[1] + 1, len(x)))  # Rows are much quicker to pick than columns.
+    padded[:-1] = x.T
     first = [term[0] if term else -1 for term in terms]
     second = [term[1] if len(term) > 1 else -1 for term in terms]
-    return padded[:, first] * padded[:, second]
+    columns = padded[first]
+    columns *= padded[second]
+    return columns.T
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from .errors import activity
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_OPTIONS: dict[str, object] = {
     # Reassociation lets sums vectorise, and keeps the meaning of infinities.
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",
@@ -26,13 +26,18 @@ def kernel(function: _Function) -> _Function:
     Kernels are single-threaded, because R's ``mclapply`` cannot fork after OpenMP has run.
     """
 
+    ready: Callable[..., object] | None = None  # Asking numba would cost more than many a call.
+
     @functools.wraps(function)
     def call(*arguments: object) -> object:
-        compiled = _compiled(function)
-        if getattr(compiled, "signatures", True):
-            return compiled(*arguments)
+        nonlocal ready
+        if ready:
+            return ready(*arguments)
         with activity("Preparing the code for this computer, which is slow only once"):
-            return compiled(*arguments)
+            compiled = _compiled(function)
+            result = compiled(*arguments)
+        ready = compiled
+        return result
 
     return cast(_Function, call)
 
@@ -53,12 +58,10 @@ def inlined_kernel(function: _Function) -> _Function:
 
 
 @functools.cache
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled(function: Callable[..., object]) -> Callable[..., object]:
     from numba import config, njit
 
-    # numba watches only the kernel's own file. With the others in its name, it notices them too.
-    sources = b"".join(path.read_bytes() for path in sorted(_register_callees(function)))
-    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    function.__qualname__ += f"_{cache_key(function):08x}"
     try:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
@@ -69,6 +72,23 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         return njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
     finally:
         vars(config)["CACHE_DIR"] = before
+
+
+def cache_key(function: Callable[..., object]) -> int:
+    """numba watches only a kernel's own file. With this in its name, it notices all the rest."""
+    options = _OPTIONS | _without_reference_counts()
+    words = {name: sorted(v) if isinstance(v, set) else v for name, v in options.items()}
+    sources = b"".join(path.read_bytes() for path in sorted(_register_callees(function)))
+    return zlib.crc32(repr(words).encode() + sources)
+
+
+def _without_reference_counts() -> dict[str, object]:
+    """The option is private to numba. Where it is gone, kernels are slower and still right."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 def _private_folder() -> str:
@@ -85,12 +105,12 @@ def _private_folder() -> str:
 
 
 @functools.cache
-def _register_callees(function: Callable[..., Any]) -> frozenset[Path]:
+def _register_callees(function: Callable[..., object]) -> frozenset[Path]:
     """Makes the inner kernels that this one reaches known to numba. Returns all their files."""
     from numba.extending import register_jitable
 
     if "forceinline" in vars(function):
-        register_jitable(_nrt=False, **vars(function), **_OPTIONS)(function)
+        register_jitable(**_without_reference_counts(), **vars(function), **_OPTIONS)(function)
     named = (function.__globals__.get(name) for name in function.__code__.co_names)
     callees = (f for f in named if inspect.isfunction(f) and "forceinline" in vars(f))
     return frozenset({Path(inspect.getfile(function))}).union(*map(_register_callees, callees))

@@ -29,7 +29,7 @@ for line in sys.stdin:
     fit = model.fit(lab, seed=seed)
     end = time.process_time()
     numbers = [fit.runs] if fit.optimum is None else [fit.runs, fit.params, fit.optimum]
-    digest = hashlib.sha256(b"".join(part.to_numpy(float).tobytes() for part in numbers)).hexdigest()
+    digest = hashlib.sha256(b"".join(t.to_numpy(float).tobytes() for t in numbers)).hexdigest()
     print(json.dumps([1000 * (end - start), 1000 * (built - start), digest]), flush=True)
 """
 

@@ -11,7 +11,7 @@ from .._numeric import Floats, Mask, stream, unseen
 from ..errors import InputError
 from .constraints import Constraint, Inequality, Mixture, rules_of
 from .kinds import Value
-from .repair import nearest_allowed, repair
+from .repair import UndecidedError, nearest_allowed, repair
 from .space import FactorSpace
 
 
@@ -190,8 +190,11 @@ class Region:
         x, allowed = self.near(x, rng, np.flatnonzero(free))
         for row in np.flatnonzero(~allowed):
             setting = self.space.decode(x[row])
-            found = self._nearest(setting, free)
-            found = self._nearest(setting, self.free) if found is None else found
+            try:
+                found = self._nearest(setting, free)
+                found = self._nearest(setting, self.free) if found is None else found
+            except UndecidedError:
+                found = None
             x[row] = self.default if found is None else self.space.encode(found)
         return x
 

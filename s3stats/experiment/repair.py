@@ -5,11 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._numeric import Floats, Mask
+from .._solver import INFEASIBLE, solve
+from ..errors import InputError
 from .constraints import Exclusion, Inequality, Rule
 from .kinds import Kind
 
 _PROJECTIONS, _REDRAWS, _NUDGES = 30, 12, 3
 _GRID = 2001  # Enough points to meet every setting that can be dialled.
+_MOST_NODES = 20_000
+
+
+class UndecidedError(InputError):
+    """The search for an allowed run reached its limit, so there may be one all the same."""
 
 
 def repair(
@@ -93,7 +100,7 @@ def nearest_allowed(
     Each factor's setting is ``origin + values · variables``: one variable that is continuous or
     counts steps, or a 0/1 variable for each listed setting.
     """
-    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.optimize import Bounds, LinearConstraint
 
     columns = sorted({j for rule in rules for j in rule.columns})
     listed = {j for rule in rules if isinstance(rule, Exclusion) for j in rule.columns}
@@ -137,12 +144,16 @@ def nearest_allowed(
         sums = [(slots[j], w * axes[j].values) for j, w in weights.items()]
         require(sums, limit if rule.equal else -np.inf, limit)
 
-    options = {"node_limit": 20_000}
-    found = milp(
-        cost, integrality=whole, bounds=Bounds(0, upper), constraints=rows, options=options
-    )
-    if found.x is None:
+    problem = {"integrality": whole, "bounds": Bounds(0, upper), "constraints": rows}
+    found = solve(cost, {"node_limit": _MOST_NODES}, **problem)
+    if found.status == INFEASIBLE:
         return None
+    if found.x is None:
+        texts = " and ".join(dict.fromkeys(repr(str(rule.source)) for rule in rules))
+        raise UndecidedError(
+            f"The search for a run that satisfies {texts} reached its limit, though there may be "
+            "one. Give the factors defaults that satisfy them, or finer steps."
+        )
     nearest, variables = setting.copy(), np.where(whole, found.x.round(), found.x)
     for j in (j for j in columns if free[j]):
         nearest[j] = kinds[j].nearest(

@@ -7,6 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from .._numeric import Floats, Ints, Term
+from .._solver import solve
+from ..errors import InputError
 from ..surface.select import Projection, bic
 from ..surface.terms import term_columns, term_order
 from .scorers import without_blocks
@@ -29,13 +31,20 @@ def dantzig_path(x: Floats, y: Floats, deltas: Floats) -> Floats:
     The programmes are solved as one, since calling HiGHS costs more than solving them.
     """
     from scipy import sparse
-    from scipy.optimize import LinearConstraint, milp
+    from scipy.optimize import LinearConstraint
 
     gram, moments = x.T @ x, x.T @ y
     matrix = sparse.block_diag([sparse.csc_array(np.hstack([gram, -gram]))] * len(deltas), "csc")
     limits = [(moments + side * deltas[:, None]).ravel() for side in (-1, 1)]
     constraints = LinearConstraint(matrix, *limits)
-    solution = milp(np.ones(matrix.shape[1]), constraints=constraints, options={"presolve": False})
+    solution = solve(np.ones(matrix.shape[1]), {"presolve": False}, constraints=constraints)
+    if not solution.success:  # Least squares is always feasible, so the trouble is numerical.
+        solution = solve(np.ones(matrix.shape[1]), {"presolve": True}, constraints=constraints)
+    if not solution.success:
+        raise InputError(
+            f"The Dantzig selector cannot be computed for these runs: {solution.message} "
+            "Choose another method."
+        )
     parts = solution.x.reshape(len(deltas), 2, -1)
     return parts[:, 0] - parts[:, 1]
 

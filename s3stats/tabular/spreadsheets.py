@@ -40,7 +40,10 @@ def worksheets(raw: bytes, source: str) -> Iterator[Worksheets]:
             yield _unpack(raw, source) if raw.startswith(_ZIP) else _xls(raw)
     except InputError:
         raise
-    except Exception as error:  # The libraries pass on whatever their parsers raise.
+    except BaseException as error:  # The libraries pass on whatever their parsers raise.
+        # A panic in calamine's Rust is no Exception, and its class cannot be imported.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"{source} is damaged, locked with a password, or not a workbook ({error})."
         ) from None

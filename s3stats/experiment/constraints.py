@@ -138,7 +138,8 @@ def rules_of(constraint: Constraint, space: FactorSpace) -> list[Rule]:
         if isinstance(constraint, Mixture):
             total = Comparison(dict.fromkeys(constraint.components, 1.0), "==", constraint.total)
             return [_inequality(constraint, total, space)]
-        return [_inequality(constraint, found, space) for found in parse_linear(constraint)]
+        links = parse_linear(constraint, {factor.name: factor.unit for factor in space})
+        return [_inequality(constraint, link, space) for link in links]
     except InputError as error:
         cause = str(error).removeprefix(": ")
         raise InputError(f"The constraint {str(constraint)[:80]!r}: {cause}") from None

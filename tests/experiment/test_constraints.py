@@ -30,8 +30,84 @@ FACTORS = [
     ],
 )
 def test_text_is_read_as_arithmetic_reads_it(text, weights, relation, limit):
-    (found,) = parse_linear(text)
+    (found,) = parse_linear(text, dict.fromkeys(weights))
     assert (found.weights, found.relation, found.limit) == (weights, relation, limit)
+
+
+BAKERY = {
+    "Rye flour": "%",
+    "Rye": "wt%",
+    "Salt": "g",
+    "Yeast": "g",
+    "Pre-heat": "min",
+    "2-step proof": "min",
+    "Oven temp": "°C",
+    "Fat (solid)": "g",
+    "share": None,
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "weights", "limit"),
+    [
+        ("Oven temp + 1.5*Pre-heat <= 260", {"Oven temp": 1, "Pre-heat": 1.5}, 260),
+        ("Rye flour + Rye ≤ 85%", {"Rye flour": 1, "Rye": 1}, 85),
+        ("Rye <= 12,5 % w/w", {"Rye": 1}, 12.5),
+        ("salt + 2 YEAST <= 30 g", {"Salt": 1, "Yeast": 2}, 30),
+        ("1,5*Salt - 0,125Yeast <= 3g", {"Salt": 1.5, "Yeast": -0.125}, 3),
+        ("2 (Salt + 1 g) <= 1,200.5", {"Salt": 2}, 1198.5),
+        ("Salt <= 2% of Fat (solid)", {"Salt": 1, "Fat (solid)": -0.02}, 0),
+        ("Salt (g) <= 50% Yeast + 1", {"Salt": 1, "Yeast": -0.5}, 1),
+        ("pre–heat + 2-step proof <= 90 minutes", {"Pre-heat": 1, "2-step proof": 1}, 90),
+        ("oven  temp >= -5 ºC", {"Oven temp": -1}, 5),
+        ("3 x `rye flour`-Rye <= 1", {"Rye flour": 3, "Rye": -1}, 1),
+    ],
+)
+def test_text_is_read_by_the_names_and_units_of_the_factors(text, weights, limit):
+    (found,) = parse_linear(text, BAKERY)
+    assert (found.weights, found.relation, found.limit) == (weights, "<=", limit)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Salt <= 1,500", "could mean 1 . `Salt` <= 1.5, or 1 . `Salt` <= 1500"),
+        ("Salt <= 3 kg", "'3 kg' is not in g, the unit of 'Salt'"),
+        ("Salt + Rye <= 30%", "'30%' is not in g"),
+        ("Pre-heat <= 2 h", "'2 h' is not in min"),
+        ("share <= 40%", "could mean 40 or 0.4"),
+        ("share <= 4 g", "'share' has no unit"),
+        ("Rye <= 50% * 80", "'50%' is part of a product"),
+        ("Rye <= 5 vol%", "not in wt%"),
+        ("Salt <= 3 pinches", "no factor named 'pinches', nor is it a factor's unit"),
+        ("Oven tmp <= 3", "no factor named 'Oven tmp'. Did you mean 'Oven temp'"),
+        ("Salt Yeast <= 3", "no factor named 'Salt Yeast'"),
+        ("Salt <= 1 000", "cannot be read at '000'"),
+        ("Salt <= 1,2,3", "cannot be read"),
+    ],
+)
+def test_text_with_no_sure_meaning_is_asked_about(text, message):
+    with pytest.raises(s3.InputError, match=message):
+        parse_linear(text, BAKERY)
+
+
+def test_two_readings_of_a_name_are_both_shown():
+    names = dict.fromkeys(["PEG", "PEG-400", "Wax", "WAX"])
+    with pytest.raises(s3.InputError, match="could mean .*`Wax`.*, or .*`WAX`"):
+        parse_linear("wax <= 3", names)
+    with pytest.raises(s3.InputError, match="could mean"):
+        parse_linear("peg-400 <= 3", names)
+    # Programs and saved studies rely on what arithmetic makes of it.
+    with pytest.warns(s3.S3Warning, match="read as 1 . `PEG` <= 403. Did you mean 1 . `PEG-400`"):
+        assert parse_linear("PEG-400 <= 3", names)[0].limit == 403
+    assert parse_linear("`PEG-400` + PEG - 400 <= 3", names)[0].limit == 403
+
+
+def test_runs_keep_to_a_constraint_in_the_users_words():
+    factors = [s3.Factor("Pre-heat", 0, 30, unit="min"), s3.Factor("Bake time", 0, 30, unit="min")]
+    region = Region(FactorSpace(factors), ["pre-heat + 1,5 bake time <= 40 min"])
+    grid = np.array(list(itertools.product(range(31), repeat=2)), dtype=float)
+    assert (region.satisfies(grid) == (grid @ [1, 1.5] <= 40)).all()
 
 
 @pytest.mark.parametrize(
@@ -41,7 +117,7 @@ def test_text_is_read_as_arithmetic_reads_it(text, weights, relation, limit):
         ("1 / a <= 3", "not linear"),
         ("a / 0 <= 3", "divides by zero"),
         ("a + b", "cannot be read at its end"),
-        ("a <= 2,5", "cannot be read at ',5'"),
+        ("a <= 2;5", "cannot be read at ';5'"),
         ("a ** 2 <= 4", "cannot be read"),
         ("open('made', 'w') <= a", "cannot be read"),
         ("a - a <= 1", "depends on no factor"),

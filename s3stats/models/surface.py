@@ -82,11 +82,12 @@ class ResponseSurface:
         responses, stated = as_responses(response, goal), as_constraints(constraints)
         self._dataset = dataset = read_data(
             data,
-            [r.name for r in responses],
+            responses,
             factors,
             block,
             whole_plot=whole_plot,
             without=exclude,
+            constraints=stated,
             encoding=encoding,
             decimal=decimal,
         )

@@ -11,18 +11,22 @@ from .._numeric import Floats
 from .._text import fold
 from ..errors import InputError
 from ..experiment.experiment import RESERVED, SETUP, Experiment
-from ..tabular.cells import as_text
-from ..tabular.numbers import rounds_to
+from ..experiment.totals import off_total
 from ..tabular.roles import differs_in_most_runs
 from ..tabular.row_roles import only_runs
 from ..tabular.table import RawTable
 from .ledger import CONFIRMATION, EARLIER, Run, State, same_run
+from .sheet_settings import SheetSettings
 from .sheets import REPEAT
 
 FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
 _MOST_ERRORS = 10
 _PLAIN_NOTES = re.compile(r"(note|comment|remark)s?|operator|date|batch")
 _BLANK_HINT = " Leave it blank if it is not measured yet, or write failed."
+_WITHDRAW = (
+    "To withdraw a result, undo the tell that recorded it (undo(), or s3stats undo), and tell the "
+    "mended sheet."
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,13 @@ class SheetReader:
         self.notes = self._note_columns({*own, *RESERVED})
         continuous = [c for j, c in self.factors.items() if not space.factors[j].categorical]
         table.learn_decimal_mark([*self.responses.values(), *continuous])
+        for j, column in self.factors.items():
+            table.check_unit(column, space.names[j], space.factors[j].unit)
+        for i, column in self.responses.items():
+            table.check_unit(column, responses[i], experiment.responses[i].unit)
+        self.settings = SheetSettings(table, self.factors, space)
+        self.constraints = experiment.constraints
+        self.remarks: list[str] = []  # For the receipt.
         self.units = {
             column: table.unit_of(column, experiment.responses[i].unit)
             for i, column in self.responses.items()
@@ -148,7 +159,9 @@ class SheetReader:
             raise InputError(
                 f"{self.table.source} is a blank sheet from round "
                 f"{next(iter(found.values())).round}, which is closed."
+                + (f" {_WITHDRAW}" if self.allow.correct else "")
             )
+        self._remark_on_cleared(rows)
         return found
 
     def _missing_batches(self, rows: dict[int, Run], found: dict[int, Run]) -> list[str]:
@@ -177,7 +190,7 @@ class SheetReader:
         ]
 
     def _blank(self, row: int) -> bool:
-        return all(self.table.has_no_number(row, column) for column in self.responses.values())
+        return all(self.table.is_unmeasured(row, column) for column in self.responses.values())
 
     def _identify(self, row: int) -> Run | None:
         table, column = self.table, self.columns["run"]
@@ -208,28 +221,11 @@ class SheetReader:
         return run
 
     def _settings(self, row: int, run: Run) -> Floats:
-        """The row's settings. One that is only the recorded value, rounded, is that value."""
-        settings = run.settings.copy()
-        for j, column in self.factors.items():
-            factor, cell = self.space.factors[j], self.table.rows[row][column]
-            if factor.categorical or (
-                cell != settings[j] and not self._rounded(row, j, settings[j])
-            ):
-                every = self.space.spans[j] if factor.categorical else factor  # Former levels too.
-                settings[j] = self.table.setting(row, column, every)
+        settings = self.settings.of(row, run)
         if run.planned is not None and not self.allow.correct:
             # An older copy of the sheet still shows the plan, which takes nothing back.
             return np.where(settings == run.planned, run.settings, settings)
         return settings
-
-    def _rounded(self, row: int, j: int, planned: float) -> bool:
-        near = (self.space.high[j] - self.space.low[j]) / 5
-        column = self.factors[j]
-        shown = self.table.readings(row, column, self.space.factors[j].unit)
-        if self.table.text(row, column).endswith("%"):  # A fraction may be shown as a percentage.
-            percents = self.table.readings(row, column, "%")
-            shown = [*percents, *(percent.scaleb(-2) for percent in percents)]
-        return any(rounds_to(planned, s) and abs(float(s) - planned) < near for s in shown)
 
     def _refuse_foreign(self, rows: list[tuple[int, Run, Floats]]) -> None:
         """Slips touch a few cells. Another study's sheet differs all over."""
@@ -250,7 +246,8 @@ class SheetReader:
                 "from the plan. The sheet is from another study, or its columns were sorted apart. "
                 "Nothing was recorded."
             )
-            raise self.table.error(rows[i][0], self.factors[j], cause)
+            table, row, column = self.settings.place(*rows[i][:2], j)
+            raise table.error(row, column, cause)
 
     def _merge(self, row: int, run: Run, settings: Floats, current_round: int) -> Run:
         table = self.table
@@ -259,7 +256,7 @@ class SheetReader:
             new = new.with_responses(self._responses(row, run))
         for i, column in self.responses.items():
             was, now = run.outcomes[i], new.outcomes[i]
-            if run.told and was not in (now, "missing") and not table.has_no_number(row, column):
+            if run.told and was not in (now, "missing") and not table.is_unmeasured(row, column):
                 closed = (
                     f" in round {run.round}, which is closed" if run.round < current_round else ""
                 )
@@ -272,8 +269,8 @@ class SheetReader:
                     self._need_correction(row, self.columns[self.batch], run, repr(run.batch))
                 new = replace(new, batch=label)
 
-        for j in np.flatnonzero(settings != run.settings).tolist():
-            self._check_departure(row, j, run, settings)
+        self._check_departures(row, run, settings)
+        self._remark_on_departures(run, settings, new.told)
         if new.told and (settings != run.settings).any():
             planned = run.settings if run.planned is None else run.planned
             new = replace(
@@ -287,41 +284,81 @@ class SheetReader:
         for i, column in self.responses.items():
             if self.table.has_failed(row, column):
                 values[i] = math.nan
-            elif not self.table.has_no_number(row, column):
+            elif not self.table.is_unmeasured(row, column):
                 value = self.table.number(row, column, self.units[column], _BLANK_HINT)
                 if not math.isclose(value, values[i], rel_tol=1e-14):  # CSV may keep 15 digits.
                     values[i] = value
         return values
 
-    def _check_departure(self, row: int, j: int, run: Run, settings: Floats) -> None:
-        column, name = self.factors[j], self.space.names[j]
-        was, now = (
-            as_text(self.space.kinds[j].value(values[j])) for values in (run.settings, settings)
-        )
-        if not self.allow.as_run:
-            cause = (
-                f"run {run.id} was planned with {name} = {was}, but the sheet has {now}. If it was "
-                "made that way, record it as run (as_run=True, or --as-run)."
-            )
-            raise self.table.error(row, column, cause)
-        if abs(self.space.encode(settings)[j]) > FARTHEST:
-            raise self.table.error(row, column, f"{now} is far outside the range of {name}.")
-        if run.told:
-            self._need_correction(row, column, run, was)
+    def _check_departures(self, row: int, run: Run, settings: Floats) -> None:
+        for j in np.flatnonzero(settings != run.settings).tolist():
+            table, at, column = self.settings.place(row, run, j)
+            name = self.space.names[j]
+            was, now = (self.settings.shown(j, values) for values in (run.settings, settings))
+            if not self.allow.as_run:
+                cause = (
+                    f"run {run.id} was planned with {name} = {was}, but the sheet has {now}. If it "
+                    "was made that way, record it as run (as_run=True, or --as-run)."
+                )
+                raise table.error(at, column, cause)
+            if abs(self.space.encode(settings)[j]) > FARTHEST:
+                raise table.error(at, column, f"{now} is far outside the range of {name}.")
+            if run.told and not self.allow.correct:
+                raise table.error(at, column, _needs_correction(run, was, now))
+        if (settings != run.settings).any():
+            for cause in off_total(self.space, self.constraints, settings[None]).values():
+                raise self.table.error(row, None, f"in run {run.id}, {cause}")
 
     def _need_correction(self, row: int, column: int, run: Run, recorded: str) -> None:
         if not self.allow.correct:
-            cause = (
-                f"run {run.id} is already recorded as {recorded}; the sheet has "
-                f"{self.table.text(row, column)}. To change it, make a correction (correct=True, "
-                "or --correct)."
-            )
+            cause = _needs_correction(run, recorded, self.table.text(row, column))
             raise self.table.error(row, column, cause)
+
+    def _remark_on_departures(self, run: Run, settings: Floats, told: bool) -> None:
+        changes = [
+            f"{self.space.names[j]} = {self.settings.shown(j, settings)} in place of "
+            f"{self.settings.shown(j, run.settings)}"
+            for j in np.flatnonzero(settings != run.settings).tolist()
+        ]
+        if changes:
+            what = "is recorded with" if told else "has no result yet, so this is not recorded:"
+            self.remarks.append(f"Run {run.id} {what} {_checks.listing(changes, 20)}.")
+
+    def _remark_on_cleared(self, rows: dict[int, Run]) -> None:
+        """An older copy of a sheet has blank cells too, so they cannot take anything back."""
+        cleared = {
+            run.id: names
+            for row, run in rows.items()
+            if (
+                names := [
+                    self.table.names[column]
+                    for i, column in self.responses.items()
+                    if run.told
+                    and run.outcomes[i] != "missing"
+                    and self.table.is_unmeasured(row, column)
+                    and not (run.state is State.FAILED and not self._blank(row))
+                ]
+            )
+        }
+        if cleared and self.allow.correct:
+            cells = (f"run {run} ({', '.join(names)})" for run, names in cleared.items())
+            self.remarks.append(
+                f"The sheet is blank for {_checks.listing(cells)}, but what was recorded there "
+                f"stays. {_WITHDRAW}"
+            )
 
     def _merge_notes(self, row: int, old: dict[str, str]) -> dict[str, str]:
         notes = dict(old)
         for column, name in self.notes.items():
             text, before = self.table.text(row, column), old.get(name, "")
-            if not self.table.is_missing(row, column) and text not in before.split(" | "):
+            empty = self.table.is_missing(row, column) or self.table.has_idle_formula(row, column)
+            if not empty and text not in before.split(" | "):
                 notes[name] = text if text.startswith(before) else f"{before} | {text}"
         return notes
+
+
+def _needs_correction(run: Run, recorded: str, given: str) -> str:
+    return (
+        f"run {run.id} is already recorded as {recorded}; the sheet has {given}. To change it, "
+        "make a correction (correct=True, or --correct)."
+    )

@@ -166,6 +166,7 @@ def _add_cards(
             value = xlsx.put(page, row, column + 1, run[name])
             value.font, value.border = xlsx.BOLD, Border(right=xlsx.LINE, bottom=xlsx.LINE)
             value.alignment = Alignment(horizontal="left", shrink_to_fit=True)
+            value.protection = Protection(locked=False)
             _show_unit(value, units.get(name))
         for row, response in enumerate(experiment.responses, top + 1 + depth):
             label = xlsx.put(page, row, 1, RESULT + response.name)
@@ -177,5 +178,5 @@ def _add_cards(
             page.row_dimensions[row].height = 22
     for column, letter in enumerate("ABCDEFGH"):
         page.column_dimensions[letter].width = 13 if column % 2 else 21
-    page.protection.sheet = True  # Only results are read from cards, so nothing else can be typed.
+    page.protection.sheet = True  # Only settings and results are read, so only they can be typed.
     xlsx.print_one_page_wide(page)

@@ -77,13 +77,16 @@ def _refuse_unless_untouched(path: FilePath, state: StudyState) -> None:
 
 def _is_as_written(content: bytes, table: RawTable, state: StudyState) -> bool:
     if not is_workbook(content):
-        return content in _blank_csv_sheets(table, state)
+        return content in map(csv_bytes, _blank_sheets(table, state))
     from ..tabular.xlsx import is_as_saved
+    from .unsealed import is_untouched
 
-    return is_as_saved(content)
+    return is_as_saved(content) or is_untouched(
+        content, _blank_sheets(table, state), state.experiment
+    )
 
 
-def _blank_csv_sheets(table: RawTable, state: StudyState) -> Iterator[bytes]:
+def _blank_sheets(table: RawTable, state: StudyState) -> Iterator[pd.DataFrame]:
     """What was written for the table's runs, before and after a batch column was declared."""
     column = table.locate(["run"])["run"]
     listed = {table.text(row, column) for row in range(len(table.rows))}
@@ -99,4 +102,4 @@ def _blank_csv_sheets(table: RawTable, state: StudyState) -> Iterator[bytes]:
         return  # Someone took rows out.
     for batch in {None, state.batch}:
         sheet = run_table(runs, state.experiment, batch, sheet=True).frame()
-        yield csv_bytes(_with_repeats(sheet, repeats(state.runs)))
+        yield _with_repeats(sheet, repeats(state.runs))

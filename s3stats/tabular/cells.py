@@ -15,6 +15,7 @@ NO_NUMBER = re.compile(
     re.I,
 )
 NOT_DETECTED = re.compile(r"n[./]? ?d\.?|not (detected|determined)", re.I)
+DIVIDED_BY_ZERO = re.compile(r"#\S{3,9}/0!?")  # In any language. It is an average of no cells.
 _GUARDED = re.compile(r"'*\s*[=+\-@]")
 
 
@@ -24,6 +25,14 @@ class Percent(float):
     @classmethod
     def of(cls, fraction: float) -> "Percent":
         return cls(f"{100 * fraction:.15g}")
+
+
+class IdleZero(float):
+    """What a formula gives while all the cells that it works on are empty."""
+
+
+class HiddenLine(int):
+    """The number of a row that the spreadsheet does not show."""
 
 
 def guard(text: str) -> str:

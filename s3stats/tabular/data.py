@@ -11,14 +11,19 @@ from .. import _checks
 from .._numeric import Floats, Ints
 from .._text import check_text, fold
 from ..errors import InputError
+from ..experiment.constraints import Constraint
 from ..experiment.factors import MAX_FACTORS
+from ..experiment.responses import Response
 from ..experiment.space import FactorSpace
+from ..experiment.totals import off_total
+from .cards import remark_on_other_settings
 from .header import Wanted
 from .inference import groups, infer_factors, settings_in
 from .read import Source, read_table
 from .roles import decide_roles
 from .sources import Factors, factor_space
 from .table import RawTable
+from .whole_plots import whole_plots
 
 
 @dataclass(frozen=True)
@@ -40,21 +45,24 @@ class Dataset:
 
 def read_data(
     source: Source,
-    responses: Sequence[str],
+    response: Sequence[str | Response],
     factors: Factors | None = None,
     block: str | None = None,
     *,
     whole_plot: str | None = None,
     without: Sequence[str] = (),
     block_optional: bool = False,
+    constraints: Sequence[Constraint] = (),
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
     """Factors given only by name, or not at all, take their ranges from the data.
 
     With ``block_optional``, the block, the whole plot and all responses but one may be absent.
+    The runs must keep to the mixtures among the ``constraints``.
     """
-    responses = [check_text("response", name) for name in responses]
+    responses = [r.name if isinstance(r, Response) else check_text("response", r) for r in response]
+    units = {r.name: r.unit for r in response if isinstance(r, Response)}
     given = {"block": block, "whole_plot": whole_plot}
     grouping = [check_text(key, name) for key, name in given.items() if name is not None]
     without = [without] if isinstance(without, str) else list(without)
@@ -95,7 +103,9 @@ def read_data(
         raise InputError(f"{table.source} has no column that could be a factor.{aside}")
     _checks.count(f"{table.source}: the number of factors", len(columns_of_factors), 1, MAX_FACTORS)
     table.learn_decimal_mark([*measured, *columns_of_factors.values()])
-    outcomes = np.column_stack([_outcomes(table, columns.get(name)) for name in responses])
+    outcomes = np.column_stack(
+        [_outcomes(table, columns.get(name), name, units.get(name)) for name in responses]
+    )
     rows = _measured_rows(table, outcomes, responses)
     table = table.only(rows)
 
@@ -105,13 +115,15 @@ def read_data(
         space = FactorSpace(inferred)
     else:
         settings = np.column_stack([settings_in(table, columns[f.name], f) for f in space])
+    _check_totals(table, off_total(space, constraints, settings))
+    remark_on_other_settings(table)
     codes, labels = np.zeros(len(rows), dtype=int), [""]
     if (at := columns.get(block or "", layout.block)) is not None:
         codes, labels = groups(table, at, "block")
         block = block if block in columns else table.names[at]
     setup = np.zeros(len(rows), dtype=int)
     if (at := columns.get(whole_plot or "", layout.whole_plot)) is not None:
-        setup = groups(table, at, "whole plot")[0] + 1
+        setup = whole_plots(table, at, codes, space, settings)
     places = [line - 1 for line in table.lines] if isinstance(source, pd.DataFrame) else rows
     ids = _run_numbers(table, layout.run) or (
         list(source.index[places]) if isinstance(source, pd.DataFrame) else [r + 1 for r in rows]
@@ -120,12 +132,21 @@ def read_data(
     return Dataset(space, settings, outcomes[rows], codes, labels, block, setup, places, ids)
 
 
-def _outcomes(table: RawTable, column: int | None) -> Floats:
+def _check_totals(table: RawTable, causes: dict[int, str]) -> None:
+    if causes:
+        first, *others = sorted(causes)
+        lines = _checks.listing(table.lines[row] for row in others)
+        more = f" Row {lines} is off the total too." if others else ""
+        raise table.error(first, None, causes[first] + more)
+
+
+def _outcomes(table: RawTable, column: int | None, name: str, stated: str | None) -> Floats:
     values = np.full(len(table.rows), math.nan)
     if column is not None:
-        unit = table.unit_of(column)
+        table.check_unit(column, name, stated)
+        unit = table.unit_of(column, stated)
         for row in range(len(values)):
-            if not (table.has_no_number(row, column) or table.has_failed(row, column)):
+            if not (table.is_unmeasured(row, column) or table.has_failed(row, column)):
                 values[row] = table.number(row, column, unit)
     return values
 

@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from .. import _checks
 from ..errors import InputError
-from .header import ROW_NAMES, plain
+from ..experiment.units import is_unit, same_unit
+from .header import ROW_NAMES, bracketed, plain
 from .numbers import unit_in
 from .table import RawTable
 
@@ -64,6 +65,8 @@ class Entry:
     def unit(self, written: Iterable[tuple[str, str]]) -> str | None:
         """The one unit of the field ``unit`` and of these numbers, each with its field."""
         stated = self.text("unit") if self.has("unit") else ""
+        written = list(written)
+        self._check_headings([field for field, _ in written], stated)
         written = [(f, text) for f, text in written if not (stated and text.endswith(stated))]
         unit = stated
         for field, text in written:
@@ -76,6 +79,13 @@ class Entry:
                     other = next(text for _, text in written if unit_in(text))
                     raise self.table.mixed_percentages(self.row, self.columns[field], other)
         return unit or None
+
+    def _check_headings(self, fields: list[str], unit: str) -> None:
+        for field in fields:
+            found = bracketed(self.table.names[self.columns[field]])
+            if is_unit(found) and not same_unit(found, unit := unit or found):
+                cause = f"its heading says {found}, but the row is in {unit}. Use one unit."
+                raise self.error(field, cause)
 
     def error(self, field: str | None, cause: str) -> InputError:
         return self.table.error(self.row, self.columns.get(field or ""), cause)

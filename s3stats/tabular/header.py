@@ -21,6 +21,12 @@ def plain(name: str) -> str:
     return " ".join(re.sub(r"[_.:-]", " ", fold(_UNIT_SUFFIX.sub("", name))).split())
 
 
+def bracketed(heading: str) -> str:
+    """What stands in brackets at a heading's end, which is often a unit."""
+    found = _UNIT_SUFFIX.search(heading)
+    return found[0].strip()[1:-1].strip() if found else ""
+
+
 def _r_name(name: str) -> str:
     """The name as R's ``read.csv`` mangles it."""
     dotted = re.sub(r"[^\w.]", ".", name)

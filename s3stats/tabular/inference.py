@@ -73,6 +73,7 @@ def settings_in(table: RawTable, column: int, factor: Factor) -> Floats:
         first = {text: row for row, text in reversed(list(enumerate(texts)))}
         place = {texts[row]: table.setting(row, column, factor) for row in sorted(first.values())}
         return np.array([place[text] for text in texts])
+    table.check_unit(column, factor.name, factor.unit)
     said = len(table.remarks)
     unit, kind = table.unit_of(column, factor.unit), kind_of(factor)
     values = numbers_in(table, column, unit)

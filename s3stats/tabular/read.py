@@ -12,8 +12,8 @@ from .. import _checks
 from .._files import FilePath
 from .._text import fold
 from ..errors import InputError
-from .cards import ABOUT, CARDS, copy_results
-from .cells import unguard
+from .cards import ABOUT, CARDS, read_cards
+from .cells import HiddenLine, unguard
 from .decode import decode
 from .delimited import table_in_text
 from .grid import assemble, check_size, filled_rows, find_header, no_header
@@ -112,6 +112,11 @@ def table_in_workbook(
     table = tables[meant[0]]
     if len(tables) > 1:
         table.remarks.append(f"only the worksheet {meant[0]!r} was read")
+    if hidden := [line for line in table.lines if isinstance(line, HiddenLine)]:
+        table.remarks.append(
+            f"row {_checks.listing(hidden)} of the worksheet {meant[0]!r} is hidden or filtered "
+            "out, but was read like the others"
+        )
     if CARDS in sheets and CARDS not in tables:
-        copy_results(sheets[CARDS], table)
+        read_cards(sheets[CARDS], table)
     return table

@@ -45,7 +45,9 @@ def only_runs(table: RawTable, responses: Sequence[int], run: int | None) -> Raw
         shown = (f"{table.lines[row]} ({label})" for row, label in summaries.items())
         table.remarks.append(f"row {_checks.listing(shown)} was set aside as a summary")
     runs = table.only([row for row in rows if row not in summaries])
+    runs.unit_rows = [*table.unit_rows, *table.rows[:units]]
     _remark_on_not_detected(runs, responses)
+    _remark_on_idle_formulas(runs, responses)
     return runs
 
 
@@ -54,7 +56,7 @@ def _is_number(table: RawTable, row: int, column: int) -> bool:
 
 
 def _holds_numbers(table: RawTable, rows: Sequence[int], column: int) -> bool:
-    filled = [row for row in rows if not table.has_no_number(row, column)]
+    filled = [row for row in rows if not table.is_unmeasured(row, column)]
     return 2 * sum(_is_number(table, row, column) for row in filled) >= max(len(filled), 1)
 
 
@@ -138,4 +140,14 @@ def _remark_on_not_detected(table: RawTable, responses: Sequence[int]) -> None:
                 f"{table.text(rows[0], column)!r} under {table.names[column]!r} (row "
                 f"{_checks.listing(table.lines[row] for row in rows)}) was taken as not measured, "
                 'but may mean "not detected": if so, enter 0 or half the detection limit'
+            )
+
+
+def _remark_on_idle_formulas(table: RawTable, responses: Sequence[int]) -> None:
+    for column in responses:
+        if rows := [r for r in range(len(table.rows)) if table.has_idle_formula(r, column)]:
+            table.remarks.append(
+                f"{table.text(rows[0], column)!r} under {table.names[column]!r} (row "
+                f"{_checks.listing(table.lines[row] for row in rows)}) was taken as not measured "
+                "yet, being what a formula makes of empty cells"
             )

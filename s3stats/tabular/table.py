@@ -15,8 +15,19 @@ from .._checks import listing
 from .._text import fold, tidy
 from ..errors import InputError, warn
 from ..experiment.factors import Factor
-from .cells import EMPTY, FAILED, NO_NUMBER, NOT_DETECTED, Percent, address, as_text
-from .header import Header, plain
+from ..experiment.units import is_unit, same_unit
+from .cells import (
+    DIVIDED_BY_ZERO,
+    EMPTY,
+    FAILED,
+    NO_NUMBER,
+    NOT_DETECTED,
+    IdleZero,
+    Percent,
+    address,
+    as_text,
+)
+from .header import Header, bracketed, plain
 from .numbers import COMMON_UNITS, decimal_mark, readings, unit_in
 
 _SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
@@ -34,6 +45,8 @@ class RawTable:
     worksheet: str = ""  # If set, places are given as cells of it.
     sideways: bool = False  # Its rows are the file's columns.
     remarks: list[str] = field(default_factory=list)  # What was set aside or interpreted.
+    unit_rows: list[list[object]] = field(default_factory=list)  # Set aside, below the header.
+    cards: "RawTable | None" = None  # The settings on a run sheet's cards, with the run first.
     _mark: str = "."
 
     @property
@@ -107,6 +120,33 @@ class RawTable:
             return False
         return bool(NO_NUMBER.fullmatch(text) or NOT_DETECTED.fullmatch(text))
 
+    def has_idle_formula(self, row: int, column: int) -> bool:
+        cell = self.rows[row][column]
+        return isinstance(cell, IdleZero) or bool(DIVIDED_BY_ZERO.fullmatch(as_text(cell)))
+
+    def is_unmeasured(self, row: int, column: int) -> bool:
+        """For a response, whose formula may be waiting for its readings."""
+        return self.has_no_number(row, column) or self.has_idle_formula(row, column)
+
+    def check_unit(self, column: int, name: str, unit: str | None) -> None:
+        """Refuses a column whose heading, or a row of units below it, names another unit."""
+        if not unit:
+            return
+        heading = self.names[column]
+        labels = [as_text(cells[column]).strip("()[] ") for cells in self.unit_rows]
+        if fold(heading) != fold(name):
+            labels.append(bracketed(heading))
+        for label in (label for label in labels if not NO_NUMBER.fullmatch(label)):
+            words = [label, *re.split(r"[,;]? |[,;]", label)]
+            if any(same_unit(word, unit) for word in words if word):
+                continue
+            if other := next((w for w in words[:2] if is_unit(w)), None):
+                raise InputError(
+                    f"{self.source}, column {heading!r}: it is in {other}, but {name} is in "
+                    f"{unit}. Nothing is converted: give the numbers in {unit}, and head them so."
+                )
+            self.remarks.append(f"{heading!r} was read in {unit}, though it is marked {label!r}")
+
     def has_failed(self, row: int, column: int) -> bool:
         return self.text(row, column).casefold() in FAILED
 
@@ -136,7 +176,7 @@ class RawTable:
         if unit == "%":
             self._check_percentages(column, stated)
             return unit
-        return stated or unit
+        return unit if unit and same_unit(unit, stated or unit) else stated
 
     def _check_percentages(self, column: int, stated: str | None) -> None:
         rows = range(len(self.rows))

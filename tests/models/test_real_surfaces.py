@@ -143,3 +143,42 @@ def test_an_unbalanced_split_plot_matches_statsmodels_and_is_noticed(rng):
     assert "split plot: oven" in " ".join(s3.ResponseSurface(runs).fit().summary().notes)
     mixed = s3.ResponseSurface(runs.sample(frac=1, random_state=0)).fit()
     assert "split plot" not in " ".join(mixed.summary().notes)
+
+
+def kilns(order):
+    """Four firings a week for three weeks, with three glazes in each."""
+    rng, rows = np.random.default_rng(8), []
+    for week in range(3):
+        for firing, heat in enumerate(order(rng, [900, 900, 1100, 1100]), 1):
+            shift = rng.normal(0, 2)
+            rows += [(week, firing, heat, g, g + shift + rng.normal(0, 0.3)) for g in (1, 2, 3)]
+    return pd.DataFrame(rows, columns=["week", "firing", "heat", "glaze", "y"])
+
+
+@pytest.mark.filterwarnings("ignore:.*come again in other blocks")
+@pytest.mark.parametrize("order", [lambda rng, heats: rng.permutation(heats), lambda _, h: h])
+def test_whole_plots_numbered_afresh_are_nested_in_their_blocks(order):
+    """In a balanced split plot, a whole-plot factor's test is that of the plots' means."""
+    import statsmodels.formula.api as smf
+
+    data = kilns(order)
+    means = data.groupby(["week", "firing"], as_index=False).mean()
+    exact = smf.ols("y ~ C(week) + heat", means).fit()
+    fit = s3.ResponseSurface(data, block="week", whole_plot="firing").fit("linear")
+    assert fit.pvalues["heat"] == pytest.approx(exact.pvalues["heat"], rel=1e-4)
+    assert fit.df_terms["heat"] == pytest.approx(exact.df_resid, rel=1e-3)
+
+
+@pytest.mark.parametrize("hard", [True, False])
+def test_whole_plots_numbered_afresh_without_a_block_are_asked_about(hard):
+    data = kilns(lambda rng, heats: rng.permutation(heats))
+    factors = [s3.Factor("heat", 900, 1100, hard=hard), s3.Factor("glaze", 1, 3)]
+    with pytest.warns(s3.S3Warning, match="name that column as the block"):
+        s3.ResponseSurface(data, "y", factors, whole_plot="firing")
+
+
+def test_a_whole_plot_that_straddles_two_blocks_stays_one():
+    data = kilns(lambda _, heats: heats).assign(firing=lambda d: 4 * d["week"] + d["firing"])
+    data.loc[11, "week"] = 1
+    fit = s3.ResponseSurface(data, block="week", whole_plot="firing").fit("linear")
+    assert len(set(fit.analysis.fit.sample.data.setup)) == 12

@@ -75,7 +75,7 @@ def test_the_studys_own_names_settle_the_code_page(page):
     [
         ("y", "1,234", "is ambiguous"),
         ("y", "<0.5", "not a finite number"),
-        ("y", "#DIV/0!", "not a finite number"),
+        ("y", "#REF!", "not a finite number"),
         ("y", "inf", "not a finite number"),
         ("y", "=1/0", "not a finite number"),
         ("y", pd.Timestamp("2026-03-04"), "not a finite number"),
@@ -236,7 +236,10 @@ def test_an_untouched_sheet_gives_way_to_the_next(study, path):
     sheet = filled(study.ask(path))
     for part in (sheet[:4], sheet[4:]):
         study.tell(part.assign(batch="Mon"))
-        study.ask(path)
+        waiting = study.ask(path)["run"].tolist()
+        written = (pd.read_csv if path.endswith("csv") else pd.read_excel)(path)
+        assert written["run"].tolist() == waiting
+        assert min(waiting) == part["run"].max() + 1 and written["y"].isna().all()
 
 
 def test_summaries_and_words_for_no_value_are_no_responses(study):
@@ -326,3 +329,28 @@ def test_earlier_runs_may_lack_a_response_and_name_their_setups(split_plot):
     frame = pd.DataFrame({"oven": [200, 150], "tin": "c", "colour": [1, 2], "setup": ["b", "a"]})
     runs = earlier_runs(frame, split_plot[0], None, None, None)
     assert [(run.outcomes, run.setup) for run in runs] == [(("missing", 1), 2), (("missing", 2), 1)]
+
+
+@pytest.fixture
+def old_sheet():
+    """Version 0.1.0 wrote the workbook for the study, and nobody has touched it."""
+    samples = Path(__file__).parent / "samples"
+    Path("s.xlsx").write_bytes((samples / "unsealed-sheet.xlsx").read_bytes())
+    Path("old.json").write_bytes((samples / "unsealed-sheet.study").read_bytes())
+    return s3.Study.open("old.json")
+
+
+def test_an_untouched_sheet_of_the_first_release_is_recognised(old_sheet):
+    before = Path("s.xlsx").read_bytes()
+    sheet = old_sheet.ask("s.xlsx")
+    assert Path("s.xlsx").read_bytes() != before
+    assert pd.read_excel("s.xlsx")["run"].tolist() == sheet["run"].tolist()
+
+
+@pytest.mark.parametrize("edit", [*EDITS, "a line of advice"])
+def test_an_edited_sheet_of_the_first_release_is_kept(old_sheet, edit):
+    book = openpyxl.load_workbook("s.xlsx")
+    EDITS.get(edit, lambda book: book["About"].cell(6, 1, "Use the new scales"))(book)
+    book.save("s.xlsx")
+    with pytest.raises(s3.InputError, match="differs from what this study wrote"):
+        old_sheet.ask("s.xlsx")

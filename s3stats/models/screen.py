@@ -128,11 +128,12 @@ def screen(
     names = [r.name for r in responses]
     dataset = read_data(
         data,
-        names,
+        responses,
         factors,
         block,
         whole_plot=whole_plot,
         without=exclude,
+        constraints=as_constraints(constraints),
         encoding=encoding,
         decimal=decimal,
     )

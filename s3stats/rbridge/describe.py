@@ -34,7 +34,7 @@ _MEMBERS = {
     "Sweep": ("table", "heat_maps"),
     "Reproduction": ("name", "table", "heat_maps"),
 }
-_NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions")
+_NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions", "remarks")
 
 
 def settings(space: FactorSpace, rows: Floats, after: dict[str, Any] | None = None) -> Frame:

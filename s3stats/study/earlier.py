@@ -20,11 +20,12 @@ def earlier_runs(
     space, setups = experiment.space, SETUP if experiment.region.hard.any() else None
     data = read_data(
         source,
-        experiment.response_names,
+        experiment.responses,
         space,
         batch,
         whole_plot=setups,
         block_optional=True,
+        constraints=experiment.constraints,
         encoding=encoding,
         decimal=decimal,
     )

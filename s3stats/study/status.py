@@ -1,6 +1,6 @@
 """Where a study stands, and what a ``tell`` did."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .._checks import listing
@@ -67,6 +67,7 @@ class Receipt:
     waiting: list[int]
     notes: list[str]  # Columns kept as notes, which the analysis does not use.
     questions: list[str]  # About responses that look like slips.
+    remarks: list[str] = field(default_factory=list)  # Changed settings, and cleared cells.
 
     def __str__(self) -> str:
         lists: dict[str, list] = {
@@ -77,7 +78,7 @@ class Receipt:
         }
         parts = [f"Recorded {len(self.recorded)} new response(s)."]
         parts += [f"{label} {listing(items)}." for label, items in lists.items() if items]
-        return "\n".join([" ".join(parts), *self.questions])
+        return "\n".join([" ".join(parts), *self.remarks, *self.questions])
 
     __repr__ = __str__
 

@@ -1,6 +1,7 @@
 """Ask and tell."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -135,7 +136,7 @@ class BaseStudy:
             told = reader.read(state.closed + 1)
             reader.table.say_remarks()
             changes = state.record(told | _failures(state, told, failed, correct), str(reason))
-        return self._receipt(changes, list(reader.notes.values()))
+        return replace(self._receipt(changes, list(reader.notes.values())), remarks=reader.remarks)
 
     def fail(
         self, runs: int | Sequence[int], *, correct: bool = False, reason: str = ""

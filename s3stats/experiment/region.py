@@ -102,7 +102,8 @@ class Region:
     def along(self, x: Floats, j: int, values: Floats) -> Floats:
         """The run with one factor at each of these values, as far as its mixture has room.
 
-        The mixture's other components keep their proportions above their lower bounds.
+        The mixture's other components keep their proportions above their lower bounds. Where one
+        is full, the rest take up its share. The profiler's script does the same.
         """
         points = np.tile(x, (len(values), 1))
         points[:, j] = values
@@ -111,16 +112,15 @@ class Region:
             low, high = np.array(
                 [(self.space.kinds[k].low, self.space.kinds[k].high) for k in others]
             ).T
-            above = settings[0, others] - low
-            shares = (
-                above / above.sum()
-                if above.sum() > 1e-9 * rule.limit
-                else (high - low) / np.sum(high - low)
-            )
-            most = np.min((high - low) / np.maximum(shares, 1e-12))
-            spare = np.clip(rule.limit - low.sum() - settings[:, j], 0, most)
-            settings[:, others] = low + spare[:, None] * shares
-            settings[:, j] = rule.limit - low.sum() - spare
+            rest, wanted = settings[:, others], rule.limit - settings[:, j]
+            for rising in (False, True):
+                room = high - rest if rising else rest - low
+                total = room.sum(axis=1)
+                each = (wanted - rest.sum(axis=1)) / np.where(
+                    total > 1e-7 * rule.limit, total, np.inf
+                )
+                rest = np.clip(rest + each[:, None] * room, low, high)
+            settings[:, others], settings[:, j] = rest, rule.limit - rest.sum(axis=1)
             points[:, rule.columns] = self.space.encode(settings)[:, rule.columns]
         return points
 

@@ -143,7 +143,7 @@ class Results(ABC, Generic[FitType]):
 
     def mixture_effects(self, alpha: float = 0.05) -> pd.DataFrame:
         """The change in the response as each component replaces the others in proportion,
-        through the default blend."""
+        from its least to its most, through the recipe."""
         return effects.mixture_effects(self.analysis.fit, self.analysis.recipe, alpha)
 
     def predict(self, frame: Settings | None = None) -> pd.Series | pd.DataFrame:

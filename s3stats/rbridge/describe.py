@@ -27,7 +27,7 @@ _MEMBERS = {
     "Screening": ("method", "selected", "scores", "signs", "terms", "nobs", "seed", "by_response"),
     "Canonical": (
         *("kind", "stationary_point", "coded", "response", "inside"),
-        *("eigenvalues", "eigenvectors"),
+        *("eigenvalues", "eigenvectors", "rising", "ridge_point"),
     ),
     "Simulation": ("replications", "means", "errors", "selection_rates", "reps", "seed", "tally"),
     "Plan": ("table", "met", "recommended"),

@@ -17,6 +17,7 @@ from ..experiment.responses import bounded, goal_of
 from ..surface.optimize import maximize
 from ..surface.search import best_setting
 from ..surface.terms import Quadratic
+from ..surface.tidy import without_dust
 from .fit import BAND, Fit
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
@@ -142,7 +143,7 @@ class Analysis(Generic[FitType]):
                 fits[0].sample.x[:500],
             ]
         )
-        return best_setting(
+        best = best_setting(
             objective,
             region,
             movable,
@@ -151,6 +152,7 @@ class Analysis(Generic[FitType]):
             dial=self.dial,
             effort=6 if thorough else 1,
         )
+        return without_dust(best, region)
 
     def nearby(self, count: int, rng: np.random.Generator) -> Floats:
         """The recipe, and allowed settings of its factors: half anywhere and half near it."""

@@ -18,7 +18,8 @@ class Canonical:
     """The stationary point, and the curvature along the principal axes, on the coded scale.
 
     ``kind`` is maximum, minimum, saddle, ridge, plane, or undetermined where the runs cannot say
-    which factor is curved. On a ridge that rises, the point is its crest's nearest to the centre.
+    which factor is curved. The stationary point is where every slope is zero, however far away,
+    and is missing if there is none. ``ridge_point`` is a ridge's nearest point to the centre.
     """
 
     kind: str
@@ -29,6 +30,7 @@ class Canonical:
     eigenvalues: pd.Series
     eigenvectors: pd.DataFrame
     rising: pd.Series | None  # The coded direction in which a ridge rises.
+    ridge_point: pd.Series | None = None  # In natural units.
 
     @property
     def shape(self) -> str:
@@ -42,8 +44,10 @@ class Canonical:
         }
         point = pd.DataFrame({"natural": self.stationary_point.astype(object), "coded": self.coded})
         title = "Stationary point"
+        if self.ridge_point is not None:
+            title = "Stationary point, and the ridge's nearest point to the centre"
+            point["on the ridge"] = self.ridge_point
         if self.rising is not None:
-            title = "Nearest point of the ridge, and its direction"
             point["rises along"] = self.rising
         axes = pd.concat([self.eigenvalues.to_frame().T, self.eigenvectors])
         tables = [
@@ -84,4 +88,7 @@ def canonical(fit: Fit, best: Floats) -> Canonical:
         eigenvalues=pd.Series(shape.eigenvalues, axes, name="eigenvalue"),
         eigenvectors=pd.DataFrame(shape.eigenvectors, space.names, axes),
         rising=None if shape.rising is None else pd.Series(shape.rising, space.names),
+        ridge_point=None
+        if shape.crest is None
+        else pd.Series(space.natural(shape.crest), space.names),
     )

@@ -14,7 +14,7 @@ from ..render.charts import Marks
 from ..render.words import short
 from . import trade_off
 from .analysis import Analysis
-from .effects import level_ranking, strongest, sweep
+from .effects import level_ranking, mixture_effects, strongest, sweep
 from .least_squares import LeastSquaresFit
 from .transform import POWERS, WITHIN, power_likelihood
 
@@ -31,6 +31,12 @@ def effects(analysis: Analysis, alpha: float) -> charts.Intervals:
     _chosen(analysis, [])
     table = fit.conf_int(alpha).assign(estimate=fit.params)
     table = table.iloc[fit.basis.constant : len(fit.basis.owner)].dropna()
+    if fit.region.mixtures:  # A component's coefficient is the pure blend's response, no effect.
+        blend = mixture_effects(fit, analysis.recipe, alpha)
+        blend = blend.loc[blend.index.isin(fit.space.named(fit.modelled))]
+        changes = blend[["lower", "upper", "effect"]].set_axis(table.columns, axis=1)
+        table = table.drop(index=blend.index, errors="ignore")
+        table = pd.concat([changes.rename(index="{}, least to most".format), table])
     largest = np.argsort(-table["estimate"].abs().to_numpy(), kind="stable")[: charts.MOST_ROWS]
     label = f"coded effect, with {100 * (1 - alpha):g}% interval"
     return charts.Intervals(table.iloc[largest].reset_index(names="term"), label)
@@ -44,9 +50,8 @@ def levels(analysis: Analysis, name: str | None) -> charts.Intervals:
     name = name or space.names[max(worded, key=lambda j: analysis.experiment.region.many[j])]
     table = level_ranking(analysis, name, 0.05).rename(columns={"mean": "estimate"})
     label = f"{axis_label(analysis.fit.sample.response)} by {short(name)}, with 95% interval"
-    return charts.Intervals(
-        table.assign(term=table.index.map(str)).reset_index(drop=True), label, from_zero=False
-    )
+    terms = [f"{level}{'' if ok else ' (not allowed)'}" for level, ok in table["allowed"].items()]
+    return charts.Intervals(table.assign(term=terms).reset_index(drop=True), label, from_zero=False)
 
 
 def residuals(analysis: Analysis, kind: str) -> charts.Residuals:

@@ -1,10 +1,13 @@
 """What one factor does on its own, with the others at the recipe."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from .._numeric import Floats
 from ..errors import InputError, StudyError
+from ..experiment.kinds import significant
 from .analysis import Analysis
 from .fit import Fit
 
@@ -23,24 +26,38 @@ def sweep(analysis: Analysis, j: int, points: int = 31) -> Floats:
 
 def strongest(analysis: Analysis) -> list[int]:
     """The modelled factors, by how far each moves some response."""
-    spreads = influence(analysis, analysis.modelled).abs() / [
-        fit.sample.y.std() or 1 for fit in analysis.shown
+    spreads = [
+        [np.ptp(means) / (fit.sample.y.std() or 1) for means in profiles]
+        for fit, profiles in _profiles(analysis, analysis.modelled)
     ]
-    return [
-        analysis.modelled[i]
-        for i in np.argsort(-spreads.max(axis=1).round(9).to_numpy(), kind="stable")
-    ]
+    order = np.argsort(-np.max(spreads, axis=0).round(9), kind="stable") if spreads else []
+    return [analysis.modelled[i] for i in order]
+
+
+def _profiles(analysis: Analysis, factors: list[int]) -> Iterator[tuple[Fit, list[Floats]]]:
+    """For each response, its means along each factor."""
+    sweeps = [sweep(analysis, j, 7) for j in factors]
+    for fit in analysis.shown if sweeps else []:
+        yield fit, np.split(fit.mean(np.vstack(sweeps)), np.cumsum(list(map(len, sweeps)))[:-1])
 
 
 def influence(analysis: Analysis, factors: list[int]) -> pd.DataFrame:
-    """Factors by responses: the span of the mean, negative if it is lower at the high end."""
-    sweeps, table = [sweep(analysis, j, 7) for j in factors], {}
-    for fit in analysis.shown if sweeps else []:
-        means = np.split(fit.mean(np.vstack(sweeps)), np.cumsum(list(map(len, sweeps)))[:-1])
-        signed = [
-            not fit.region.many[j] and m[-1] < m[0] for j, m in zip(factors, means, strict=True)
-        ]
-        table[fit.name] = np.where(signed, -1, 1) * [np.ptp(m) for m in means]
+    """Factors by responses: the span of the mean, negative if it is lower at the high end.
+
+    A mixture's component has its one effect, that of ``mixture_effects``.
+    """
+    region = analysis.experiment.region
+    parts = {j for rule in region.mixtures for j in rule.columns}
+
+    def change(j: int, means: Floats) -> float:
+        if j in parts:
+            return means[-1] - means[0]
+        return np.ptp(means) * (-1 if means[-1] < means[0] and not region.many[j] else 1)
+
+    table = {
+        fit.name: list(map(change, factors, profiles))
+        for fit, profiles in _profiles(analysis, factors)
+    }
     return pd.DataFrame(
         table, analysis.experiment.space.named(factors), [fit.name for fit in analysis.shown]
     )
@@ -56,25 +73,26 @@ def level_ranking(analysis: Analysis, name: str, alpha: float) -> pd.DataFrame:
     score = goal.progress if goal.optimised or goal.limited else np.asarray
     table = pd.DataFrame(fit.band(x, alpha)[:, :3], columns=["mean", "lower", "upper"])
     table.index = pd.Index(fit.space.frame(fit.space.decode(x))[name])
-    drawn = score(fit.draws(x))
-    winners = drawn == drawn.max(axis=1, keepdims=True)
+    # A held factor's levels are ranked as if it were let go.
+    allowed = region.allows(x) if region.free[j] else region.satisfies(fit.space.decode(x))
+    allowed |= x[:, j] == analysis.recipe[j]
+    drawn = np.where(allowed, score(fit.draws(x)), -np.inf)
+    winners = allowed & (drawn == drawn.max(axis=1, keepdims=True))
     table["chance_best"] = np.mean(winners / winners.sum(axis=1, keepdims=True), axis=0)
     table["runs"] = np.sum(fit.sample.x[:, j, None] == x[:, j], axis=0)
-    table["allowed"] = region.allows(x) | (not region.free[j])
-    return table.iloc[np.argsort(-score(table["mean"].to_numpy()), kind="stable")]
+    table["allowed"] = allowed
+    return table.iloc[np.lexsort([-score(table["mean"].to_numpy()), ~allowed])]
 
 
-def mixture_effects(fit: Fit, reference: Floats, alpha: float) -> pd.DataFrame:
-    """From the least to the most of each component that Piepel's direction allows."""
+def mixture_effects(fit: Fit, recipe: Floats, alpha: float) -> pd.DataFrame:
+    """From the least to the most of each component, along its profile through the recipe."""
     region, rows = fit.region, {}
     if not region.mixtures:
         raise StudyError("The experiment has no mixture.")
-    parts = [j for rule in region.mixtures for j in rule.columns]
-    centre = np.where(np.isin(range(len(region)), parts), region.default, reference)
-    for j in parts:
-        ends = region.along(centre, j, np.array([region.low[j], region.high[j]]))
+    for j in (j for rule in region.mixtures for j in rule.columns):
+        ends = region.along(recipe, j, np.array([region.low[j], region.high[j]]))
         low, high = np.quantile(np.diff(fit.draws(ends)), [alpha / 2, 1 - alpha / 2])
-        span = fit.space.natural(ends)[:, j].round(9)
+        span = significant(fit.space.natural(ends)[:, j].round(9), 7)
         rows[fit.space.names[j]] = (*span, float(np.diff(fit.mean(ends))[0]), low, high)
     return pd.DataFrame.from_dict(
         rows, "index", columns=["from", "to", "effect", "lower", "upper"]

@@ -8,6 +8,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 import s3stats as s3
+from s3stats.results import charts
 from tests.helpers import shared_data
 
 GOALS = [
@@ -119,7 +120,8 @@ def test_levels_are_fitted_as_a_whole_and_ranked(rng):
     np.testing.assert_allclose(fit.params, smf.ols("y ~ C(k, Sum) + a", runs).fit().params)
     ranking = fit.level_ranking("k")
     assert ranking["allowed"].to_dict() == {"q": False, "r": True, "p": True, "s": True}
-    assert (ranking.index.tolist(), fit.optimum["k"]) == (list("qrps"), "r")
+    assert (ranking.index.tolist(), fit.optimum["k"]) == (list("rpsq"), "r")
+    assert ranking["chance_best"].tolist() == [1, 0, 0, 0]
     found = s3.screen(runs.assign(b=rng.permutation(runs["a"])), method="bayes", seed=0)
     assert set(found.selected) == {"k", "a"}
     with pytest.raises(s3.InputError, match="Use method='bayes'"):
@@ -159,8 +161,6 @@ def kilns(order):
 @pytest.mark.parametrize("order", [lambda rng, heats: rng.permutation(heats), lambda _, h: h])
 def test_whole_plots_numbered_afresh_are_nested_in_their_blocks(order):
     """In a balanced split plot, a whole-plot factor's test is that of the plots' means."""
-    import statsmodels.formula.api as smf
-
     data = kilns(order)
     means = data.groupby(["week", "firing"], as_index=False).mean()
     exact = smf.ols("y ~ C(week) + heat", means).fit()
@@ -182,3 +182,52 @@ def test_a_whole_plot_that_straddles_two_blocks_stays_one():
     data.loc[11, "week"] = 1
     fit = s3.ResponseSurface(data, block="week", whole_plot="firing").fit("linear")
     assert len(set(fit.analysis.fit.sample.data.setup)) == 12
+
+
+def test_a_level_that_is_forbidden_only_at_the_recipe_has_no_chance(rng):
+    runs = pd.DataFrame(list(itertools.product("pqr", "uv")) * 4, columns=["k", "base"])
+    runs["y"] = runs["k"].map({"p": 0, "q": 3, "r": 0.1}) + 9 * (runs["base"] == "v")
+    runs["y"] += rng.normal(0, 0.5, 24)
+    fit = s3.ResponseSurface(runs, constraints=s3.Forbid(k="q", base="v")).fit("linear")
+    ranking, ols = fit.level_ranking("k"), smf.ols("y ~ k + base", runs).fit()
+    assert ranking.index[-1] == "q" and ranking.at["q", "chance_best"] == 0
+    from scipy.stats import t
+
+    beats_p = t.cdf(ols.tvalues["k[T.r]"], ols.df_resid)
+    assert ranking.at["r", "chance_best"] == pytest.approx(beats_p, abs=0.05)
+    assert "q (not allowed)" in [
+        text.get_text() for text in fit.plot_levels().axes[0].get_yticklabels()
+    ]
+
+
+def test_a_component_has_one_effect_everywhere(rng):
+    """At the recipe, 60 / 10 / 30, c is full: so b alone can make up for less of a."""
+    factors = [s3.Factor("a", 30, 60), s3.Factor("b", 10, 50), s3.Factor("c", 10, 30)]
+    runs = pd.DataFrame({"a": rng.uniform(40, 60, 20), "c": rng.uniform(10, 30, 20)})
+    runs = runs.eval("b = 100 - a - c").eval("y = 3 * a + 2 * c").eval("z = a * b / 100")
+    responses, mixture = ["y", s3.Response("z", "record")], s3.Mixture(list("abc"), 100)
+    fit = s3.ResponseSurface(runs, responses, factors, constraints=mixture).fit(None)
+    assert fit.optimum.tolist() == [60, 10, 30]
+    (table,) = [t.frame for t in fit.summary().tables if t.title.startswith("Which factor")]
+    for name, truth in (("y", 3 * 30), ("z", (60 * 10 - 30 * 40) / 100)):
+        profile = fit[name].plot_profiles(["a"]).axes[0].lines[0].get_ydata()
+        bars = charts.effects(fit[name].analysis, 0.05).table.set_index("term")
+        found = [
+            fit[name].mixture_effects().at["a", "effect"],
+            table.set_index("factor ").at["a", name],
+            profile[-1] - profile[0],
+            bars.at["a, least to most", "estimate"],
+        ]
+        np.testing.assert_allclose(found, truth, atol=1e-5)
+        assert "a" not in bars.index
+
+
+@pytest.mark.parametrize("total", [1, 100])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_best_blend_has_no_dust(total, seed):
+    shares = np.vstack([np.eye(4), np.random.default_rng(seed).dirichlet([1] * 4, 12)])
+    runs = pd.DataFrame(shares * total, columns=list("abcd")).assign(y=shares @ [1, 2, 9, 3])
+    surface = s3.ResponseSurface(runs, factors=list("abcd"))
+    assert surface.fit().optimum.tolist() == [0, 0, total, 0]
+    capped = s3.ResponseSurface(runs, factors=list("abcd"), constraints=f"c <= {0.75 * total}")
+    assert capped.fit().optimum.tolist() == [0, 0, 0.75 * total, 0.25 * total]

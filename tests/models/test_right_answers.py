@@ -119,7 +119,13 @@ def test_a_square_that_may_be_zero_makes_a_rising_ridge(rng):
     y = runs.eval("-2 * a - 3 * b**2 - 0.2 * a**2") + rng.normal(0, 0.4, 18)
     fit = s3.ResponseSurface(runs.assign(y=y)).fit(None)
     shape = fit.canonical()
-    assert (shape.kind, shape.inside) == ("ridge", True)
+    assert (shape.kind, shape.inside) == ("ridge", False)
+    b = fit.params
+    hessian = [[2 * b["a^2"], b["a:b"]], [b["a:b"], 2 * b["b^2"]]]
+    textbook = np.linalg.solve(hessian, -b[["a", "b"]])
+    np.testing.assert_allclose(shape.stationary_point, textbook)
+    assert shape.response == pytest.approx(b["Intercept"] + b[["a", "b"]] @ textbook / 2)
+    np.testing.assert_allclose(shape.ridge_point, [0, 0], atol=0.1)
     np.testing.assert_allclose(shape.rising, [-1, 0], atol=0.1)
     assert "rising ridge" in notes(fit) and "lower a" in notes(fit)
 
@@ -221,3 +227,10 @@ def test_left_out_predictions_and_the_advice_on_a_transform(rng):
         for i in range(24)
     ]
     np.testing.assert_allclose(fit.plot_predicted().axes[0].lines[1].get_xdata(), refits)
+
+
+def test_a_ridge_that_rises_for_ever_has_no_stationary_point():
+    runs = factorial("ab", (-1, 0, 1), 2)
+    shape = s3.ResponseSurface(runs.eval("y = 2 * a - 3 * (b - 0.5)**2")).fit(None).canonical()
+    assert shape.stationary_point.isna().all() and not shape.inside
+    np.testing.assert_allclose(shape.ridge_point, [0, 0.5], atol=1e-9)

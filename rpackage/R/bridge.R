@@ -100,7 +100,7 @@ recipe_of <- function(x) {
   if (inherits(x, "s3_study")) {
     return(recipe("study", state = x$saved$state, path = x$path, scorer = x$scorer))
   }
-  attr(up_to_date(x), "s3_recipe", exact = TRUE)
+  attr(x, "s3_recipe", exact = TRUE)
 }
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x

@@ -7,7 +7,8 @@
 #' @param runs New runs with their responses. By default the study's confirmation runs.
 #' @return
 #' * `s3_canonical()`: the `kind` of surface, its `stationary_point`, `eigenvalues` and
-#'   `eigenvectors`.
+#'   `eigenvectors`. A ridge also has `ridge_point`, its nearest point to the centre, and `rising`,
+#'   the direction in which it rises.
 #' * `s3_optimum_interval()`: intervals for the optimum's coordinates, and which are on the
 #'   boundary.
 #' * `s3_confirmation()`: new runs against their prediction intervals.

@@ -26,7 +26,8 @@
 #'   Those without one are only recorded. By default the first has `goal`.
 #' @param whole_plot The name of a column that labels the setups of hard-to-change factors.
 #' @param subset,na.action As for [lm()]. By default a run stays if it has any of the responses.
-#' @return A list with `optimum` and `selected`, which has the [s3_methods].
+#' @return A list with `optimum` and `selected`, which has the [s3_methods]. It holds its terms,
+#'   levels and coding, so that it is the same model after [saveRDS()] and an upgrade.
 #' @seealso [as_lm()], [s3_recommend()] and [plot.s3_fit()].
 #' @examplesIf s3_available()
 #' fit <- s3_surface(mpg ~ wt + hp, mtcars)
@@ -51,14 +52,18 @@ s3_surface <- function(formula, data, block = NULL, select = "auto", factors = N
   )))
   fields <- do.call(bridge, c("analyses.surface", arguments))
   if (!read$plain) check_span(model, fields$span, is.null(factors))
-  fields$span <- NULL
+  kept <- recipe(
+    "kept_surface", model = fields$kept, response = arguments$response, goal = goal,
+    constraints = arguments$constraints
+  )
+  fields[c("span", "kept")] <- NULL
   for (name in names(read$factors)) {
     flag <- is.logical(model$data[[name]]) && is.factor(fields$optimum[[name]])
     if (flag) fields$optimum[[name]] <- as.logical(fields$optimum[[name]])
   }
   structure(
     c(fields, described(model, formula, match.call())),
-    s3_recipe = do.call(recipe, c("surface", arguments)), class = "s3_surface"
+    s3_recipe = kept, class = "s3_surface"
   )
 }
 
@@ -106,10 +111,22 @@ check_span <- function(model, span, own_coding) {
   }
 }
 
-# Version 0.1.0 kept the formula as text, and none of the model frame.
+# Version 0.1.0 kept the formula as text, and none of the model frame. Its recipe stays as it is,
+# and says which columns were factors, and which of those were numbers.
 up_to_date <- function(x) {
-  old <- attr(x, "s3_recipe", exact = TRUE)$arguments
-  if (!inherits(x, "s3_surface") || is.null(old[["formula"]])) return(x)
+  made <- attr(x, "s3_recipe", exact = TRUE)
+  old <- made$arguments
+  if (!inherits(x, "s3_surface") || is.null(old[["formula"]]) || "read" %in% names(x)) return(x)
+  found <- bridge("fits.factors", made)
+  numbers <- intersect(setdiff(found$names, found$categorical), names(Filter(is.factor, old$data)))
+  old$data[numbers] <- lapply(old$data[numbers], function(x) as.numeric(as.character(x)))
+  formula <- as_formula(old$formula, globalenv())
+  groups <- compact(list(block = old[["block"]]))
+  model <- suppressWarnings(
+    model_data(formula, old$data, groups, as_items(found$names), NULL, NULL, globalenv())
+  )
   old["select"] <- list(old[["select"]])
-  suppressWarnings(do.call(s3_surface, old, envir = globalenv()))
+  fields <- c(found["selected"], described(model, formula, as.call(c(quote(s3_surface), old))))
+  x[names(fields)] <- fields
+  x
 }

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from .. import _checks
 from ..errors import InputError
+from ..experiment.space import FactorSpace
 from ..tabular.sources import Factors, factor_space
 
 _NAME = r"""`[^`]+`|Q\((?:"[^"]+"|'[^']+')\)|[^\s`+\-*:^~()|/]+"""
@@ -21,7 +22,7 @@ class Formula:
     everything: bool = False  # A dot stands for all other columns,
     without: list[str] = field(default_factory=list)  # less these.
 
-    def choose(self, ranges: Factors | None) -> Factors | None:
+    def choose(self, ranges: Factors | None) -> list[str] | FactorSpace | None:
         """The factors, with their ``ranges`` if there are any. ``None`` is all other columns."""
         names = None if self.everything else self.factors
         if ranges is None:

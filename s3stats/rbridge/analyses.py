@@ -14,10 +14,8 @@ from ..models.formula import parse_formula
 from ..models.runs import CollectedRuns
 from ..models.screen import Screening
 from ..models.screen import screen as screen_table
-from ..models.surface import ResponseSurface
 from ..results.fit import Sample
 from ..results.least_squares import Blocks, LeastSquaresFit
-from ..results.surface import SurfaceResults
 from ..surface.basis import Basis, model_terms
 from ..tabular.data import read_data
 from ..tabular.read import read_table
@@ -25,6 +23,7 @@ from ..tabular.roles import decide_roles
 from ..tabular.sources import Factors, factor_space
 from . import describe
 from .codec import Vector
+from .surfaces import chosen_factors, fit_and_keep
 
 
 def text_formula(text: str, /) -> dict[str, Any] | None:
@@ -69,29 +68,9 @@ def other_columns(
     }
 
 
-def _chosen(names: list[str], ranges: Factors | None) -> Factors:
-    if ranges is None:
-        return names
-    space = factor_space(ranges)
-    return space[space.positions(names, "formula")]
-
-
-def fit_surface(
-    data: pd.DataFrame,
-    rows: list[str],
-    names: list[str],
-    factors: Factors | None = None,
-    select: Any = None,
-    **options: Any,
-) -> SurfaceResults:
-    numbered = all(row.isdecimal() for row in rows)
-    data = data.set_axis([int(row) for row in rows] if numbered else rows)
-    return ResponseSurface(data, factors=_chosen(names, factors), **options).fit(select)
-
-
 def surface(**arguments: Any) -> dict[str, Any]:
     """``span`` has the columns of every term considered, for R to check against its own."""
-    fit = fit_surface(**arguments)
+    fit, model = fit_and_keep(**arguments)
     experiment, first_fit = fit.analysis.experiment, fit.analysis.shown[0]
     space, pairs = experiment.space, {frozenset(pair) for pair in arguments.get("terms", ())}
     first, second = model_terms(experiment.region, range(len(space)))
@@ -102,11 +81,12 @@ def surface(**arguments: Any) -> dict[str, Any]:
         "nobs": fit.nobs,
         "selected": Vector(fit.selected),
         "span": Basis(experiment.region, terms)(first_fit.sample.x),
+        "kept": model,
     }
 
 
 def screen(data: Any, names: list[str], factors: Factors | None = None, **options: Any) -> Any:
-    return _screened(data, factors=_chosen(names, factors), **options)
+    return _screened(data, factors=chosen_factors(names, factors), **options)
 
 
 def screen_file(formula: str, /, factors: Factors | None = None, **options: Any) -> Any:
@@ -131,7 +111,9 @@ def _refit(found: Screening, data: Any, options: dict[str, Any]) -> dict[str, pd
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The screen has said it all.
         chosen = [name for name in found.scores.index if name in chosen]
-        dataset = read_data(data, names, _chosen(chosen, None if by_name else given), **reading)
+        dataset = read_data(
+            data, names, chosen_factors(chosen, None if by_name else given), **reading
+        )
     responses = tuple(Response(n, "record" if i else "maximize") for i, n in enumerate(names))
     runs = CollectedRuns.of(Experiment(dataset.space, responses), dataset)
     terms, second = model_terms(runs.experiment.region, range(len(found.selected)))

@@ -14,7 +14,7 @@ from ..errors import S3Error, warn
 from ..models.sequential import MODELS, Study
 from ..study import format as study_format
 from ..study.storage import Storage
-from .analyses import fit_surface
+from . import old_surfaces, surfaces
 from .codec import Tagged, decode, encode
 
 _KEPT = 4
@@ -95,7 +95,8 @@ _RECIPES: dict[str, Any] = {
     "model": _model,
     "study": _study,
     "fit": _results,
-    "surface": fit_surface,
+    "surface": old_surfaces.reopen,
+    "kept_surface": surfaces.reopen,
     "focus": lambda results, response: results[response],
     "Forbid": lambda combination: s3stats.Forbid(combination),
     "problem": _problem,
@@ -107,7 +108,11 @@ _RECIPES: dict[str, Any] = {
 def build(tagged: Tagged) -> Any:
     if tagged["type"] == "function":
         return RFunction(tagged["data"])
-    return _remembered(tagged) if tagged["maker"] in ("fit", "surface") else _made(tagged)
+    return (
+        _remembered(tagged)
+        if tagged["maker"] in ("fit", "surface", "kept_surface")
+        else _made(tagged)
+    )
 
 
 def _made(tagged: Tagged) -> Any:

@@ -1,5 +1,6 @@
 """What R asks of fitted results, where that is more than one of their members."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,18 +28,27 @@ def focus(fit: Results, /) -> dict[str, Any]:
     return fields
 
 
+def factors(fit: Results, /) -> dict[str, Vector]:
+    space = fit.analysis.experiment.space
+    return {
+        "names": Vector(space.names),
+        "categorical": Vector(space.named(space.categorical)),
+        "selected": Vector(fit.selected),
+    }
+
+
 def _labelled(settings: Any, space: FactorSpace) -> pd.DataFrame:
     """An R factor's levels are text, but users give the numbers or flags that they came from."""
     frame = as_frame(settings).copy()
     for factor in space:
         if factor.name in frame and factor.levels and isinstance(factor.levels[0], str):
-            frame[factor.name] = [_label(value) for value in frame[factor.name]]
+            frame[factor.name] = [_label(value, factor.levels) for value in frame[factor.name]]
     return frame
 
 
-def _label(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).upper()
+def _label(value: object, levels: Sequence[object]) -> object:
+    if isinstance(value, bool):  # Version 0.1.0 spelled a flag as Python does.
+        return str(value) if str(value) in levels else str(value).upper()
     return as_text(value) if _checks.is_number(value) else value
 
 

@@ -41,6 +41,7 @@ class LeastSquaresFit(Fit):
     """An aliased term has the coefficient NaN. Predictions are for the average block."""
 
     between = 0.0  # The variance of a new whole plot's shift.
+    block_meant = "averaged over them"
 
     def __init__(self, sample: Sample, terms: list[Term], blocks: Blocks) -> None:
         super().__init__(sample)

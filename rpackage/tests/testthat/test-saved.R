@@ -34,3 +34,49 @@ test_that("its other results still work", {
   for (x in saved[c("screen", "design", "simulation")]) expect_gt(length(drawn_text(plot(x))), 0)
   for (x in saved[c("screen", "design", "problem", "model")]) expect_output(print(x))
 })
+
+for (file in list.files(test_path("samples"), "^surfaces-.*rds$", full.names = TRUE)) {
+  release <- readRDS(file)
+  for (name in names(release$fits)) {
+    test_that(paste("the fit", name, "in", basename(file), "is the model that was saved"), {
+      fit <- release$fits[[name]]
+      answers <- release$answers[[name]]
+      predicted <- suppressWarnings(predict(fit, release$rows[[name]], "prediction"))
+      expect_equal(coef(fit), answers$coef, tolerance = 1e-6)
+      expect_equal(sigma(fit), answers$sigma, tolerance = 1e-6)
+      expect_equal(unname(predicted), unname(answers$predicted), tolerance = 1e-6)
+      expect_true(is.finite(suppressWarnings(predict(fit, fit$optimum))))
+      expect_output(print(fit))
+      if (name != "split") expect_equal(unname(fitted(as_lm(fit))), unname(fitted(fit)))
+    })
+  }
+}
+
+test_that("a Bayesian fit saved by version 0.2.0 keeps its recipe and predicts the truth", {
+  fit <- readRDS(test_path("samples", "surfaces-0.2.0.rds"))$bayes
+  expect_equal(s3_recommend(fit), fit$optimum)
+  expect_equal(unname(predict(fit, fit$optimum)), 30, tolerance = 0.03)
+})
+
+test_that("a surface holds its terms, levels and coding, and no rule is applied to it again", {
+  fit <- s3_surface(y ~ a + b + g, plant, block = "day", constraints = "a + 2 * b <= 20")
+  made <- attr(fit, "s3_recipe")$arguments
+  expect_named(made, c("model", "response", "goal", "constraints"))
+  path <- tempfile()
+  saveRDS(fit, path)
+  again <- readRDS(path)
+  expect_equal(fitted(again), fitted(as_lm(fit)))
+  expect_equal(s3_recommend(again), fit$optimum)
+  text <- sub('"version": 1', '"version": 99', rawToChar(made$model), fixed = TRUE)
+  attr(again, "s3_recipe")$arguments$model <- charToRaw(text)
+  expect_error(coef(again), "newer s3stats", class = "s3_file_error")
+})
+
+test_that("a ridge has its true stationary point, and its nearest point beside it", {
+  runs <- expand.grid(a = -1:1, b = -1:1)
+  runs$y <- with(runs, 2 * a - 0.1 * a^2 - 3 * b^2)
+  shape <- s3_canonical(s3_surface(y ~ a + b, runs, select = NULL))
+  expect_equal(shape$stationary_point, c(a = 10, b = 0))
+  expect_equal(shape$ridge_point, c(a = 0, b = 0))
+  expect_false(shape$inside)
+})

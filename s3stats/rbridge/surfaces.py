@@ -1,0 +1,86 @@
+"""Surfaces as R keeps them: with their runs, coding, terms and best setting all settled.
+
+Rules for reading data and choosing terms may change. A saved fit never goes through them again.
+"""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import StudyFileError
+from ..experiment.constraints import Constraints, Mixture, as_constraints
+from ..experiment.factors import Factor, stated
+from ..experiment.responses import Responses, as_responses
+from ..experiment.space import FactorSpace
+from ..models.surface_fitter import Selection, SurfaceFitter
+from ..results.surface import SurfaceResults
+from ..tabular.data import Dataset, read_data
+from ..tabular.sources import Factors, factor_space
+
+VERSION = 1
+
+
+def chosen_factors(names: list[str], ranges: Factors | None) -> Factors:
+    if ranges is None:
+        return names
+    space = factor_space(ranges)
+    return space[space.positions(names, "formula")]
+
+
+def fit_and_keep(
+    data: pd.DataFrame,
+    rows: list[str],
+    names: list[str],
+    response: Responses,
+    goal: str = "maximize",
+    factors: Factors | None = None,
+    block: str | None = None,
+    whole_plot: str | None = None,
+    constraints: Constraints = (),
+    terms: Sequence[Sequence[str]] | None = None,
+    select: Selection = None,
+    check_totals: bool = True,
+) -> tuple[SurfaceResults, bytes]:
+    """As ``ResponseSurface``, and with the model for ``reopen``."""
+    responses, rules = as_responses(response, goal), as_constraints(constraints)
+    numbered = all(row.isdecimal() for row in rows)
+    dataset = read_data(
+        data.set_axis([int(row) for row in rows] if numbered else rows),
+        responses,
+        chosen_factors(names, factors),
+        block,
+        whole_plot=whole_plot,
+        constraints=rules if check_totals else (),
+    )
+    fitter = SurfaceFitter(dataset, responses, rules, terms)
+    chosen = fitter.choose(select)
+    results = fitter.results(chosen)
+    model = {
+        "version": VERSION,
+        "factors": [stated(factor) for factor in dataset.space],
+        "runs": {key: value for key, value in vars(dataset).items() if key != "space"},
+        "mixtures": [vars(mixture) for mixture in fitter.seen],
+        "terms": chosen,
+        "best": results.analysis.best,
+    }
+    return results, json.dumps(model, default=lambda array: array.tolist()).encode()
+
+
+def reopen(
+    model: bytes, response: Responses, goal: str = "maximize", constraints: Constraints = ()
+) -> SurfaceResults:
+    kept = json.loads(model)
+    if kept["version"] > VERSION:
+        raise StudyFileError("This surface was saved by a newer s3stats. Upgrade to use it.")
+    runs = kept["runs"]
+    runs |= {key: np.array(runs[key]) for key in ("settings", "outcomes", "block", "setup")}
+    fitter = SurfaceFitter(
+        Dataset(FactorSpace(Factor(**factor) for factor in kept["factors"]), **runs),
+        as_responses(response, goal),
+        as_constraints(constraints),
+        seen=[Mixture(**mixture) for mixture in kept["mixtures"]],
+    )
+    terms = {name: list(map(tuple, own)) for name, own in kept["terms"].items()}
+    return fitter.results(terms, np.array(kept["best"]))

@@ -1,18 +1,11 @@
-"""A chunk of replications: computing it, and keeping it on disk."""
+"""Computing a chunk of replications."""
 
-import hashlib
-import io
-import zipfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from .._files import FilePath, write_atomically
 from .._numeric import Floats, Ints, Mask, stream
-from .._version import __version__
-from ..experiment.region import Region
 from .arms import Arm
 from .metrics import screening_metrics
 from .problems import Problem
@@ -64,41 +57,3 @@ class Job:
                         rounds.append(np.hstack([np.reshape(keys, (-1, 3)), outcome.rounds]))
         hit_table = np.array(found, dtype=bool).reshape(len(rows), k)
         return span, Chunk(np.array(rows), hit_table, np.vstack(rounds).astype(np.int32))
-
-    def fingerprint(self) -> str:
-        """Functions cannot be compared, so the problem is known by its answers."""
-        problem = self.problem
-        probe = problem.lab(0).measure(Region(problem.truth.space).scatter(stream(0), 25)).ravel()
-        facts = (
-            __version__,
-            self.seed,
-            self.arms,
-            problem,
-            problem.factors,
-            [f"{y:.9g}" for y in probe],
-        )
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
-
-
-class Checkpoint:
-    """Each job has a folder of its own, so one checkpoint can serve many simulations."""
-
-    def __init__(self, folder: FilePath, job: Job) -> None:
-        self._folder = Path(folder) / job.fingerprint()
-        self._folder.mkdir(parents=True, exist_ok=True)
-
-    def _path(self, span: range) -> Path:
-        return self._folder / f"{span.start}-{span.stop}.npz"
-
-    def load(self, span: range) -> Chunk | None:
-        """A missing or damaged chunk is simply computed again."""
-        try:
-            with np.load(io.BytesIO(self._path(span).read_bytes())) as arrays:
-                return Chunk(*(arrays[name] for name in Chunk._fields))
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return None
-
-    def save(self, span: range, chunk: Chunk) -> None:
-        out = io.BytesIO()
-        np.savez(out, rows=chunk.rows, found=chunk.found, rounds=chunk.rounds)
-        write_atomically(self._path(span), out.getvalue())

@@ -13,7 +13,8 @@ from .._files import FilePath
 from ..errors import InputError
 from ..models.sequential import BayesS3, Model
 from .arms import Arm, Halving, ModelArm, OneShot
-from .chunks import CHUNK, SLOW_CHUNK, Checkpoint, Chunk, Job
+from .checkpoint import Checkpoint
+from .chunks import CHUNK, SLOW_CHUNK, Chunk, Job
 from .problems import Problem, check_problem
 from .results import Simulation
 from .tally import ArmCounts
@@ -79,7 +80,7 @@ def simulate(
     size = SLOW_CHUNK if slow else CHUNK
     spans = [range(start, min(start + size, reps)) for start in range(0, reps, size)]
     store = None if checkpoint is None else Checkpoint(checkpoint, job)
-    chunks = {span: chunk for span in spans if store and (chunk := store.load(span))}
+    chunks = store.finished(spans) if store else {}
     done, missing = sum(map(len, chunks)), [span for span in spans if span not in chunks]
     if report:
         report(done, reps)

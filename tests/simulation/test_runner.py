@@ -1,9 +1,11 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import ttest_rel
@@ -98,3 +100,38 @@ def test_bad_arguments():
         s3.simulate(s3.S3(40), PROBLEM)
     with pytest.raises(s3.InputError, match="cannot be first"):
         s3.simulate(s3.OneShot(), PROBLEM)
+
+
+def paired(**options):
+    """The call that made the checkpoints in samples/, under each release."""
+    arms = {"S3": s3.S3(12, budget=60, keep=["x2"]), "lasso": s3.OneShot(runs=8)}
+    return s3.simulate(arms, s3.problems.case(1, 12), 23, seed=5, **options).replications
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    starts, compute = [], Job.__call__
+    monkeypatch.setattr(
+        Job, "__call__", lambda job, span: starts.append(span.start) or compute(job, span)
+    )
+    return starts
+
+
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_a_released_checkpoint_is_used_once_its_first_chunk_is_borne_out(version, computed):
+    shutil.copytree(Path(__file__).parent / "samples" / version, "work")
+    resumed = paired(checkpoint="work")
+    assert paired(checkpoint="work").equals(resumed) and computed == [0]
+    pd.testing.assert_frame_equal(resumed, paired())
+
+
+def test_a_checkpoint_that_cannot_be_used_is_mentioned(computed):
+    shutil.copytree(Path(__file__).parent / "samples" / "0.1.0", "work")
+    (path,) = Path("work").glob("*/0-20.npz")
+    arrays = dict(np.load(path))
+    np.savez(path, **arrays | {"rows": arrays["rows"] + 1})
+    with pytest.warns(s3.S3Warning, match="another version of s3stats, whose results differ"):
+        resumed = paired(checkpoint="work")
+    assert computed == [0, 20] and resumed.equals(paired())
+    with pytest.warns(s3.S3Warning, match="holds work of an earlier version"):
+        s3.simulate(s3.S3(12), s3.problems.case(1, 12), 2, checkpoint="work")

@@ -27,13 +27,12 @@ AWKWARD = [
 
 def shared_data(name):
     path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        pytest.skip(f"{name} is other people's data, which the project does not ship")
+    need(path.exists(), f"{path}, other people's data that the project does not ship,")
     return path
 
 
 def need(found, what):
-    """A missing part of the R set-up is skipped at home, and a failure in CI."""
+    """What is missing from the set-up is skipped at home, and a failure in CI."""
     if not found and os.environ.get("CI"):
         pytest.fail(f"{what} is missing")
     if not found:

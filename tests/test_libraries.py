@@ -17,6 +17,7 @@ from s3stats.experiment.space import FactorSpace
 from s3stats.screening.dantzig import dantzig_path
 from s3stats.screening.homotopy import follow_path
 from s3stats.tabular import spreadsheets
+from tests.helpers import shared_data
 
 FORK = """
 import os, signal, warnings
@@ -92,3 +93,11 @@ def test_compiled_code_is_kept_apart_by_its_options(monkeypatch):
     monkeypatch.setattr(cpu, "CPUTargetOptions", object)
     assert _kernels._without_reference_counts() == {}
     assert len({*keys, _kernels.cache_key(function)}) == 3
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("1", pytest.fail), ("", pytest.skip)])
+def test_missing_published_data_is_a_failure_only_under_ci(monkeypatch, ci, outcome):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises((pytest.fail.Exception, pytest.skip.Exception)) as caught:
+        shared_data("absent.csv")
+    assert caught.type is outcome.Exception

@@ -1,10 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.linear_model import LassoCV, lasso_path
+from sklearn.linear_model import LassoCV
 
 import s3stats as s3
+from s3stats._numeric import stream
+from s3stats.experiment.experiment import Experiment
+from s3stats.models.runs import CollectedRuns
 from s3stats.models.screen import METHODS
+from s3stats.tabular.data import read_data
 from tests.helpers import shared_data
 
 VARIANTS = [(m, {}) for m in METHODS] + [("lasso", {"rule": r}) for r in ("1se", "bic", "ebic")]
@@ -34,14 +38,16 @@ def test_a_flat_response_selects_nothing(data, method):
 
 
 def test_lasso_scores_are_scikit_learns_coefficients(data):
-    """The folds are not scikit-learn's, so the penalty may be another one on its grid."""
-    x, scores = data.drop(columns="y"), s3.screen(data).scores.to_numpy()
-    penalties, path, _ = lasso_path(
-        x - x.mean(), data["y"] - data["y"].mean(), tol=1e-12, max_iter=10**6
-    )
-    nearest = np.abs(np.abs(path.T) - scores).max(axis=1).argmin()
-    np.testing.assert_allclose(scores, np.abs(path[:, nearest]), atol=1e-5)
-    assert 0.5 < penalties[nearest] / LassoCV().fit(x, data["y"]).alpha_ < 2
+    """Given the same 21 ways to fold the runs, the most typical of LassoCV's selections."""
+    dataset = read_data(data, ["y"])
+    runs = CollectedRuns.of(Experiment(dataset.space, (s3.Response("y"),)), dataset).standard
+    x, y = runs.data.x, runs.data.y
+    orders = [np.arange(30), *(stream(i).permutation(30) for i in range(1, 21))]
+    fits = [LassoCV(tol=1e-8, max_iter=10**6).fit(x[rows], y[rows]).coef_ for rows in orders]
+    chosen = np.abs(fits) > 1e-8
+    typical = fits[np.abs(chosen - chosen.mean(axis=0)).sum(axis=1).argmin()]
+    scores = s3.screen(data).scores[runs.experiment.space.names]
+    np.testing.assert_allclose(scores, np.abs(typical), atol=1e-5)
 
 
 @pytest.mark.filterwarnings("ignore:The selection is unstable")

@@ -29,7 +29,8 @@ s3_checks(fit)
 \value{
 \itemize{
 \item \code{s3_canonical()}: the \code{kind} of surface, its \code{stationary_point}, \code{eigenvalues} and
-\code{eigenvectors}.
+\code{eigenvectors}. A ridge also has \code{ridge_point}, its nearest point to the centre, and \code{rising},
+the direction in which it rises.
 \item \code{s3_optimum_interval()}: intervals for the optimum's coordinates, and which are on the
 boundary.
 \item \code{s3_confirmation()}: new runs against their prediction intervals.

@@ -44,7 +44,8 @@ text, \code{\link[=s3_mixture]{s3_mixture()}}s and \code{\link[=s3_forbid]{s3_fo
 \item{subset, na.action}{As for \code{\link[=lm]{lm()}}. By default a run stays if it has any of the responses.}
 }
 \value{
-A list with \code{optimum} and \code{selected}, which has the \link{s3_methods}.
+A list with \code{optimum} and \code{selected}, which has the \link{s3_methods}. It holds its terms,
+levels and coding, so that it is the same model after \code{\link[=saveRDS]{saveRDS()}} and an upgrade.
 }
 \description{
 Fits a second-order model by least squares, or by REML in whole plots, and finds its optimum.

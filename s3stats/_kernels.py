@@ -7,12 +7,20 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Literal, TypedDict, TypeVar, cast
 
 from .errors import activity
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-_OPTIONS: dict[str, object] = {
+
+
+class _Options(TypedDict):
+    fastmath: set[str]
+    error_model: Literal["numpy"]
+    no_cfunc_wrapper: bool
+
+
+_OPTIONS: _Options = {
     # Reassociation lets sums vectorise, and keeps the meaning of infinities.
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",
@@ -76,7 +84,7 @@ def _compiled(function: Callable[..., object]) -> Callable[..., object]:
 
 def cache_key(function: Callable[..., object]) -> int:
     """numba watches only a kernel's own file. With this in its name, it notices all the rest."""
-    options = _OPTIONS | _without_reference_counts()
+    options = {**_OPTIONS, **_without_reference_counts()}
     words = {name: sorted(v) if isinstance(v, set) else v for name, v in options.items()}
     sources = b"".join(path.read_bytes() for path in sorted(_register_callees(function)))
     return zlib.crc32(repr(words).encode() + sources)

@@ -30,7 +30,9 @@ def strongest(analysis: Analysis) -> list[int]:
         [np.ptp(means) / (fit.sample.y.std() or 1) for means in profiles]
         for fit, profiles in _profiles(analysis, analysis.modelled)
     ]
-    order = np.argsort(-np.max(spreads, axis=0).round(9), kind="stable") if spreads else []
+    if not spreads:
+        return []
+    order = np.argsort(-np.max(spreads, axis=0).round(9), kind="stable")
     return [analysis.modelled[i] for i in order]
 
 

@@ -246,7 +246,7 @@ class SheetReader:
                 "from the plan. The sheet is from another study, or its columns were sorted apart. "
                 "Nothing was recorded."
             )
-            table, row, column = self.settings.place(*rows[i][:2], j)
+            table, row, column = self.settings.place(rows[i][0], rows[i][1], j)
             raise table.error(row, column, cause)
 
     def _merge(self, row: int, run: Run, settings: Floats, current_round: int) -> Run:

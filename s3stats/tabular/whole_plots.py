@@ -54,4 +54,4 @@ def _steady(x: Floats, plots: Ints) -> Mask:
 
 def _levels(column: Floats) -> Ints:
     values, which = np.unique(column, return_inverse=True)
-    return np.cumsum(np.diff(values, prepend=values[0]) > _DRIFT / 2)[which]
+    return np.cumsum(np.diff(values, prepend=values[0]) > _DRIFT / 2, dtype=int)[which]

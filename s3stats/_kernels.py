@@ -7,20 +7,12 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, TypedDict, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from .errors import activity
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-
-
-class _Options(TypedDict):
-    fastmath: set[str]
-    error_model: Literal["numpy"]
-    no_cfunc_wrapper: bool
-
-
-_OPTIONS: _Options = {
+_OPTIONS: dict[str, Any] = {
     # Reassociation lets sums vectorise, and keeps the meaning of infinities.
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",

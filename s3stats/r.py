@@ -28,7 +28,7 @@ def scorer(function: "str | robjects.functions.Function") -> Callable[[Floats, F
     return _numeric(function)
 
 
-def to_r(value: Any) -> Any:
+def to_r(value: Any) -> object:
     """Results, a design, diagnostics, a summary, a DataFrame or an array, as plain R objects.
 
     Fitted results become a list with ``coefficients``, ``vcov``, ``confint``, ``optimum`` and,
@@ -48,7 +48,7 @@ def _numeric(function: "str | robjects.functions.Function") -> Callable[..., Flo
     if not isinstance(function, robjects.functions.Function):
         raise _checks.refusal("function", "an R function, or the source code of one", function)
 
-    def r_function(*arguments: Any) -> Floats:
+    def r_function(*arguments: object) -> Floats:
         answer = function(*map(to_r, arguments))
         if not robjects.r["is.numeric"](answer)[0]:
             raise _checks.refusal("The R function's answer", "numeric", tuple(answer.rclass))
@@ -57,12 +57,12 @@ def _numeric(function: "str | robjects.functions.Function") -> Callable[..., Flo
     return r_function
 
 
-def _text(raw: bytes) -> Any:
+def _text(raw: bytes) -> "robjects.StrVector":
     items = codec.unpack_text(raw)
     return robjects.StrVector([robjects.NA_Character if item is None else item for item in items])
 
 
-def _convert(tagged: codec.Tagged) -> Any:
+def _convert(tagged: codec.Tagged) -> object:
     r, kind = robjects.r, tagged["type"]
     if kind == "null":
         return robjects.NULL

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from .. import _checks
 from .._text import check_text, fold, tidy
 from ..errors import InputError
 from .kinds import Kind, Levels, Listed, Range, Value
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 MAX_FACTORS, MAX_LEVELS, MAX_VALUES = 5000, 50, 1000
 
@@ -182,7 +185,7 @@ def renamed(factor: Factor, name: str) -> Factor:
     return twin
 
 
-def stated(description: Any) -> dict[str, Any]:
+def stated(description: "DataclassInstance") -> dict[str, object]:
     """The arguments that would make this factor or response again."""
     given = ((field, getattr(description, field.name)) for field in fields(description))
     return {field.name: value for field, value in given if value != field.default}

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from typing import Any
 
 from ..errors import InputError, S3Error, StudyError, StudyFileError
 from . import analyses, commands, fits
@@ -22,7 +21,7 @@ _ROOMS = {"": commands, "analyses": analyses, "fits": fits}
 
 def call(command: str, positional: Tagged, named: Tagged) -> Tagged:
     """``command`` is a function of ``commands``, or is written like ``fits.pareto``."""
-    reply: dict[str, Any] = {}
+    reply: dict[str, object] = {}
     room, _, function = command.rpartition(".")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)

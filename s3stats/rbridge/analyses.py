@@ -18,7 +18,7 @@ from ..results.fit import Sample
 from ..results.least_squares import Blocks, LeastSquaresFit
 from ..surface.basis import Basis, model_terms
 from ..tabular.data import read_data
-from ..tabular.read import read_table
+from ..tabular.read import Source, read_table
 from ..tabular.roles import decide_roles
 from ..tabular.sources import Factors, factor_space
 from . import describe
@@ -26,7 +26,7 @@ from .codec import Vector
 from .surfaces import chosen_factors, fit_and_keep
 
 
-def text_formula(text: str, /) -> dict[str, Any] | None:
+def text_formula(text: str, /) -> dict[str, object] | None:
     """Text that Python can read keeps the meaning that it has there."""
     try:
         parsed = parse_formula(text)
@@ -41,7 +41,7 @@ def factor_names(factors: Factors, /) -> Vector:
 
 def other_columns(
     data: pd.DataFrame, responses: list[str], named: list[str], has_block: bool, /
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """What a formula's dot stands for: every other column but bookkeeping, notes and the block.
 
     A column that merely looks measured stays, as it would in ``lm``.
@@ -68,7 +68,7 @@ def other_columns(
     }
 
 
-def surface(**arguments: Any) -> dict[str, Any]:
+def surface(**arguments: Any) -> dict[str, object]:
     """``span`` has the columns of every term considered, for R to check against its own."""
     fit, model = fit_and_keep(**arguments)
     experiment, first_fit = fit.analysis.experiment, fit.analysis.shown[0]
@@ -85,11 +85,13 @@ def surface(**arguments: Any) -> dict[str, Any]:
     }
 
 
-def screen(data: Any, names: list[str], factors: Factors | None = None, **options: Any) -> Any:
+def screen(
+    data: Source, names: list[str], factors: Factors | None = None, **options: object
+) -> object:
     return _screened(data, factors=chosen_factors(names, factors), **options)
 
 
-def screen_file(formula: str, /, factors: Factors | None = None, **options: Any) -> Any:
+def screen_file(formula: str, /, factors: Factors | None = None, **options: object) -> object:
     parsed = parse_formula(formula)
     if parsed.second_order:
         raise InputError("A screening formula names only the response and the factors.")
@@ -97,17 +99,17 @@ def screen_file(formula: str, /, factors: Factors | None = None, **options: Any)
     return _screened(response=parsed.response, factors=chosen, exclude=without, **options)
 
 
-def _screened(data: Any, **options: Any) -> dict[str, Any]:
+def _screened(data: Source, **options: Any) -> dict[str, object]:
     found = screen_table(data, **options)
-    return describe.plain(found) | {"coefficients": _refit(found, data, options)}
+    return describe.with_summary(found) | {"coefficients": _refit(found, data, options)}
 
 
-def _refit(found: Screening, data: Any, options: dict[str, Any]) -> dict[str, pd.Series]:
+def _refit(found: Screening, data: Source, options: dict[str, Any]) -> dict[str, pd.Series]:
     """By response, least squares on the terms found. Not every method's scores are effects."""
     names = [response.name for response in as_responses(options["response"])]
     given, chosen = options["factors"], found.selected or [found.scores.index[0]]
     by_name = given is None or isinstance(given, list)
-    reading: dict[str, Any] = {key: options.get(key) for key in ("block", "encoding", "decimal")}
+    reading = {key: options[key] for key in ("block", "encoding", "decimal") if key in options}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The screen has said it all.
         chosen = [name for name in found.scores.index if name in chosen]

@@ -2,8 +2,9 @@
 
 import hashlib
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,13 +13,17 @@ import s3stats
 from .. import _checks
 from ..errors import S3Error, warn
 from ..models.sequential import MODELS, Study
+from ..screening.scorers import ScorerLike
 from ..study import format as study_format
 from ..study.storage import Storage
 from . import old_surfaces, surfaces
 from .codec import Tagged, decode, encode
 
+if TYPE_CHECKING:
+    from ..simulation.problems import Instance, Problem
+
 _KEPT = 4
-_recent: dict[bytes, Any] = {}
+_recent: dict[bytes, object] = {}
 
 
 class RFunctionError(S3Error):
@@ -30,28 +35,28 @@ class RFunction:
 
     __name__ = "R function"
 
-    def __init__(self, callback: Any) -> None:
+    def __init__(self, callback: Callable[[Tagged], Tagged]) -> None:
         self._callback = callback
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: object) -> object:
         answer = self._callback(encode(arguments))
         if answer["type"] == "failed":
             raise RFunctionError
         return as_answer(decode(answer, build))
 
 
-def as_answer(value: Any) -> Any:
+def as_answer(value: object) -> object:
     """R has no scalars, so a lone number is the answer for one run."""
     if isinstance(value, dict):
         return {name: as_answer(item) for name, item in value.items()}
     return np.atleast_1d(value) if isinstance(value, float | int) else value
 
 
-def _model(method: str, **options: Any) -> Any:
+def _model(method: str, **options: object) -> object:
     return MODELS[_checks.choice("method", method, MODELS)](**options)
 
 
-def _study(state: bytes, path: str | None = None, scorer: Any = None) -> Study:
+def _study(state: bytes, path: str | None = None, scorer: ScorerLike | None = None) -> Study:
     if path is not None and Path(path).exists():
         return Study.open(path, scorer=scorer)
     if path is not None:
@@ -59,11 +64,13 @@ def _study(state: bytes, path: str | None = None, scorer: Any = None) -> Study:
     return Study(Storage(study_format.loads(state, "The R object", scorer)))
 
 
-def _results(**study: Any) -> Any:
-    return _study(**study).results()
+def _results(state: bytes) -> object:
+    return _study(state).results()
 
 
-def _problem(kind: str, noise: Any = None, **options: Any) -> Any:
+def _problem(
+    kind: str, noise: Callable[[int, int], object] | None = None, **options: Any
+) -> object:
     if noise is not None:  # R's generator is seeded from the replication's.
         options["noise"] = lambda rng, n: np.asarray(noise(n, int(rng.integers(2**31 - 1))))
     if kind in ("case1", "case2", "case3"):
@@ -74,7 +81,7 @@ def _problem(kind: str, noise: Any = None, **options: Any) -> Any:
     return getattr(s3stats.problems, _checks.choice("kind", kind, kinds))(**options)
 
 
-def _instance(problem: Any, seed: int, sizes: list[int]) -> Any:
+def _instance(problem: "Problem", seed: int, sizes: list[int]) -> "Instance":
     """A replication that has already answered rounds of these sizes."""
     instance = problem.draw(seed)
     for size in sizes:
@@ -82,7 +89,9 @@ def _instance(problem: Any, seed: int, sizes: list[int]) -> Any:
     return instance
 
 
-def _simulation(arms: dict[str, Any], problem: Any, seed: int, whole: dict[str, Any]) -> Any:
+def _simulation(
+    arms: dict[str, object], problem: "Problem", seed: int, whole: dict[str, np.ndarray]
+) -> object:
     from ..simulation.chunks import Chunk
     from ..simulation.results import Simulation
     from ..simulation.tally import ArmCounts
@@ -91,7 +100,7 @@ def _simulation(arms: dict[str, Any], problem: Any, seed: int, whole: dict[str, 
     return Simulation(ArmCounts(arms, problem, chunk), int(seed))
 
 
-_RECIPES: dict[str, Any] = {
+_RECIPES: dict[str, Callable[..., object]] = {
     "model": _model,
     "study": _study,
     "fit": _results,
@@ -105,7 +114,7 @@ _RECIPES: dict[str, Any] = {
 }
 
 
-def build(tagged: Tagged) -> Any:
+def build(tagged: Tagged) -> object:
     if tagged["type"] == "function":
         return RFunction(tagged["data"])
     return (
@@ -115,12 +124,12 @@ def build(tagged: Tagged) -> Any:
     )
 
 
-def _made(tagged: Tagged) -> Any:
+def _made(tagged: Tagged) -> object:
     maker = _RECIPES.get(tagged["maker"]) or getattr(s3stats, tagged["maker"])
     return maker(**decode(tagged["data"], build) or {})
 
 
-def _remembered(tagged: Tagged) -> Any:
+def _remembered(tagged: Tagged) -> object:
     """Results never change, and each method would otherwise sample their posterior again."""
     key = hashlib.sha256(repr(tagged).encode()).digest()
     if key not in _recent:

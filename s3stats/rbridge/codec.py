@@ -6,7 +6,7 @@ and text as UTF-8 with a NUL after each item.
 """
 
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..errors import InputError
 
-Tagged = dict[str, Any]
+Tagged = dict[str, Any]  # As it crosses to or from R.
 _NA = "\x01"  # Stands for missing text.
 _R_INTEGER = 2**31 - 1
 
@@ -24,9 +24,9 @@ _R_INTEGER = 2**31 - 1
 class Vector:
     """An atomic vector in R, even when it is empty. ``levels`` make it a factor of codes."""
 
-    values: Any
+    values: Iterable[object]
     kind: str = "character"
-    names: Sequence[Any] | None = None
+    names: Sequence[object] | None = None
     levels: Sequence[str] | None = None
 
 
@@ -34,9 +34,9 @@ class Vector:
 class Frame:
     """A data frame whose columns are those of ``numbers``, but for the ``others``, by position."""
 
-    names: Sequence[Any]
-    numbers: Any
-    others: Mapping[int, Any]
+    names: Sequence[object]
+    numbers: object
+    others: Mapping[int, object]
     rows: Sequence[str] | None = None
 
 
@@ -44,26 +44,28 @@ class Frame:
 class Handle:
     """An object that R only holds, and hands back within the same call of its own."""
 
-    value: Any
+    value: object
 
 
-def _pack_text(items: Any) -> bytearray:
+def _pack_text(items: Iterable[object]) -> bytearray:
     texts = (item if type(item) is str else _NA if pd.isna(item) else str(item) for item in items)
     return bytearray("\0".join([*texts, ""]).encode(errors="replace"))
 
 
-def unpack_text(raw: bytes) -> list[Any]:
+def unpack_text(raw: bytes) -> list[str | None]:
     try:
         return [None if item == _NA else item for item in bytes(raw).decode().split("\0")[:-1]]
     except UnicodeError:
         raise InputError("Some text is in an unknown encoding. Convert it with iconv().") from None
 
 
-def _pack_numbers(values: Any) -> bytearray:
+def _pack_numbers(values: object) -> bytearray:
     return bytearray(np.asarray(values, dtype=float).tobytes(order="F"))
 
 
-def as_vector(values: Any, names: Sequence[Any] | None = None) -> Vector:
+def as_vector(
+    values: np.ndarray | pd.Series | list, names: Sequence[object] | None = None
+) -> Vector:
     """Values of mixed kinds become text."""
     dtype = getattr(values, "dtype", None)
     if isinstance(dtype, pd.CategoricalDtype):
@@ -93,12 +95,12 @@ def _as_frame(table: pd.DataFrame) -> Frame:
     return Frame(list(table.columns), matrix, others, list(table.index) if worded else None)
 
 
-def _tagged(kind: str, data: Any, **texts: Any) -> Tagged:
+def _tagged(kind: str, data: object, **texts: Iterable[object] | None) -> Tagged:
     named = {key: _pack_text(items) for key, items in texts.items() if items is not None}
     return {"type": kind, "data": data, **named}
 
 
-def encode(value: Any) -> Tagged:
+def encode(value: object) -> Tagged:
     """Dicts and lists become R lists; arrays, Series and scalars become atomic vectors."""
     match value:
         case None:
@@ -133,7 +135,7 @@ def encode(value: Any) -> Tagged:
     raise TypeError(f"{type(value).__name__} cannot be sent to R")
 
 
-def _items(tagged: Tagged) -> list[Any]:
+def _items(tagged: Tagged) -> Sequence[object]:
     kind = tagged["type"]
     if kind == "character":
         return unpack_text(tagged["data"])
@@ -144,13 +146,13 @@ def _items(tagged: Tagged) -> list[Any]:
     return [None if value != value else convert(value) for value in values]
 
 
-def _column(tagged: Tagged) -> Any:
+def _column(tagged: Tagged) -> object:
     if "levels" not in tagged:
         return _items(tagged)
     return pd.Categorical(_items(tagged), unpack_text(tagged["levels"]))
 
 
-def decode(tagged: Tagged, build: Callable[[Tagged], Any]) -> Any:
+def decode(tagged: Tagged, build: Callable[[Tagged], object]) -> Any:
     """An unnamed vector of length one is a scalar. ``build`` makes objects and functions."""
     kind, data = tagged["type"], tagged.get("data")
     names = unpack_text(tagged["names"]) if "names" in tagged else None

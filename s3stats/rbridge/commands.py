@@ -1,7 +1,7 @@
 """What R can ask for."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ import s3stats
 
 from ..errors import S3Error, StudyError
 from ..models.sequential import Model, Study, study_to_fit
+from ..screening.scorers import ScorerLike
 from ..study.driver import record_answer
 from ..study.ledger import settings_of
 from ..study.storage import Storage
@@ -16,8 +17,11 @@ from . import describe
 from .build import as_answer
 from .codec import Handle, Vector
 
+if TYPE_CHECKING:
+    from ..simulation.problems import Instance, Problem
 
-def library(name: str, /, **arguments: Any) -> Any:
+
+def library(name: str, /, **arguments: object) -> object:
     """A public function. Workers would hold R's pipes open, so they are shut down after it."""
     try:
         return getattr(s3stats, name)(**arguments)
@@ -30,20 +34,20 @@ def library(name: str, /, **arguments: Any) -> Any:
             getattr(workers, "terminate", workers.shutdown)(kill_workers=True)
 
 
-def member(target: Any, name: str, /, **arguments: Any) -> Any:
+def member(target: object, name: str, /, **arguments: object) -> object:
     if not hasattr(type(target), name) and not hasattr(target, name):
         raise StudyError(f"{name} does not apply to this kind of result.")
     found = getattr(target, name)
     return found(**arguments) if callable(found) else found
 
 
-def members(target: Any, names: list[str], /) -> dict[str, Any]:
+def members(target: object, names: list[str], /) -> dict[str, object]:
     """Those of the named attributes that the target has."""
     found = {name: getattr(target, name) for name in names if hasattr(type(target), name)}
     return {name: value() if callable(value) else value for name, value in found.items()}
 
 
-def loss(instance: Any, setting: Any, goal: str, /) -> float:
+def loss(instance: "Instance", setting: pd.Series | None, goal: str, /) -> float:
     return instance.loss(setting, goal)
 
 
@@ -54,19 +58,19 @@ def paper_tables() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "title", "reps"])
 
 
-def problem(made: Any, /) -> dict[str, Any]:
+def problem(made: "Problem", /) -> dict[str, object]:
     return {"name": made.name, "p": made.p, "k": made.k, "factors": made.factors}
 
 
-def snapshot(study: Study, /) -> dict[str, Any]:
+def snapshot(study: Study, /) -> dict[str, object]:
     path = None if study.path is None else str(study.path)
     return {"path": path, "state": describe.saved(study.storage.state)}
 
 
-def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
+def study_step(study: Study, name: str, /, **arguments: object) -> dict[str, object]:
     """A method of the study: its answer, and the study as it then stands."""
     answer = member(study, name, **arguments)
-    if name in ("ask", "confirm"):
+    if name in ("ask", "confirm") and isinstance(answer, pd.DataFrame):
         repeats = answer.attrs["repeats"]
         repeated = Vector(list(repeats.values()), "integer", list(repeats))
         answer = {"sheet": describe.runs(study.storage.state.waiting_table()), "repeats": repeated}
@@ -77,22 +81,22 @@ def study_step(study: Study, name: str, /, **arguments: Any) -> dict[str, Any]:
     return {"answer": answer, **snapshot(study)}
 
 
-def start(model: Model, /, **arguments: Any) -> dict[str, Any]:
+def start(model: Model, /, **arguments: Any) -> dict[str, object]:
     return snapshot(model.start(**arguments))
 
 
-def open_study(path: str, /, scorer: Any = None) -> dict[str, Any]:
+def open_study(path: str, /, scorer: ScorerLike | None = None) -> dict[str, object]:
     return snapshot(Study.open(path, scorer=scorer))
 
 
 # R calls the response function itself, so that its conditions never pass through Python.
 
 
-def begin_fit(source: Any, /, **arguments: Any) -> Handle:
+def begin_fit(source: Model | Study, /, **arguments: Any) -> Handle:
     return Handle(source if isinstance(source, Study) else study_to_fit(source, **arguments))
 
 
-def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
+def fit_step(study: Study, /, *answer: object) -> dict[str, object]:
     """Record any answer to the round that is out. Gives the next round, or the finished fit."""
     if answer:
         record_answer(study.storage, study.storage.state.waiting, as_answer(answer[0]))
@@ -104,7 +108,7 @@ def fit_step(study: Study, /, *answer: Any) -> dict[str, Any]:
     return {"runs": describe.settings(space, settings_of(state.waiting, space))}
 
 
-def rescue(study: Study, /) -> dict[str, Any]:
+def rescue(study: Study, /) -> dict[str, object]:
     """What a fit had when it was cut short. The file may be the trouble, so it is not needed."""
     try:
         study.storage.refreshed()
@@ -113,11 +117,11 @@ def rescue(study: Study, /) -> dict[str, Any]:
     return {"runs": describe.runs(study.storage.state.told_table()), "study": snapshot(study)}
 
 
-def echo(value: Any, /) -> Any:
+def echo(value: object, /) -> object:
     """For the R package's tests of the codec."""
     return value
 
 
-def check(target: Any, /) -> str:
+def check(target: object, /) -> str:
     """Building the target has already checked it."""
     return str(target)

@@ -1,8 +1,9 @@
 """The library's objects as the plain values that R keeps of them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -37,7 +38,14 @@ _MEMBERS = {
 _NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions", "remarks")
 
 
-def settings(space: FactorSpace, rows: Floats, after: dict[str, Any] | None = None) -> Frame:
+@runtime_checkable
+class _Summarised(Protocol):
+    def summary(self) -> Summary: ...
+
+
+def settings(
+    space: FactorSpace, rows: Floats, after: dict[str, Floats | list[str | None]] | None = None
+) -> Frame:
     return runs(RunTable(space, {}, rows, after or {}))
 
 
@@ -57,7 +65,7 @@ def runs(table: RunTable) -> Frame:
     return Frame([*before, *space.names, *after], np.hstack([padding[0], rows, padding[1]]), others)
 
 
-def chart(shown: charts.Chart) -> Any:
+def chart(shown: charts.Chart) -> object:
     match shown:
         case charts.StatusGrid(table):  # Its row labels need not be unique.
             return {
@@ -82,7 +90,7 @@ def saved(state: StudyState) -> bytes:
     return study_format.dumps_compact(state).encode()
 
 
-def fit(state: StudyState) -> dict[str, Any]:
+def fit(state: StudyState) -> dict[str, object]:
     """Only what the study holds already. R asks for statistics when it needs them."""
     space, conclusion = state.space, state.procedure.conclusion
     assert conclusion is not None
@@ -111,12 +119,12 @@ def fit(state: StudyState) -> dict[str, Any]:
     return described
 
 
-def _members(value: Any, names: Any) -> dict[str, Any]:
+def _members(value: object, names: Iterable[str]) -> dict[str, object]:
     found = {name: getattr(value, name) for name in names}
     return {k: Vector(v) if k in _NAME_LISTS else plain(v) for k, v in found.items()}
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> object:
     """A value that the codec can send."""
     match value:
         case Vector() | Frame() | Handle():
@@ -147,7 +155,12 @@ def plain(value: Any) -> Any:
         case list() | tuple():
             return [plain(item) for item in value]
     if type(value).__name__ == "ArmCounts":
-        return plain(value.whole)
-    if names := _MEMBERS.get(type(value).__name__):
-        return _members(value, names) | {"summary": plain(value.summary())}
+        return plain(vars(value)["whole"])
+    if type(value).__name__ in _MEMBERS and isinstance(value, _Summarised):
+        return with_summary(value)
     return value
+
+
+def with_summary(result: _Summarised) -> dict[str, object]:
+    """Results are known by name, so that R need not wait for the simulations to be imported."""
+    return _members(result, _MEMBERS[type(result).__name__]) | {"summary": plain(result.summary())}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from ..errors import StudyError
+from ..experiment.responses import Responses
 from ..experiment.space import FactorSpace, as_frame
 from ..results import charts, round_charts
 from ..results.base import Results
@@ -20,9 +21,9 @@ from . import describe
 from .codec import Frame, Vector
 
 
-def focus(fit: Results, /) -> dict[str, Any]:
+def focus(fit: Results, /) -> dict[str, object]:
     """The fields in which one response's results differ from the joint ones."""
-    fields: dict[str, Any] = {"selected": Vector(fit.selected), "nobs": fit.nobs}
+    fields: dict[str, object] = {"selected": Vector(fit.selected), "nobs": fit.nobs}
     if isinstance(fit, BayesResults):
         fields |= {"signs": Vector(fit.signs, "integer", fit.selected), "inclusion": fit.inclusion}
     return fields
@@ -37,7 +38,7 @@ def factors(fit: Results, /) -> dict[str, Vector]:
     }
 
 
-def _labelled(settings: Any, space: FactorSpace) -> pd.DataFrame:
+def _labelled(settings: object, space: FactorSpace) -> pd.DataFrame:
     """An R factor's levels are text, but users give the numbers or flags that they came from."""
     frame = as_frame(settings).copy()
     for factor in space:
@@ -52,7 +53,7 @@ def _label(value: object, levels: Sequence[object]) -> object:
     return as_text(value) if _checks.is_number(value) else value
 
 
-def prediction(fit: Results, frame: Any, alpha: float, /) -> pd.DataFrame:
+def prediction(fit: Results, frame: object, alpha: float, /) -> pd.DataFrame:
     frame = None if frame is None else _labelled(frame, fit.analysis.experiment.space)
     return fit.get_prediction(frame).summary_frame(alpha).reset_index(drop=True)
 
@@ -77,14 +78,14 @@ def coefficients(fit: Any, alpha: float, method: str | None, /) -> pd.DataFrame:
     return table.rename_axis("term")
 
 
-def linear_model(fit: Results, /) -> dict[str, Any]:
+def linear_model(fit: Results, /) -> dict[str, object]:
     """What ``lm`` needs to make the same least-squares fit."""
     one, space = fit.analysis.fit, fit.analysis.experiment.space
     if one.sample.data.setup.any():
         raise StudyError(
             "Runs in whole plots have two variances, which lm() cannot fit. Use lmerTest::lmer()."
         )
-    described: dict[str, Any] = {
+    described: dict[str, object] = {
         "terms": [Vector(space.named(term)) for term in one.terms if term],
         "intercept": () in one.terms,
         "logged": Vector([factor.name for factor in space if factor.scale == "log"]),
@@ -106,7 +107,7 @@ def _with_factors(table: pd.DataFrame, space: FactorSpace) -> Frame:
     return describe.settings(space, settings, rest)
 
 
-def recommend(fit: Results, /, response: Any = None, hold: Any = None) -> Frame:
+def recommend(fit: Results, /, response: Responses | None = None, hold: object = None) -> Frame:
     space = fit.analysis.experiment.space
     held = _labelled(hold, space).to_dict("records")[0] if hold else None
     return _with_factors(as_frame(fit.recommend(response, held)), space)
@@ -128,7 +129,7 @@ def profiler(fit: Results, /) -> dict[str, str]:
     return {"html": made.as_html(), "frame": made.as_frame()}
 
 
-def plot_data(fit: Results, name: str, /, *arguments: Any) -> Any:
+def plot_data(fit: Results, name: str, /, *arguments: object) -> object:
     if name == "transform" and isinstance(fit, BayesResults):
         raise _checks.refusal("which", "another plot for a Bayesian fit", name)
     if name not in ("status", "scores", "round_correlations", "progress"):

@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -149,7 +148,7 @@ METHODS: dict[str, Callable[..., Selection]] = {
 UNITLESS = ("sis", "stability")
 
 
-def check_options(method: str, options: dict[str, Any]) -> None:
+def check_options(method: str, options: dict[str, object]) -> None:
     code = METHODS[_checks.choice("method", method, METHODS)].__code__
     known = code.co_varnames[1 : code.co_argcount]
     if unknown := [name for name in options if name not in known]:
@@ -158,7 +157,7 @@ def check_options(method: str, options: dict[str, Any]) -> None:
 
 
 def select(
-    method: str, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator, **options: Any
+    method: str, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator, **options: object
 ) -> Selection:
     """Scores are in standard deviations of the response, unless the method is ``UNITLESS``."""
     check_options(method, options)
@@ -171,7 +170,7 @@ def select(
 
 
 def select_steadily(
-    method: str, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator, **options: Any
+    method: str, x: Floats, y: Floats, blocks: Floats, rng: np.random.Generator, **options: object
 ) -> tuple[Selection, list[int]]:
     """The most typical selection over several ways to fold the runs, where the method folds them.
 

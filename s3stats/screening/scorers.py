@@ -7,7 +7,7 @@ better. It returns a non-negative score and a direction (±1, or 0 for none) for
 import importlib.util
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,7 @@ class Estimator(Protocol):
 
     def fit(self, x: Floats, y: Floats, /) -> object: ...
 
-    def get_params(self) -> dict[str, Any]: ...
+    def get_params(self) -> dict[str, object]: ...
 
 
 ScorerLike = str | Estimator | Callable[[Floats, Floats], ArrayLike]
@@ -85,7 +85,7 @@ def _function(
     return _with_trend(scores, x, y, blocks)
 
 
-def _fitted(estimator: Estimator, features: Floats, y: Floats, rng: np.random.Generator) -> Any:
+def _fitted(estimator: Estimator, features: Floats, y: Floats, rng: np.random.Generator) -> object:
     from sklearn.base import clone
 
     model = clone(estimator)

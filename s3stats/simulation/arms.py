@@ -1,7 +1,7 @@
 """The competitors in a simulation: the two models, and the paper's comparison protocols."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -171,7 +171,7 @@ class OneShot:
         match_size: bool = False,
         budget: int | None = None,
         split: float = 0.5,
-        **options: Any,
+        **options: object,
     ) -> None:
         oneshot.check_options(method, options)
         self._method, self._criterion = method, _checks.choice("criterion", criterion, CRITERIA)

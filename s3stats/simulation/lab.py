@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -184,6 +184,6 @@ def _search(surface: Surface, sense: int, two_level: Mask) -> float:
         return -sense * surface(np.where(two_level, np.where(rows < 0, -1.0, 1.0), rows))
 
     box = [(-1, 1)] * k
-    options: dict[str, Any] = {"vectorized": True, "updating": "deferred", "polish": False}
+    options: dict[str, object] = {"vectorized": True, "updating": "deferred", "polish": False}
     rough = differential_evolution(cost, box, seed=0, tol=1e-8, **options)
     return -sense * float(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun)

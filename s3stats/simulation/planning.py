@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,10 @@ from ..render.summary import Summary, Table
 from ..tabular.sources import Factors, factor_space
 from .problems import Problem, curved, sparse
 from .results import Simulation
-from .runner import simulate
+from .runner import Progress, Running, simulate
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -78,7 +81,8 @@ def plan(
     reps: int | None = None,
     seed: int = 0,
     shape: str | None = None,
-    **running: Any,
+    progress: bool | Progress = False,
+    **running: "Unpack[Running]",
 ) -> Plan:
     """Simulate settings on a guess at your problem, and recommend the cheapest that is enough.
 
@@ -107,7 +111,7 @@ def plan(
         the ranges is three times ``effect``.
     reps : int, optional
         By default 100, or 20 on a curved surface or a problem of your own.
-    goal, seed, **running
+    goal, seed, progress, **running
         As for the models and ``simulate``.
     """
     given = factor_space(factors)
@@ -130,24 +134,44 @@ def plan(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", S3Warning)  # Tight budgets are what is being tried.
         models = {
-            _label(s): _model(space, goal, problem, "quadratic" if quick else "auto", **s)
+            _label(s): _model(space, goal, problem, "quadratic" if quick else "auto", *s)
             for s in settings
         }
     sim = simulate(
-        models, problem, (100 if quick else 20) if reps is None else reps, seed, **running
+        models,
+        problem,
+        (100 if quick else 20) if reps is None else reps,
+        seed,
+        progress=progress,
+        **running,
     )
-    table = pd.DataFrame([{**s, **_performance(sim.tally.rows(_label(s)))} for s in settings])
+    table = pd.DataFrame(
+        [{**s._asdict(), **_performance(sim.tally.rows(_label(s)))} for s in settings]
+    )
     table.insert(0, "setting", [_label(s) for s in settings])
 
     enough = table[(table["power"] >= power) & (table["false_selections"] <= max_false)]
     chosen = enough["runs"].idxmin() if len(enough) else table["f1"].idxmax()
     targets = f"power of {power:g} and at most {max_false:g} false selections"
-    model = _model(given, goal, problem, "auto", **settings[chosen])
+    model = _model(given, goal, problem, "auto", *settings[chosen])
     return Plan(table, table.loc[chosen], bool(len(enough)), model, sim, targets)
 
 
-def _settings(region: Region, methods: Any, c: Any, q: Any, budgets: Any) -> list[dict[str, Any]]:
-    def listed(values: Any, default: list[Any]) -> list[Any]:
+class _Setting(NamedTuple):
+    method: str
+    c: float | None
+    q: float | None
+    budget: int | None
+
+
+def _settings(
+    region: Region,
+    methods: Sequence[str],
+    c: Sequence[float] | None,
+    q: Sequence[float],
+    budgets: Sequence[int] | None,
+) -> list[_Setting]:
+    def listed(values: Sequence | None, default: list) -> list:
         return list(dict.fromkeys(default if values is None else np.ravel(values).tolist()))
 
     settings, p = [], len(region)
@@ -161,15 +185,16 @@ def _settings(region: Region, methods: Any, c: Any, q: Any, budgets: Any) -> lis
             ]
             sizes = [max(size, bayes.least_budget(p, 3)) for size in sizes]
             grid = [(None, None, budget) for budget in listed(budgets, sizes)]
-        settings += [{"method": method, "c": a, "q": b, "budget": n} for a, b, n in grid]
+        settings += [_Setting(method, *values) for values in grid]
     if not settings:
         raise InputError("There is no setting to try: methods, c, q or budgets is empty.")
     return settings
 
 
-def _label(setting: dict[str, Any]) -> str:
-    shown = [f"{key}={setting[key]:g}" for key in ("c", "q", "budget") if setting[key] is not None]
-    return f"{'S3' if setting['method'] == 's3' else 'BayesS3'}({', '.join(shown)})"
+def _label(setting: _Setting) -> str:
+    numbers = {"c": setting.c, "q": setting.q, "budget": setting.budget}
+    shown = [f"{key}={value:g}" for key, value in numbers.items() if value is not None]
+    return f"{'S3' if setting.method == 's3' else 'BayesS3'}({', '.join(shown)})"
 
 
 def _model(
@@ -179,12 +204,12 @@ def _model(
     surface: str,
     method: str,
     c: float | None,
-    q: float,
+    q: float | None,
     budget: int | None,
 ) -> Model:
     response = "y" if "y" not in map(str.casefold, space.names) else "response"
     responses, constraints = list(problem.truth.responses) or response, problem.truth.constraints
-    if method == "s3":
+    if method == "s3" and q is not None:
         return S3(space, c, q, goal, budget=budget, response=responses, constraints=constraints)
     return BayesS3(
         space, budget, goal=goal, response=responses, constraints=constraints, surface=surface

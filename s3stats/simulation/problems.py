@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -133,12 +132,19 @@ class Instance:
         return self.lab.loss(coded, experiment)
 
 
-def _polynomial(name: str, factors: Factors, terms: dict[Term, float], **options: Any) -> Problem:
+def _polynomial(
+    name: str,
+    factors: Factors,
+    terms: dict[Term, float],
+    sigma: float,
+    batch_sd: float,
+    signs: str = "positive",
+) -> Problem:
     space, k = factor_space(factors), len({j for term in terms for j in term})
     if k > len(space):
         raise InputError(f"{k} active factors do not fit among {len(space)}.")
     surface = Quadratic.from_terms(list(terms), np.array(list(terms.values())), range(k))
-    return Problem(name, TrueSurface(space, surface, tuple(range(k))), **options)
+    return Problem(name, TrueSurface(space, surface, tuple(range(k))), signs, sigma, batch_sd)
 
 
 def case(

@@ -1,7 +1,5 @@
 """The results of a simulation."""
 
-from collections.abc import Hashable
-
 import pandas as pd
 
 from .. import _checks
@@ -45,7 +43,7 @@ class Simulation:
         """By arm, how often each active factor was selected."""
         return self.tally.found.groupby(self.replications["arm"], sort=False).mean()
 
-    def _differences(self, arm: Hashable, reference: Hashable, metric: str) -> pd.Series:
+    def _differences(self, arm: str, reference: str, metric: str) -> pd.Series:
         """The reference minus the arm. At matched size, both must have reached Stage 2."""
         ours, theirs = self.tally.rows(reference), self.tally.rows(arm)
         matched = "loss_reference" in theirs and theirs["loss_reference"].notna().any()
@@ -54,7 +52,7 @@ class Simulation:
         return (ours[metric] - theirs[metric]).dropna()
 
     def paired(
-        self, metric: str = "loss", reference: Hashable = None, alpha: float = 0.05
+        self, metric: str = "loss", reference: str | None = None, alpha: float = 0.05
     ) -> pd.DataFrame:
         """The reference arm, by default the first, minus each other, with paired t intervals."""
         from scipy.special import stdtrit
@@ -92,14 +90,14 @@ class Simulation:
             raise StudyError("A forest plot needs two arms or more.")
         return draw(Intervals(table, f"{metric}: {next(iter(self._arms))} minus each arm"), ax)
 
-    def diagnostics(self, arm: Hashable = None, pool_from: int | None = None) -> Diagnostics:
+    def diagnostics(self, arm: str | None = None, pool_from: int | None = None) -> Diagnostics:
         """The paper's diagnostics, pooled over the replications of one ``S3`` arm.
 
         ``arm`` defaults to the first such arm. ``pool_from=3`` adds up the noise counts from the
         third round on, as the paper's table does.
         """
-        published = [name for name, model in self._arms.items() if isinstance(model, S3)]
-        arm = published[0] if arm is None and published else arm
+        published = {name: model for name, model in self._arms.items() if isinstance(model, S3)}
+        arm = next(iter(published), None) if arm is None else arm
         if arm not in published:
             raise StudyError("These diagnostics concern elimination, so they need an S3 arm.")
         rows = self.tally.rows(arm)
@@ -124,7 +122,7 @@ class Simulation:
             ),
             cone=cone_summary(rows),
             run_bound=bounds.against_bounds(
-                self._arms[arm].specification.begin(0), worst.reset_index()
+                published[arm].specification.begin(0), worst.reset_index()
             ),
             notes=[
                 bounds.PLUG_IN_NOTE,

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
@@ -24,6 +24,14 @@ if TYPE_CHECKING:
 
 Progress = Callable[[int, int], object]
 Contender = Model | OneShot | Halving
+
+
+class Running(TypedDict, total=False):
+    """The options of ``simulate`` that other functions pass on."""
+
+    n_jobs: int
+    checkpoint: FilePath | None
+    client: "Client | None"
 
 
 def simulate(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,10 @@ from ..render.summary import Summary, Table
 from .arms import OneShot
 from .problems import Problem, check_problem
 from .results import Simulation
-from .runner import Contender, Progress, reporter, simulate
+from .runner import Contender, Progress, Running, reporter, simulate
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 C_GRID = (0.35, 0.40, 0.45, 0.50, 0.55, 0.60, 0.65)
 Q_GRID = (0.40, 0.45, 0.50, 0.55, 0.60, 0.65, 0.70, 0.75, 0.80)
@@ -72,7 +75,7 @@ def sweep(
     seed: int = 0,
     *,
     progress: bool | Progress = False,
-    **running: Any,
+    **running: "Unpack[Running]",
 ) -> Sweep:
     """Simulate ``S3`` and its rivals at every (c, q), with independent replications in each cell.
 

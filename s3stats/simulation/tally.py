@@ -1,7 +1,6 @@
 """A simulation's raw counts, by arm."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ _NOISE = ["inactive", "survived", "committed"]
 
 
 class ArmCounts:
-    def __init__(self, arms: dict[Any, Any], problem: Problem, whole: Chunk) -> None:
+    def __init__(self, arms: Mapping[str, object], problem: Problem, whole: Chunk) -> None:
         self.arms, self.whole, self.problem = arms, whole, problem
         self.reps = len(whole.rows) // len(arms)
         table = pd.DataFrame(whole.rows, columns=COLUMNS).astype(dict.fromkeys(_WHOLE, int))
@@ -26,7 +25,7 @@ class ArmCounts:
         unused = [name for name in COLUMNS[8:] if table[name].isna().all()]
         self.table = table.drop(columns=unused)
 
-    def rows(self, arm: Hashable) -> pd.DataFrame:
+    def rows(self, arm: str) -> pd.DataFrame:
         if arm not in self.arms:
             raise _checks.refusal("The arm", f"one of {_checks.listing(map(repr, self.arms))}", arm)
         place = list(self.arms).index(arm)
@@ -40,12 +39,12 @@ class ArmCounts:
             names = [f"active {j + 1}" for j in range(problem.k)]
         return pd.DataFrame(self.whole.found, columns=names)
 
-    def rounds(self, arm: Hashable) -> pd.DataFrame:
+    def rounds(self, arm: str) -> pd.DataFrame:
         columns = ["rep", "arm", "round", *ROUND_COUNTS, *_NOISE]
         table = pd.DataFrame(self.whole.rounds, columns=columns)
         table = table[table["arm"] == list(self.arms).index(arm)].drop(columns="arm")
         return table.assign(total_runs=table.groupby("rep")["runs"].cumsum())
 
-    def noise_counts(self, arm: Hashable) -> list[Ints]:
+    def noise_counts(self, arm: str) -> list[Ints]:
         rounds = self.rounds(arm)
         return np.split(rounds[_NOISE].to_numpy(), np.flatnonzero(np.diff(rounds["rep"])) + 1)

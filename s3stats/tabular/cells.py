@@ -4,7 +4,8 @@ import datetime
 import re
 from typing import Any
 
-Row = tuple[int, list[Any]]  # Its number in the file, and its cells.
+Cells = list[Any]  # As a file or a DataFrame gave them.
+Row = tuple[int, Cells]  # Its number in the file, and its cells.
 
 EMPTY = frozenset(("", "NA", "NaN", "nan", "<NA>"))  # As R and pandas write an empty cell.
 FAILED = ("failed", "fail")

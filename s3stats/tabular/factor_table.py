@@ -9,7 +9,7 @@ import pandas as pd
 from .. import _checks
 from .._text import fold, tidy
 from ..experiment.factors import MAX_FACTORS, Factor
-from .cells import as_text
+from .cells import Cells, as_text
 from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
 from .grid import NoHeaderError
 from .header import Header, plain
@@ -158,7 +158,7 @@ def _read_factor(entry: Entry) -> Factor:
     return replace(factor, default=levels[int(position)])
 
 
-def _levels(entry: Entry) -> list[Any] | None:
+def _levels(entry: Entry) -> Cells | None:
     """``None`` for a factor whose settings are numbers."""
     categorical = entry.choice("type", _CATEGORICAL, "categorical or continuous")
     ranged = entry.has_value("low") or entry.has_value("high")
@@ -176,7 +176,7 @@ def _levels(entry: Entry) -> list[Any] | None:
     return ends if categorical or (categorical is None and not numeric) else None
 
 
-def _listed_levels(entry: Entry, field: str) -> list[Any]:
+def _listed_levels(entry: Entry, field: str) -> Cells:
     with entry.placing(field):
         levels = split_levels(entry.cell(field))
     return _several(entry, field, levels)

@@ -7,11 +7,11 @@ import zipfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from ..errors import InputError
-from .cells import HiddenLine, IdleZero, Percent, Row, unguard
+from .cells import Cells, HiddenLine, IdleZero, Percent, Row, unguard
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -169,7 +169,7 @@ def _ods(raw: bytes, content: bytes) -> Worksheets:
     tables = ElementTree.fromstring(content).iter(f"{_TABLE}table")
 
     def rows(title: str, table: ElementTree.Element) -> Iterator[Row]:
-        grid: list[list[Any]] = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        grid: list[Cells] = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
         merges = []
         # Calamine passes over percentages, errors and merged cells.
         for row, column, cell in _ods_cells(table, len(grid), len(grid[0]) if grid else 0):

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from .cells import (
     FAILED,
     NO_NUMBER,
     NOT_DETECTED,
+    Cells,
     IdleZero,
     Percent,
     address,
@@ -37,11 +37,11 @@ _SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 class RawTable:
     source: str
     header: Header
-    rows: list[list[Any]]  # Cells are text, numbers, dates, or None when empty.
+    rows: list[Cells]  # Cells are text, numbers, dates, or None when empty.
     lines: list[int]  # Each row's number in the file.
     delimiter: str = ""
     decimal: str | None = None  # As the user stated it.
-    categories: dict[int, list[Any]] = field(default_factory=dict)  # Of a DataFrame's columns.
+    categories: dict[int, list[object]] = field(default_factory=dict)  # Of a DataFrame's columns.
     worksheet: str = ""  # If set, places are given as cells of it.
     sideways: bool = False  # Its rows are the file's columns.
     remarks: list[str] = field(default_factory=list)  # What was set aside or interpreted.

@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -13,8 +12,8 @@ from ..errors import InputError
 from .cells import as_text, guard
 
 
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    def cell(value: Any) -> str:
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    def cell(value: object) -> str:
         if isinstance(value, str):
             return guard(value.replace("\x00", " "))
         return "" if pd.isna(value) else as_text(value)
@@ -24,7 +23,7 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return out.getvalue()
 
 
-def frame_rows(frame: pd.DataFrame) -> list[list[Any]]:
+def frame_rows(frame: pd.DataFrame) -> list[list[object]]:
     return [list(frame.columns), *frame.to_numpy(dtype=object).tolist()]
 
 

@@ -5,7 +5,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
@@ -40,14 +39,14 @@ def fill(sheet: Worksheet, rows: Iterable[Iterable[object]], first: int = 1) -> 
             put(sheet, row, column, value)
 
 
-def new_workbook(title: str, rows: Sequence[Sequence[Any]]) -> Workbook:
+def new_workbook(title: str, rows: Sequence[Sequence[object]]) -> Workbook:
     book = Workbook()
     book.active.title = title
     lay_out_table(book.active, rows)
     return book
 
 
-def lay_out_table(sheet: Worksheet, rows: Sequence[Sequence[Any]]) -> None:
+def lay_out_table(sheet: Worksheet, rows: Sequence[Sequence[object]]) -> None:
     """The first row is a header, which stays in view and is printed on every page."""
     fill(sheet, rows)
     for head, values in zip(sheet[1], zip(*rows, strict=True), strict=True):

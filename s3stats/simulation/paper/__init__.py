@@ -2,12 +2,16 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ... import _checks
+from ..runner import Running
 from . import baselines, budgets, cells, criteria, grids
 from .bench import Bench, Estimates
 from .comparison import Reproduction, compare
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Recipe(NamedTuple):
@@ -52,7 +56,7 @@ def reproduce(
     seed: int = 0,
     *,
     progress: bool | Callable[[str], object] = False,
-    **running: Any,
+    **running: "Unpack[Running]",
 ) -> Reproduction:
     """Rerun one of the paper's tables or figures, and set our values beside the published ones.
 

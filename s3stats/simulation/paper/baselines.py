@@ -1,8 +1,8 @@
 """The paper's tables of one-shot analyses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import product
-from typing import Any
 
 from ...screening.oneshot import RULES
 from .. import problems
@@ -18,16 +18,16 @@ def ols(bench: Bench) -> Estimates:
         yield from estimate(f"n={n}", bench.runs(arms, problems.case(1)), means_by_arm)
 
 
-def _at_three_sizes(bench: Bench, analyses: Mapping[str, dict[str, Any]]) -> Estimates:
+def _at_three_sizes(bench: Bench, analyses: Mapping[str, Callable[..., OneShot]]) -> Estimates:
     for number, n, name in product((1, 2), (50, 80, 120), analyses):
-        arms = {name: OneShot(runs=n, **analyses[name])}
+        arms = {name: analyses[name](runs=n)}
         runs = bench.runs(arms, problems.case(number), slowness=5 if name == "elasticnet" else 1)
         yield from estimate(f"Case {number} n={n} {name}", runs, means, name)
 
 
 def baselines(bench: Bench) -> Estimates:
-    return _at_three_sizes(bench, {method: {"method": method} for method in _METHODS})
+    return _at_three_sizes(bench, {method: partial(OneShot, method) for method in _METHODS})
 
 
 def strict_penalties(bench: Bench) -> Estimates:
-    return _at_three_sizes(bench, {rule: {"rule": rule} for rule in RULES})
+    return _at_three_sizes(bench, {rule: partial(OneShot, rule=rule) for rule in RULES})

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ..arms import OneShot
 from ..metrics import screening_metrics
 from ..problems import Problem
 from ..results import Simulation
-from ..runner import Contender, simulate
+from ..runner import Contender, Running, simulate
 
 SIZES = (40, 80, 120, 200)
 CASES_BY_SIZE = [(number, p) for number in (1, 2) for p in SIZES]
@@ -40,8 +40,8 @@ Estimates = Iterator[Estimate]
 class Bench:
     reps: int
     seed: int
-    running: dict[str, Any]  # Options for ``simulate``.
-    on_cell: Callable[[str], Any]
+    running: Running
+    on_cell: Callable[[str], object]
     heat_maps: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def simulate(
@@ -77,7 +77,7 @@ def stacked(cells: Iterable[Replications]) -> Replications:
 
 
 def estimate(
-    row: str, runs: Replications, statistic: Callable[..., Any], *arguments: Any
+    row: str, runs: Replications, statistic: Callable[..., Mapping[str, float]], *arguments: object
 ) -> Estimates:
     """``statistic(runs, *arguments)`` by measure, with grouped jackknife standard errors."""
     rep = runs.index.get_level_values("rep").to_numpy()

@@ -5,7 +5,7 @@ other than ``problems`` and ``r`` are private.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ._version import __version__
 from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
@@ -74,7 +74,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "problems":
         return import_module(".problems", __name__)
     if name not in _HOMES:

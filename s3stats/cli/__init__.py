@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from typing import Any
 
 import click
 
@@ -18,7 +17,7 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", S3Warning)
             warnings.showwarning = _show_warning
@@ -36,7 +35,7 @@ class _Commands(click.Group):
                 ctx.exit(130)
 
 
-def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
+def _show_warning(message: object, *args: object, **kwargs: object) -> None:
     echo(f"Warning: {message}", err=True)
 
 

@@ -1,12 +1,11 @@
 """Commands for the parts on their own: a design, a one-shot screen, a surface, a template."""
 
-from typing import Any
-
 import click
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from . import options
 from .options import FILE
+from .study import open_study
 from .waiting import echo
 
 data_file = options.together(
@@ -41,7 +40,7 @@ def design(
     output: str | None,
     encoding: str | None,
     decimal: str | None,
-    **settings: Any,
+    **settings: object,
 ) -> None:
     """Make one two-level design, and say how good it is.
 
@@ -58,7 +57,7 @@ def design(
     echo(made.summary(), err=output is None)
 
 
-def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
+def _arguments(settings: dict) -> dict:
     """The library's arguments for the options that were given. Names pick from a table."""
     from ..tabular.sources import factor_space
     from ..tabular.workbook import read_experiment
@@ -70,6 +69,8 @@ def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
         if "factors" in chosen or "goal" in chosen:
             raise InputError("--experiment has its own factors and goals. Change them there.")
         experiment = read_experiment(workbook, decimal=settings["decimal"])
+        if experiment.candidates is not None:
+            warn(f"{workbook}: its candidates were not used. Only analyse keeps to a list.")
         space, constraints = experiment.space, [*experiment.constraints, *constraints]
         known = {response.name: response for response in experiment.responses}
         responses = [known.get(name, name) for name in responses or known]
@@ -97,7 +98,7 @@ def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
 @click.option("--rule", help="For the lasso: min, 1se, bic or ebic. [min]")
 @options.seed
 @options.style
-def screen(data: str, style: str, **settings: Any) -> None:
+def screen(data: str, style: str, **settings: object) -> None:
     """Select factors from runs already made.
 
     \b
@@ -121,7 +122,12 @@ def screen(data: str, style: str, **settings: Any) -> None:
 @click.option("--output", "-o", type=FILE, help="Also write a report, as one HTML file.")
 @options.style
 def surface(
-    data: str, select: str | None, all_terms: bool, output: str | None, style: str, **settings: Any
+    data: str,
+    select: str | None,
+    all_terms: bool,
+    output: str | None,
+    style: str,
+    **settings: object,
 ) -> None:
     """Fit a response surface to runs already made, and find its optimum.
 
@@ -145,20 +151,81 @@ def surface(
 
 
 @click.command()
+@click.argument("data", type=FILE)
+@click.option("--response", multiple=True, help="Its column. Further ones are only recorded. [y]")
+@options.goal
+@click.option("--factor", multiple=True, metavar="NAME", help="A factor's column. [the others]")
+@click.option("--exclude", multiple=True, metavar="NAME", help="A column that is no factor.")
+@click.option("--factors", type=FILE, help="A factor table, for their ranges.")
+@click.option("--experiment", type=FILE, help="A workbook of factors, responses and constraints.")
+@click.option("--constraint", "constraints", multiple=True, help='Such as "a + 2 * b <= 9".')
+@options.candidates
+@click.option("--batch", "--block", metavar="NAME", help="A column, such as day, to block on.")
+@click.option("--surface", type=click.Choice(["auto", "quadratic"]), help="[auto]")
+@options.seed
+@click.option("--output", "-o", type=FILE, help="Also write a report, as one HTML file.")
+@click.option("--study", type=FILE, help="Also save a new study, to confirm or extend.")
+@options.dialect
+@options.style
+def analyse(
+    data: str,
+    exclude: tuple[str, ...],
+    batch: str | None,
+    seed: int | None,
+    output: str | None,
+    study: str | None,
+    style: str,
+    **settings: object,
+) -> None:
+    """Give BayesS3's full results, with a recipe, from runs already made.
+
+    \b
+    Examples:
+      s3stats analyse runs.csv --response yield --exclude purity -o report.html
+      s3stats analyse runs.xlsx --experiment experiment.xlsx --study trial.json
+    """
+    from ..models.sequential import BayesS3
+    from ..study.earlier import factors_in
+    from .described import Description
+
+    options.refuse_existing(study)
+    given, found = Description.take(settings), None
+    dialect = {"encoding": given.encoding, "decimal": given.decimal}
+    if not given.experiment and not given.factors:
+        names = [response.name for response in given.responses]
+        found = factors_in(data, names, given.factor, exclude, batch, **dialect)
+    elif exclude:
+        raise InputError("--exclude does not apply where --factors or --experiment names them.")
+    model = options.model_of(given.read(found), "bayes", **settings)
+    assert isinstance(model, BayesS3)
+    results = model.analyse(data, seed, path=study, batch=batch, **dialect)
+    options.show(results.summary(), style)
+    if output:
+        echo(f"Wrote {results.report(output)}.", err=True)
+
+
+@click.command()
 @click.argument("workbook", type=FILE, default="experiment.xlsx")
-def template(workbook: str) -> None:
+@click.option("--from", "study", type=FILE, help="A study, whose experiment is written for amend.")
+def template(workbook: str, study: str | None) -> None:
     """Write a workbook in which to describe an experiment. It holds a worked example.
 
     \b
-    Example:
+    Examples:
       s3stats template experiment.xlsx
+      s3stats template edited.xlsx --from trial.json
     """
     from ..tabular.template import write_template
 
     options.refuse_existing(workbook)
-    write_template(workbook)
-    echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
-    echo(f"  s3stats init trial.json --experiment {workbook}")
+    if study is None:
+        write_template(workbook)
+        echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
+        echo(f"  s3stats init trial.json --experiment {workbook}")
+    else:
+        write_template(workbook, open_study(study).storage.state.experiment, study)
+        echo(f"Wrote the experiment of {study} to {workbook}. Edit it, and then:")
+        echo(f"  s3stats amend {study} --experiment {workbook}")
 
 
-COMMANDS = (template, design, screen, surface)
+COMMANDS = (template, analyse, design, screen, surface)

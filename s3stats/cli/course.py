@@ -1,6 +1,6 @@
 """Commands that change a study's course."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 @study_file
 @click.argument("count", type=int, required=False, metavar="RUNS")
 @click.option("--runs", "-n", type=int, help="The same as RUNS.")
-@click.option("--rounds", default=1, help="The rounds that they are made in. [1]")
+@click.option("--rounds", type=options.ROUNDS, default=1, help="Their number, or sizes: 6,6. [1]")
 @click.option("--setups", type=int, help="Further setups of the hard-to-change factors.")
 def extend(
-    study: str, count: int | None, runs: int | None, rounds: int, setups: int | None
+    study: str, count: int | None, runs: int | None, rounds: int | list[int], setups: int | None
 ) -> None:
     """Add runs to a study, finished or not. An S3 study goes on under BayesS3.
 
@@ -29,10 +29,11 @@ def extend(
     Example:
       s3stats extend trial.json 12
     """
-    if (count is None) == (runs is None):
+    said = (count is not None) + (runs is not None)
+    if said > 1 or not (said or isinstance(rounds, list)):
         raise InputError("Say once how many runs to add, as in: s3stats extend trial.json 12")
     opened = open_study(study)
-    opened.extend(count or runs or 0, rounds, setups=setups)
+    opened.extend(runs if count is None else count, rounds, setups=setups)
     echo(opened.status())
 
 
@@ -58,7 +59,7 @@ def change(
     factors: str | None,
     encoding: str | None,
     decimal: str | None,
-    **edits: Any,
+    **edits: object,
 ) -> None:
     """Change a factor's range or levels, or add a factor. All earlier runs are still used.
 
@@ -68,17 +69,19 @@ def change(
       s3stats change trial.json ligand --add-level RuPhos --drop-level PPh3
       s3stats change trial.json "stir rate" --low 200 --high 800 --default 400
     """
+    from ..tabular.factor_table import read_factors
+
     opened, given = open_study(study), {k: v for k, v in edits.items() if v not in (None, ())}
     if (name is None) == (factors is None) or bool(given) != (name is not None):
         raise InputError("Name a factor and what to change, or give a table with --factors.")
     if name is None:
-        opened.change(options.load_factors(str(factors), encoding, decimal))
+        opened.change(read_factors(str(factors), encoding=encoding, decimal=decimal))
     else:
         opened.change(_edited(name, opened.model.factors, given))
     echo(opened.status())
 
 
-def _edited(name: str, factors: "list[Factor]", edits: dict[str, Any]) -> "Factor":
+def _edited(name: str, factors: "list[Factor]", edits: dict) -> "Factor":
     from .._checks import suggestion
     from ..experiment.factors import Factor, stated
 
@@ -89,7 +92,7 @@ def _edited(name: str, factors: "list[Factor]", edits: dict[str, Any]) -> "Facto
             f"There is no factor named {name!r}.{hint} To add it, give its --default: where it "
             "was in all earlier runs."
         )
-    fields: dict[str, Any] = {"name": name} if old is None else old
+    fields: dict = {"name": name} if old is None else old
     added, dropped = edits.pop("added", ()), edits.pop("dropped", ())
     key = "values" if "values" in fields else "levels"
     if added or dropped:
@@ -146,4 +149,62 @@ def hold(study: str, settings: tuple[str, ...], release: tuple[str, ...]) -> Non
     echo(opened.status())
 
 
-COMMANDS = (extend, change, hold)
+@click.command()
+@study_file
+@click.option("--experiment", type=FILE, help="The whole experiment: see template --from.")
+@click.option("--constraint", "constraints", multiple=True, help="All of them from now on.")
+@click.option("--no-constraints", is_flag=True, help="Lift them all.")
+@options.candidates
+@click.option("--no-candidates", is_flag=True, help="Let the runs be anywhere again.")
+@options.dialect
+def amend(
+    study: str,
+    experiment: str | None,
+    constraints: tuple[str, ...],
+    no_constraints: bool,
+    candidates: str | None,
+    no_candidates: bool,
+    encoding: str | None,
+    decimal: str | None,
+) -> None:
+    """Go on with other goals, limits, constraints or candidates. Every run is kept.
+
+    \b
+    Examples:
+      s3stats template edited.xlsx --from trial.json
+      s3stats amend trial.json --experiment edited.xlsx
+      s3stats amend trial.json --candidates stock.csv
+    """
+    from .described import in_words
+
+    if (constraints and no_constraints) or (candidates and no_candidates):
+        raise InputError("An option and its --no- form contradict each other.")
+    opened = open_study(study)
+    amended = opened.amend(
+        constraints=constraints if constraints or no_constraints else None,
+        candidates=False if no_candidates else candidates,
+        experiment=experiment,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    echo("\n".join([amended, *in_words(opened.storage.state.experiment)]))
+    echo(opened.status())
+
+
+@click.command()
+@study_file
+def undo(study: str) -> None:
+    """Take back the last tell or change. It can be done again and again.
+
+    The history keeps the step and its undoing. A sheet that is already out can still be told.
+
+    \b
+    Example:
+      s3stats undo trial.json
+    """
+    opened = open_study(study)
+    echo(opened.undo())
+    echo(opened.status())
+
+
+COMMANDS = (extend, change, hold, amend, undo)

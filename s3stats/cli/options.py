@@ -1,8 +1,9 @@
 """Options and output that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,16 +14,38 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..experiment.experiment import Experiment
+    from ..experiment.factors import Factor
     from ..models.sequential import Model
     from ..render.summary import Summary
     from ..tabular.sources import Factors
 
-Decorator = Callable[[Any], Any]
+Decorator = Callable[[Callable], Callable]
 FILE = click.Path(dir_okay=False)
 
 
+class _Rounds(click.ParamType):
+    """Their number, or their sizes."""
+
+    name = "N|SIZES"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> int | list[int]:
+        words = str(value).strip("[]").replace(",", " ").split()
+        try:
+            sizes = [int(word) for word in words]
+        except ValueError:
+            sizes = []
+        if not sizes:
+            self.fail(f"{value!r} is neither a number of rounds nor their sizes, as in 12,6,6.")
+        return sizes if len(sizes) > 1 or "," in str(value) else sizes[0]
+
+
+ROUNDS = _Rounds()
+
+
 def together(*decorators: Decorator) -> Decorator:
-    def apply(command: Any) -> Any:
+    def apply(command: Callable) -> Callable:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
@@ -45,6 +68,9 @@ criterion = click.option(
 dialect = together(
     click.option("--encoding", help="The file's code page, such as cp1250, if it is unclear."),
     click.option("--decimal", type=click.Choice([".", ","]), help="Its decimal mark, likewise."),
+)
+candidates = click.option(
+    "--candidates", type=FILE, help="bayes: a table of the only runs that can be made."
 )
 style = click.option(
     "--format",
@@ -72,7 +98,7 @@ model = together(
     click.option("--scorer", help="s3: lasso, dcor, bcor, gini or shap. [lasso]"),
     criterion,
     click.option("--max-rounds", type=int, help="s3: the most screening rounds. [10]"),
-    click.option("--rounds", type=int, help="bayes: the number of rounds. [3]"),
+    click.option("--rounds", type=ROUNDS, help="bayes: their number, or sizes: 12,6,6. [3]"),
     click.option("--stop-early", is_flag=True, help="bayes: stop once more runs will not help."),
     click.option("--surface", type=click.Choice(["auto", "quadratic"]), help="bayes: [auto]"),
     click.option(
@@ -83,12 +109,14 @@ model = together(
 )
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
+def given(options: Mapping[str, object]) -> dict:
     """The options that the user set, so that the library's defaults apply to the rest."""
     return {k: v for k, v in options.items() if v is not None and v is not False and v != ()}
 
 
-def load_factors(source: str, encoding: str | None = None, decimal: str | None = None) -> Any:
+def load_factors(
+    source: str, encoding: str | None = None, decimal: str | None = None
+) -> "int | list[Factor]":
     from ..tabular.factor_table import read_factors
 
     if source.isdecimal() and not Path(source).exists():
@@ -96,13 +124,15 @@ def load_factors(source: str, encoding: str | None = None, decimal: str | None =
     return read_factors(source, encoding=encoding, decimal=decimal)
 
 
-def model_of(experiment: "Experiment", method: str | None, **options: Any) -> "Model":
-    method = method or ("bayes" if experiment.beyond_the_paper else "s3")
+def model_of(experiment: "Experiment", method: str | None, **options: object) -> "Model":
+    sized = isinstance(options.get("rounds"), list)
+    method = method or ("bayes" if experiment.beyond_the_paper or sized else "s3")
+    options["candidates"] = experiment.candidates
     described = {"response": list(experiment.responses), "constraints": experiment.constraints}
     return make_model(experiment.space, method, **described, **options)
 
 
-def make_model(factors: "Factors", method: str | None, **options: Any) -> "Model":
+def make_model(factors: "Factors", method: str | None, **options: object) -> "Model":
     from inspect import signature
 
     from ..models.sequential import MODELS
@@ -115,6 +145,9 @@ def make_model(factors: "Factors", method: str | None, **options: Any) -> "Model
 
 
 def show(summary: "Summary", style: str = "text") -> None:
+    from ..render.advice import in_shell, worded
+
+    summary = replace(summary, notes=[worded(note, in_shell) for note in summary.notes])
     echo(getattr(summary, f"as_{style}")().rstrip("\n"))
 
 

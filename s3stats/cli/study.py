@@ -41,6 +41,8 @@ def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
 @study_file
 @click.option("--experiment", type=FILE, help="A workbook that defines it all: see template.")
 @click.option("--factors", metavar="FILE|N", help="Or a table with name, low and high, or a count.")
+@click.option("--factor", multiple=True, metavar="NAME", help="Or a column of the candidates.")
+@options.candidates
 @options.model
 @click.option(
     "--response", multiple=True, help="The response's name. Further ones are only recorded. [y]"
@@ -56,16 +58,10 @@ def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
 @options.dialect
 def init(
     study: str,
-    experiment: str | None,
-    factors: str | None,
-    response: tuple[str, ...],
-    constraints: tuple[str, ...],
     seed: int | None,
     prior: tuple[str, ...],
     earlier: str | None,
     batch: str | None,
-    encoding: str | None,
-    decimal: str | None,
     **settings: Any,
 ) -> None:
     """Start a study. An existing file is never overwritten.
@@ -75,36 +71,22 @@ def init(
       s3stats init trial.json --factors factors.csv --response yield
       s3stats init trial.json --factors factors.xlsx --method bayes --budget 40
       s3stats init trial.json --experiment experiment.xlsx
+      s3stats init trial.json --candidates stock.csv --factor a --factor b --rounds 12,6,6
     """
-    from ..experiment.experiment import Experiment
-    from ..experiment.responses import Response
     from ..results.answer import goal_text
-    from ..tabular.sources import factor_space
-    from ..tabular.workbook import read_experiment
+    from ..tabular.workbook import read_round_sizes
+    from .described import Description, in_words
 
-    goal = settings.pop("goal")
-    if (experiment is None) == (factors is None) or (experiment and (response or goal)):
-        raise InputError(
-            "Give --factors, or else --experiment, which has its own responses and goals."
-        )
-    if experiment is None:
-        first, *others = response or ("y",)
-        responses = (
-            Response(first, goal or "maximize"),
-            *(Response(name, "record") for name in others),
-        )
-        described = Experiment(
-            factor_space(options.load_factors(str(factors), encoding, decimal)), responses
-        )
-    else:
-        described = read_experiment(experiment, decimal=decimal)
-    described = replace(described, constraints=(*described.constraints, *constraints))
+    given = Description.take(settings)
+    described = given.read()
+    if given.experiment and (sizes := read_round_sizes(given.experiment)):
+        if settings["rounds"] not in (None, sizes, len(sizes)):
+            raise InputError(f"{given.experiment} has rounds of its own. Leave out --rounds.")
+        settings["rounds"] = sizes
     model = options.model_of(described, prior=_prior(prior), **settings)
     begun = model.start(
-        study, seed, earlier=earlier, batch=batch, encoding=encoding, decimal=decimal
+        study, seed, earlier=earlier, batch=batch, encoding=given.encoding, decimal=given.decimal
     )
-    kinds = zip(described.space.names, described.space.kinds, strict=True)
-    levels = [f"{name} ({kind})" for name, kind in kinds if kind.labels]
     echo(
         f"Started {study}: {goal_text(described)}, by {type(model).__name__} with seed "
         f"{begun.seed}."
@@ -114,8 +96,9 @@ def init(
             "S3 can lose factors whose effects differ in sign. Give each a direction if you know "
             "it, or start with --method bayes (BayesS3), which needs none."
         )
-    if levels:
-        echo(f"Categorical: {', '.join(levels)}.")
+    echo("\n".join(in_words(described)))
+    if isinstance(settings["rounds"], list):
+        echo(f"Rounds: {', '.join(map(str, settings['rounds']))} runs.")
     echo(begun.status())
 
 
@@ -161,7 +144,7 @@ def tell(study: str, sheet: str, **permissions: Any) -> None:
       s3stats tell trial.json round1.csv --correct --reason "misread the scale"
     """
     opened = open_study(study)
-    echo(opened.tell(sheet, **permissions))
+    echo(replace(opened.tell(sheet, **permissions), finding=""))  # The status has that too.
     echo(opened.status())
 
 

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from .._checks import listing
+from .._numeric import Floats
 from .._text import fold
 from ..errors import InputError
 from .candidates import Candidates, ListedRegion
@@ -30,7 +33,7 @@ class Experiment:
 
     def __post_init__(self) -> None:
         if self.candidates is not None:
-            vars(self)["space"] = self.space.with_listed(self.candidates.settings(self.space))
+            vars(self)["space"] = self.space.with_listed(self._listed_settings(self.candidates))
         pairs = zip(self.responses, self.aim.goals, strict=True)
         optimised = {response.name: goal for response, goal in pairs if goal.optimised}
         unscored = [name for name, goal in optimised.items() if not goal.limited]
@@ -46,8 +49,39 @@ class Experiment:
     def region(self) -> Region:
         if self.candidates is None:
             return Region(self.space, self.constraints, dict(self.held))
-        settings = self.candidates.settings(self.space)
-        return ListedRegion(self.space, self.constraints, dict(self.held), settings)
+        assert self.space.listed is not None
+        return ListedRegion(self.space, self.constraints, dict(self.held), self.space.listed)
+
+    def _listed_settings(self, candidates: Candidates) -> Floats:
+        """With NaN for a number that its factor does not allow, which rules that row out."""
+        space = self.space
+        settings = candidates.settings(space)
+        for j, (kind, values) in enumerate(zip(space.kinds, settings.T, strict=True)):
+            if not kind.labels:
+                gap = np.abs(kind.nearest(values) - values)
+                values[(gap > 1e-9 * (kind.high - kind.low)) & (values != space.default[j])] = (
+                    np.nan
+                )
+        return settings
+
+    @property
+    def carried(self) -> list[str]:
+        """The candidates' other columns, such as a catalogue number."""
+        own = {fold(name) for name in (*self.space.names, *self.response_names)}
+        columns = () if self.candidates is None else self.candidates.table.columns
+        return [name for name in columns if fold(name) not in own]
+
+    def carried_at(self, x: Floats) -> list[dict[str, Value]]:
+        """For each coded run, what its row of the candidates has in those columns."""
+        region, names = self.region, self.carried
+        if self.candidates is None or not isinstance(region, ListedRegion) or not names:
+            return [{} for _ in x]
+        places = region.find(x)
+        rows = self.candidates.table.iloc[region.source[places]][names].to_dict("records")
+        return [
+            {name: value for name, value in row.items() if value is not None and place >= 0}
+            for place, row in zip(places, rows, strict=True)
+        ]
 
     @cached_property
     def aim(self) -> Aim:
@@ -84,7 +118,7 @@ class Experiment:
         """A sheet's headings are matched in any letter case, so clashes are judged that way."""
         taken: dict[str, str] = {}
         setup = [SETUP] if self.region.hard.any() else []
-        for name in (*RESERVED, *setup, *self.response_names, *columns):
+        for name in (*RESERVED, *setup, *self.response_names, *self.carried, *columns):
             if fold(name) in taken:
                 raise InputError(
                     f"The name {name!r} clashes with the column {taken[fold(name)]!r}."

@@ -1,43 +1,68 @@
 """The two models, which hold settings only, and the study that runs either."""
 
-from collections.abc import Sequence
+import functools
+import inspect
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import ClassVar, Generic, ParamSpec, TypeVar, cast
 
 import pandas as pd
 
 from .. import _checks
 from .._files import FilePath
+from .._public import Public
 from .._text import check_text
 from ..designs.criteria import CONE_PENALTY
 from ..errors import InputError, warn
-from ..experiment.candidates import Candidates
 from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.responses import Responses, as_responses
+from ..experiment.space import FactorSpace
 from ..procedures import rules
+from ..procedures.outlook import LEAST_RUNS
 from ..procedures.specification import (
     BayesSpecification,
     Interactions,
     Probabilities,
     S3Specification,
     Specification,
+    beyond_the_paper,
 )
 from ..results.bayes import BayesResults
 from ..results.bounds import planned_run_bound
 from ..results.published import S3Results
 from ..screening.scorers import ScorerLike
 from ..study.driver import Function
-from ..study.earlier import earlier_runs
+from ..study.earlier import earlier_runs, factors_in
+from ..study.resume import check_same_study
 from ..study.state import StudyState
 from ..study.storage import Storage
 from ..study.study import BaseStudy
+from ..tabular.candidates import candidate_table, with_candidates
+from ..tabular.packed import PackedCandidates
 from ..tabular.read import Source
-from ..tabular.sources import Factors, factor_space
+from ..tabular.sources import Factors, bare_names, factor_space
 
 ResultsType = TypeVar("ResultsType")
+_Arguments = ParamSpec("_Arguments")
+
+
+def _noting_unsaid(init: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
+    """A study that is resumed takes from its file whatever the caller left unsaid."""
+    names = list(inspect.signature(init).parameters)
+
+    @functools.wraps(init)
+    def noting(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> None:
+        init(*args, **kwargs)
+        given = dict(zip(names, args, strict=False)) | kwargs
+        unsaid = {name for name in (*names, "first_round") if given.get(name) is None}
+        if not isinstance(given.get("response", ""), str):  # A Response states its own goal.
+            unsaid.discard("goal")
+        cast(Model, args[0]).specification.unsaid = frozenset(unsaid)
+
+    return noting
 
 
 class Study(BaseStudy):
@@ -66,12 +91,12 @@ class Study(BaseStudy):
     @property
     def model(self) -> "Model":
         specification = self.storage.state.specification
-        model = object.__new__(MODELS[specification.method])
+        model: Model = object.__new__(S3 if specification.method == S3.method else BayesS3)
         Model.__init__(model, specification)
         return model
 
 
-class Model(Generic[ResultsType]):
+class Model(Public, Generic[ResultsType]):
     """The arguments are attributes too."""
 
     method: ClassVar[str]
@@ -81,21 +106,31 @@ class Model(Generic[ResultsType]):
         first, *others = experiment.responses
         named = not others and stated(first).keys() <= {"name", "goal"}
         response = first.name if named else list(experiment.responses) if others else first
-        described = {
+        described: dict[str, object] = {
             "goal": first.goal,
             "response": response,
             "constraints": list(experiment.constraints),
         }
-        self._arguments: dict[str, Any] = described | specification.arguments
+        self._arguments = described | specification.arguments
         vars(self).update((k, v) for k, v in self._arguments.items() if k != "first_round")
         if isinstance(specification, S3Specification):
             self.scorer = specification.scorer
-            self.interactions = [tuple(pair) for pair in self._arguments["interactions"]]
+            self.interactions = [
+                tuple(experiment.space.named(pair))
+                for pair in specification.settings.criterion.pairs
+            ]
 
     def __repr__(self) -> str:
         shown = {k: v for k, v in self._arguments.items() if v not in (None, [], {}, False)}
         settings = "".join(f", {key}={value!r}" for key, value in shown.items())
-        return f"{type(self).__name__}({len(self.factors)} factors{settings})"
+        listed = self.specification.experiment.candidates
+        rows = "" if listed is None else f", {len(listed.table)} candidates"
+        return f"{type(self).__name__}({len(self.factors)} factors{rows}{settings})"
+
+    @property
+    def candidates(self) -> pd.DataFrame | None:
+        listed = self.specification.experiment.candidates
+        return None if listed is None else listed.table.infer_objects().copy()
 
     @property
     def factors(self) -> list[Factor]:
@@ -120,24 +155,23 @@ class Model(Generic[ResultsType]):
         seed : int, optional
             Drawn afresh and recorded if not given.
         earlier : DataFrame or path, optional
-            Runs already made, with a column for every factor and the response.
+            Runs already made, with a column for every factor and the response. For ``BayesS3``
+            they may have other ranges and levels, and they count towards the minimum budget.
         batch : str, optional
             The name of a sheet column, such as ``"day"``, whose labels enter the models as blocks.
         encoding, decimal : str, optional
             For a file of earlier runs whose code page or decimal mark is ambiguous.
         """
-        experiment = self.specification.experiment
-        procedure = self.specification.begin(_checks.seed_or_fresh(seed))
-        if batch is not None:
-            experiment.refuse_clashes(check_text("batch", batch))
-        state = StudyState(self.specification, procedure, batch)
-        if earlier is not None:
-            state.runs = earlier_runs(earlier, experiment, batch, encoding, decimal)
-            state.load_data()
-        study = Study(Storage(state))
-        if path is not None:
-            study.save(path)
-        return study
+        state = _begun(self.specification, seed, earlier, batch, encoding, decimal)
+        if state.untried <= 0:
+            raise InputError("Every candidate is among the earlier runs. Analyse those instead.")
+        budget = state.procedure.most_runs_left() if state.experiment.candidates else 0
+        if budget > state.untried:
+            warn(
+                f"The budget is {budget} runs, but only {state.untried:g} candidates are allowed "
+                "and not yet run. None is run twice, so the study ends when the list runs out."
+            )
+        return _study(state, path)
 
     def fit(
         self,
@@ -157,13 +191,44 @@ class Model(Generic[ResultsType]):
             gets ``runs``, the runs made so far, and ``study``, whose ``run`` method goes on.
         seed : int, optional
         path : path, optional
-            Save after every round. If the file exists, the study in it is resumed.
+            Save after every round. If the file exists, the study in it is resumed, and it
+            supplies every argument that this model was not given.
         earlier : DataFrame or path, optional
             As in :meth:`start`.
         """
         if not callable(function):
             raise _checks.refusal("function", "a function of a DataFrame of runs", function)
         return cast(ResultsType, study_to_fit(self, seed, path, earlier).run(function))
+
+
+def _begun(
+    specification: Specification,
+    seed: int | None,
+    earlier: Source | None,
+    batch: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> StudyState:
+    experiment, seed = specification.experiment, _checks.seed_or_fresh(seed)
+    if batch is not None:
+        experiment.refuse_clashes(check_text("batch", batch))
+    if earlier is None:
+        return StudyState(specification, specification.begin(seed), batch)
+    bayesian = isinstance(specification, BayesSpecification)
+    runs, wider = earlier_runs(earlier, experiment, bayesian, batch, encoding, decimal)
+    specification.begin(seed, len(runs))  # Only a new study's budget is checked.
+    if wider is not experiment and isinstance(specification, BayesSpecification):
+        specification = specification.revised(wider)
+    state = StudyState(specification, specification.begin(seed, len(runs)), batch, runs)
+    state.load_data()
+    return state
+
+
+def _study(state: StudyState, path: FilePath | None) -> Study:
+    study = Study(Storage(state))
+    if path is not None:
+        study.save(path)
+    return study
 
 
 def study_to_fit(
@@ -175,16 +240,10 @@ def study_to_fit(
     """A new study, or the one in ``path`` if it is this model's."""
     if path is None or not Path(path).exists():
         return model.start(path, seed, earlier=earlier)
-    study = Study.open(path, scorer=model.specification.scorer)
-    saved, asked = study.storage.state.specification.identity, model.specification.identity
-    different = [key for key in asked if saved.get(key) != asked[key]]
-    if seed not in (None, study.seed):
-        different.append("seed")
-    if different:
-        raise InputError(
-            f"{path} holds a study with another {_checks.listing(different)}. Resume it with "
-            "the same model and seed, or choose another path."
-        )
+    specification = model.specification
+    scorer = None if "scorer" in specification.unsaid else specification.scorer
+    study = Study.open(path, scorer=scorer)
+    check_same_study(study.storage.state, specification, seed, str(path))
     return study
 
 
@@ -218,7 +277,7 @@ class S3(Model[S3Results]):
         Factors that go to Stage 2 whatever their scores.
     correct_signs : bool
         Take ``signs`` from the final fit, not from the round in which each factor was fixed.
-    constraints
+    constraints, candidates
         Refused: they need ``BayesS3``.
 
     Examples
@@ -231,6 +290,7 @@ class S3(Model[S3Results]):
     method = "s3"
     specification: S3Specification
 
+    @_noting_unsaid
     def __init__(
         self,
         factors: Factors,
@@ -248,7 +308,10 @@ class S3(Model[S3Results]):
         keep: Sequence[str] = (),
         correct_signs: bool = False,
         constraints: Constraints = (),
+        candidates: Source | None = None,
     ) -> None:
+        if candidates is not None:
+            raise beyond_the_paper(["candidates"])
         specification = S3Specification(
             _experiment(factors, response, goal, constraints),
             c=c,
@@ -286,8 +349,9 @@ class BayesS3(Model[BayesResults]):
     budget : int, optional
         The most runs. By default about 13.7 ln p, which is 60 for 80 factors, and two more for
         each level beyond a factor's second.
-    rounds : int
-        The first takes 60% of the budget, or less with many levels. The others share the rest.
+    rounds : int, or list of int
+        Of so many rounds the first takes 60% of the budget, or less with many levels, and the
+        others share the rest. A list gives the size of each round, and needs no budget.
     goal : {"maximize", "minimize"}
     response : str, Response, or a list of them
         ``goal`` applies to one that is given by name.
@@ -305,6 +369,11 @@ class BayesS3(Model[BayesResults]):
         Text is linear, in natural units, such as ``"temp + 2 * time <= 260"``.
     setups : int, optional
         The most times that the hard-to-change factors are set. By default a quarter of the runs.
+    candidates : DataFrame or path, optional
+        The only runs that can be made, with a column for each factor. No row is run twice, and
+        the recipe is a row. Factors given by name alone take their ranges and levels from it.
+        Rows outside a factor's range, or against a constraint, are left out. Other columns, such
+        as a catalogue number, are carried to the sheets.
 
     Examples
     --------
@@ -314,7 +383,10 @@ class BayesS3(Model[BayesResults]):
     """
 
     method = "bayes"
+    specification: BayesSpecification
+    _bare: tuple[str, ...] = ()  # Factors without a range or levels of their own.
 
+    @_noting_unsaid
     def __init__(
         self,
         factors: Factors,
@@ -330,11 +402,14 @@ class BayesS3(Model[BayesResults]):
         move: str = "worthwhile",
         constraints: Constraints = (),
         setups: int | None = None,
-        candidates: pd.DataFrame | None = None,
+        candidates: Source | None = None,
     ) -> None:
         experiment = _experiment(factors, response, goal, constraints)
-        if candidates is not None:
-            experiment = replace(experiment, candidates=Candidates(candidates))
+        if isinstance(candidates, PackedCandidates):  # The shell has read and checked them.
+            experiment = replace(experiment, candidates=candidates)
+        elif candidates is not None:
+            table = candidate_table(candidates, experiment.space)
+            experiment = with_candidates(experiment, table, bare_names(factors))
         specification = BayesSpecification(
             experiment,
             surface=surface,
@@ -347,6 +422,7 @@ class BayesS3(Model[BayesResults]):
             keep=keep,
         )
         super().__init__(specification)
+        self._bare = () if candidates is not None else bare_names(factors)
         region, space = specification.experiment.region, specification.experiment.space
         # Midpoints seldom make a blend, and a user who left them there needs no warning.
         blended = [
@@ -358,6 +434,49 @@ class BayesS3(Model[BayesResults]):
         if set(region.moved_defaults) - set(blended):
             warn(region.default_note)
 
+    def analyse(
+        self,
+        data: Source,
+        seed: int | None = None,
+        *,
+        path: FilePath | None = None,
+        batch: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> BayesResults:
+        """Full results, with a recipe and a report, from runs already made. No run is asked for.
+
+        Parameters
+        ----------
+        data : DataFrame or path
+            With a column for each factor and response. Factors given by name alone take their
+            ranges and levels from it.
+        seed : int, optional
+        path : path, optional
+            Also save the runs as a finished study, which can be confirmed or extended.
+        batch, encoding, decimal : str, optional
+            As in :meth:`start`.
+
+        Examples
+        --------
+        >>> runs = pd.DataFrame({"a": [1, 2, 3] * 4, "b": [10, 20, 30, 40] * 3})
+        >>> BayesS3(["a", "b"]).analyse(runs.assign(y=3 * runs["a"]), seed=1).optimum["a"].item()
+        3.0
+        """
+        experiment = self.specification.experiment
+        if self._bare:
+            names = experiment.response_names
+            shown = factors_in(data, names, self._bare, (), batch, encoding, decimal)
+            found = {factor.name: factor for factor in shown}
+            space = FactorSpace(found.get(factor.name, factor) for factor in experiment.space)
+            experiment = replace(experiment, space=space)
+        specification = self.specification.revised(experiment)
+        state = _begun(specification, seed, data, batch, encoding, decimal)
+        if (most := max(map(state.count_of, experiment.response_names))) < LEAST_RUNS:
+            raise InputError(f"An analysis needs at least {LEAST_RUNS} results; got {most}.")
+        state.procedure.conclude()
+        return cast(BayesResults, _study(state, path).results())
+
 
 def _experiment(
     factors: Factors, response: Responses, goal: str, limits: Constraints
@@ -365,4 +484,4 @@ def _experiment(
     return Experiment(factor_space(factors), as_responses(response, goal), as_constraints(limits))
 
 
-MODELS: dict[str, Any] = {S3.method: S3, BayesS3.method: BayesS3}
+MODELS: dict[str, Callable[..., Model]] = {S3.method: S3, BayesS3.method: BayesS3}

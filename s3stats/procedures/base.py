@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
@@ -95,7 +94,10 @@ class Conclusion:
         """The factors that make up the recipe. All others are at their own defaults."""
         if self.optimum is None:
             return []
-        shifted = np.flatnonzero(self.optimum != region.space.encode(region.space.default))
+        listed = region.rows is not None  # Then it is a whole row, and no factor has a default.
+        shifted = np.flatnonzero(
+            (self.optimum != region.space.encode(region.space.default)) | listed
+        )
         return list(dict.fromkeys([*self.selected, *self.doubtful, *shifted.tolist()]))
 
 
@@ -112,7 +114,7 @@ class Procedure(ABC):
         self.data = Data.of(
             np.empty((0, len(self.region))), np.empty((0, len(experiment.responses)))
         )
-        self.rounds: list[Any] = []
+        self.rounds: list = []  # Each procedure has a record of its own.
         self.stopped = False
         self.conclusion: Conclusion | None = None
 

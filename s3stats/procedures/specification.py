@@ -1,8 +1,11 @@
 """An experiment with a method's checked settings: all that is needed to begin a procedure."""
 
+import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar, TypeAlias
+from dataclasses import replace
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -32,26 +35,38 @@ class Specification(ABC):
             raise InputError("Screening needs at least 2 factors; got 1.")
         experiment.refuse_clashes()
         self.experiment, self.kept = experiment, experiment.space.positions(keep, "keep")
+        self.unsaid: frozenset[str] = frozenset()  # The arguments that the caller left out.
 
     @property
     @abstractmethod
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         """The constructor's, with defaults filled in, as the study file holds them."""
 
     @property
     def identity(self) -> dict[str, object]:
         """What must agree for two specifications to be the same."""
         experiment = self.experiment
-        described = {
+        described: dict[str, object] = {
             "factors": experiment.space.factors,
             "response": experiment.responses,
             "constraints": experiment.constraints,
-            "candidates": experiment.candidates,
         }
+        if experiment.candidates is not None:  # A checkpoint's name follows from the repr of this.
+            table = experiment.candidates.table
+            cells = pd.util.hash_pandas_object(table.astype(str), index=False).to_numpy().tobytes()
+            described["candidates"] = (*table.columns, hashlib.sha256(cells).hexdigest())
         return {"method": self.method, **described, **self.arguments}
 
     @abstractmethod
-    def begin(self, seed: int) -> Procedure: ...
+    def begin(self, seed: int, earlier: int = 0) -> Procedure:
+        """``earlier`` is the number of runs that were made before."""
+
+
+def beyond_the_paper(features: Iterable[str]) -> InputError:
+    return InputError(
+        f"S3 is the published procedure, which does not provide for {' or '.join(features)}. "
+        "Use BayesS3 (--method bayes)."
+    )
 
 
 class S3Specification(Specification):
@@ -75,10 +90,7 @@ class S3Specification(Specification):
     ) -> None:
         super().__init__(experiment, keep)
         if beyond := experiment.beyond_the_paper:
-            raise InputError(
-                f"S3 is the published procedure, which does not provide for {' or '.join(beyond)}. "
-                "Use BayesS3 (--method bayes)."
-            )
+            raise beyond_the_paper(beyond)
         p = len(experiment.space)
         budget = None if budget is None else _checks.count("budget", budget)
         share = (
@@ -111,7 +123,7 @@ class S3Specification(Specification):
             )
 
     @property
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         settings, space = self.settings, self.experiment.space
         custom = f"custom: {getattr(self.scorer, '__name__', type(self.scorer).__name__)}"
         return {
@@ -128,7 +140,7 @@ class S3Specification(Specification):
             "first_round": settings.first_round,
         }
 
-    def begin(self, seed: int) -> published.S3Procedure:
+    def begin(self, seed: int, earlier: int = 0) -> published.S3Procedure:
         return published.S3Procedure(self.settings, self.experiment, seed, self.kept)
 
 
@@ -151,27 +163,19 @@ class BayesSpecification(Specification):
     ) -> None:
         """A study that has ``begun`` may have changed course, so no minimum applies to it."""
         super().__init__(experiment, keep)
-        p, sizes = len(experiment.space), _round_sizes(rounds, budget)
+        self._begun, sizes = begun, round_sizes(rounds, budget, 0 if begun else 1)
         rounds = len(sizes) or _checks.count("rounds", rounds)
         budget = sum(sizes) or budget
-        budget = (
-            bayes.default_budget(experiment.region)
-            if budget is None
-            else _checks.count("budget", budget, 1, 2000)
-        )
-        least = bayes.least_budget(p, 1 if sizes else rounds)
-        if budget < least and not begun:
-            raise InputError(
-                f"A budget of {budget} runs is too small: the minimum is {least} for {p} "
-                f"factors in {rounds} rounds."
-            )
+        if budget is None:
+            budget = int(min(bayes.default_budget(experiment.region), self._rows))
+        budget = _checks.count("budget", budget, 1, 2000)
         if experiment.region.hard.any():
             setups = (
                 bayes.default_setups(experiment.region, budget, rounds)
                 if setups is None
                 else setups
             )
-            setups = _checks.count("setups", setups, 1 if begun else max(rounds, 2))
+            setups = _checks.count("setups", setups, 1 if begun else min(max(rounds, 2), budget))
         elif setups is not None:
             raise InputError("setups applies only where some factor has hard=True.")
         self.settings = bayes.Settings(
@@ -186,7 +190,7 @@ class BayesSpecification(Specification):
         )
 
     @property
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         settings, space = self.settings, self.experiment.space
         stated = zip(space.names, settings.stated.tolist(), strict=True)
         return {
@@ -200,16 +204,43 @@ class BayesSpecification(Specification):
             "keep": space.named(self.kept),
         }
 
-    def begin(self, seed: int) -> bayes.BayesProcedure:
-        return bayes.BayesProcedure(self.settings, self.experiment, seed, self.kept)
+    @property
+    def _rows(self) -> float:
+        """The most runs that there can be."""
+        return self.experiment.region.untried(np.empty((0, len(self.experiment.space))))
+
+    def begin(self, seed: int, earlier: int = 0) -> bayes.BayesProcedure:
+        """The minimum budget is checked only now, since earlier runs count towards it."""
+        settings, p = self.settings, len(self.experiment.space)
+        least = min(bayes.least_budget(p, 1 if settings.sizes else settings.rounds), self._rows)
+        enough = settings.budget + earlier >= least or earlier >= bayes.least_budget(p, 1)
+        if not enough and not self._begun:
+            raise InputError(
+                f"A budget of {settings.budget} runs is too small: the minimum is "
+                f"{least - earlier:g} for {p} factors in {settings.rounds} rounds"
+                + (f", after {earlier} earlier runs." if earlier else ", without earlier runs.")
+            )
+        if settings.budget < bayes.least_budget(p, settings.rounds) and not settings.sizes:
+            # There is no room for a large first round, so it has its plain share.
+            settings = replace(settings, sizes=(math.ceil(settings.budget / settings.rounds),))
+        return bayes.BayesProcedure(settings, self.experiment, seed, self.kept)
+
+    def revised(self, experiment: Experiment, **changes: object) -> "BayesSpecification":
+        """For a study that changes course."""
+        return bayes_specification(experiment, self.arguments | changes)
 
 
-def _round_sizes(rounds: object, budget: int | None) -> tuple[int, ...]:
+def bayes_specification(experiment: Experiment, arguments: Mapping) -> BayesSpecification:
+    """Of a study that has begun, from its ``arguments``."""
+    return BayesSpecification(experiment, **arguments, begun=True)
+
+
+def round_sizes(rounds: object, budget: int | None, least: int = 1) -> tuple[int, ...]:
     """Empty where ``rounds`` is only their number."""
-    if not isinstance(rounds, list | tuple | np.ndarray):
+    if not isinstance(rounds, list | tuple | range | np.ndarray | pd.Series):
         return ()
     _checks.count("The number of rounds", len(rounds))
-    sizes = tuple(_checks.count("The size of each round", size) for size in rounds)
+    sizes = tuple(_checks.count("The size of each round", size, least) for size in rounds)
     if budget is not None and _checks.count("budget", budget) != sum(sizes):
         raise InputError(
             f"The rounds add up to {sum(sizes)} runs, but the budget is {budget:g}. With the size "

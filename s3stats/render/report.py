@@ -32,6 +32,7 @@ class Page:
     profiler: Mapping[str, object] | None
     sections: Sequence[Section]
     runs: Table
+    tone: str = ""  # The verdict, which colours the lead.
 
 
 def write_report(page: Page, path: FilePath) -> Path:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import listing
+from .._numeric import Floats
 from ..experiment.experiment import Experiment
 from ..experiment.responses import goal_of
 from ..render.summary import Table
@@ -12,11 +13,23 @@ from . import effects, trade_off
 from .analysis import Analysis
 
 _MOST_LEVELS = 12
+_PENALTY_GAP, _LEAST_FOR_PENALTY = 5, 8  # In ranges of the other runs; the runs needed to tell.
 
 
 def goal_text(experiment: Experiment) -> str:
     responses = experiment.responses
     return "; ".join(f"{r.goal} {r.name}" for r in responses if r.goal != "record")
+
+
+def candidate_text(experiment: Experiment, best: Floats) -> str:
+    """The recipe's other cells in the list of candidates, such as its catalogue number."""
+    cells = experiment.carried_at(best[None])[0]
+    return listing((f"{name} = {show(value, 12)}" for name, value in cells.items()), 12)
+
+
+def chance_text(chance: float) -> str:
+    """A model is never certain, though its draws may all agree."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 def predicted_facts(analysis: Analysis, label: str = "Predicted") -> dict[str, object]:
@@ -26,7 +39,7 @@ def predicted_facts(analysis: Analysis, label: str = "Predicted") -> dict[str, o
     if not analysis.several:
         facts[label] = promise(expected.iloc[0])
         if expected.iloc[0].get("in_limits", np.nan) >= 0:
-            facts["In limits"] = f"{expected['in_limits'].iloc[0]:.0%} of new runs"
+            facts["In limits"] = f"{chance_text(expected['in_limits'].iloc[0])} of new runs"
     assert analysis.best is not None
     if (overall := analysis.desirability(analysis.best[None])) is not None:
         facts["Desirability"] = show(float(overall[0]), 3)
@@ -62,7 +75,8 @@ def recipe_table(analysis: Analysis) -> pd.DataFrame:
     return table.loc[:, (table != "").any()]
 
 
-def expected_table(analysis: Analysis) -> Table:
+def expected_table(analysis: Analysis, refuted: bool = False) -> Table:
+    """Chances that confirmation runs have ``refuted`` are left out."""
     expected, rows = analysis.at_optimum, []
     assert expected is not None
     for response in (r for r in analysis.experiment.responses if r.name in expected.index):
@@ -73,7 +87,7 @@ def expected_table(analysis: Analysis) -> Table:
             else ""
             for kind in ("mean", "run")
         ]
-        chance = row.get("in_limits", np.nan)
+        chance = np.nan if refuted else row.get("in_limits", np.nan)
         rows.append(
             (
                 response.name,
@@ -81,7 +95,7 @@ def expected_table(analysis: Analysis) -> Table:
                 show(row["mean"]),
                 response.unit or "",
                 *spans,
-                f"{chance:.0%}" if chance >= 0 else "",
+                chance_text(chance) if chance >= 0 else "",
             )
         )
     columns = [
@@ -94,7 +108,10 @@ def expected_table(analysis: Analysis) -> Table:
         "in limits",
     ]
     table = pd.DataFrame(rows, columns=columns)
-    return Table("What to expect there", table.loc[:, (table != "").any()])
+    return Table(
+        "What was expected there" if refuted else "What to expect there",
+        table.loc[:, (table != "").any()],
+    )
 
 
 def effect_tables(analysis: Analysis, alpha: float) -> list[Table]:
@@ -150,6 +167,27 @@ def answer_notes(analysis: Analysis) -> list[str]:
             f"{listing(r.name for r in missed)}. Relax a goal, or widen a range."
         )
     return notes + [note for fit in analysis.shown if (note := _impossible(analysis, fit.name))]
+
+
+def penalty_notes(analysis: Analysis) -> list[str]:
+    """Runs that are alike and far worse than all others may have been given a stand-in value."""
+    notes = []
+    for fit in analysis.shown:
+        y, goal = fit.sample.y, goal_of(fit.sample.response)
+        order = np.argsort(goal.progress(y), kind="stable")
+        if len(y) < _LEAST_FOR_PENALTY or not (goal.optimised or goal.limited):
+            continue
+        gaps = np.abs(np.diff(y[order]))[: (len(y) - 1) // 2]
+        worst, rest = np.split(order, [gaps.argmax() + 1])
+        spread = np.ptp(y[rest])
+        if 0 < _PENALTY_GAP * spread < gaps.max() and np.ptp(y[worst]) < spread / 4:
+            notes.append(
+                f"Run {listing(sorted(fit.sample.index[worst]))} has {fit.name} = "
+                f"{show(float(np.median(y[worst])))}, far worse than any other. If that value "
+                "only stands for a run that did not work, mark the run as failed instead: write "
+                "failed on the sheet, or have the function return NaN."
+            )
+    return notes
 
 
 def _impossible(analysis: Analysis, name: str) -> str:

@@ -13,6 +13,7 @@ import pandas as pd
 from .. import _checks
 from .._files import FilePath
 from .._numeric import Floats, stream
+from .._public import Public
 from ..errors import warn
 from ..experiment.kinds import Value
 from ..experiment.responses import Responses
@@ -32,7 +33,7 @@ from .report import Findings, finished
 _Results = TypeVar("_Results", bound="Results")
 
 
-class Results(ABC, Generic[FitType]):
+class Results(Public, ABC, Generic[FitType]):
     """Coefficients are on the coded scale, and settings in natural units."""
 
     def __init__(self, analysis: Analysis[FitType]) -> None:

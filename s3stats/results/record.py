@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .._numeric import Ints, Term
+from .._numeric import Floats, Ints, Term
 from ..procedures.base import Conclusion, Procedure
 from ..procedures.specification import Specification
 from .fit import Sample
@@ -15,6 +15,21 @@ from .least_squares import Blocks, LeastSquaresFit
 from .split_plot import SplitPlotFit
 
 ProcedureType = TypeVar("ProcedureType", bound=Procedure, covariant=True)
+
+
+def as_expected(at_optimum: pd.DataFrame | None) -> dict[str, dict[str, float]]:
+    """As a conclusion holds it."""
+    rows = {} if at_optimum is None else at_optimum.dropna(subset="mean").iterrows()
+    return {name: row.dropna().to_dict() for name, row in rows}
+
+
+class Confirmations(NamedTuple):
+    """The confirmation runs that were told at the present recipe, and the numbers of the others."""
+
+    ids: Ints
+    outcomes: Floats
+    waiting: list[int]
+    elsewhere: list[int]
 
 
 @dataclass(frozen=True)
@@ -28,11 +43,17 @@ class Record(Generic[ProcedureType]):
     failed: list[int]
     off_plan: list[int]
     corrected: list[int]
+    confirmations: Confirmations
 
     @property
     def conclusion(self) -> Conclusion:
         assert self.procedure.conclusion is not None
         return self.procedure.conclusion
+
+    @property
+    def without_study(self) -> bool:
+        """Whether the runs were only analysed, and none was planned."""
+        return not self.procedure.rounds and not self.procedure.stopped
 
     def sample(self, i: int = 0) -> Sample:
         return Sample.of(self.procedure.experiment, i, self.procedure.data.usable, self.run_ids)

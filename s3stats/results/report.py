@@ -23,8 +23,15 @@ from .record import Record
 from .rounds import rounds_table
 from .surface_notes import coefficient_table
 from .transform import natural_params, transform
+from .verdict import Verdict
 
-_ANSWER_TITLES = ("Recommended", "Best setting", "What to expect", "Confirmation")
+_ANSWER_TITLES = (
+    "Recommended",
+    "Best setting",
+    "What to expect",
+    "What was expected",
+    "Confirmation",
+)
 _STAGES = {0: "earlier run", 1: "screening", 2: "optimising", 3: "confirmation"}
 _HEADINGS = {
     "total_runs": "runs so far",
@@ -66,10 +73,14 @@ class Findings(NamedTuple):
     location: pd.DataFrame | None
     sections: Sequence[Section]
     runs: pd.DataFrame
+    verdict: Verdict | None = None
 
 
 def finished(analysis: Analysis, findings: Findings) -> Page:
-    lead, expected = [("", findings.lead)], analysis.at_optimum
+    lead, expected, verdict = [("", findings.lead)], analysis.at_optimum, findings.verdict
+    missed = verdict is not None and verdict.word == "missed"
+    if verdict:
+        lead.insert(0, ("", str(verdict)))
     if analysis.moved and expected is not None:
         recipe = answer.recipe_table(analysis)
         settings = (
@@ -84,13 +95,18 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
                 f"{', '.join(settings)}.",
             )
         )
+        if candidate := answer.candidate_text(analysis.experiment, analysis.recipe):
+            lead.append(("Candidate", f"{candidate}."))
         for name, row in expected.dropna(subset="mean").iterrows():
             chance = (
-                f" A new run is within its limits with a chance of {row['in_limits']:.0%}."
-                if row.get("in_limits", -1) >= 0
+                " A new run is within its limits with a chance of "
+                f"{answer.chance_text(row['in_limits'])}."
+                if row.get("in_limits", -1) >= 0 and not missed
                 else ""
             )
-            lead.append((f"Expect {name}", f"{promise(row)}.{chance}"))
+            lead.append(
+                (f"Expected {name}" if missed else f"Expect {name}", f"{promise(row)}.{chance}")
+            )
     if findings.caution:
         lead.append(("Caution", findings.caution))
     lead.append(("Next", findings.next_step))
@@ -123,6 +139,7 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
         profiler=profiler_model(analysis) if analysis.moved else None,
         sections=[*sections, *findings.sections],
         runs=_runs_table(findings.runs),
+        tone=verdict.word if verdict else "",
     )
 
 
@@ -184,6 +201,8 @@ def unfinished(record: Record, status: str) -> Page:
 def study_sections(record: Record, diagnostics: Diagnostics) -> list[Section]:
     checks = diagnostics.summary()
     tables = [_in_words(table) for table in checks.tables[1:]]
+    if not record.procedure.rounds:
+        return []
     return [*_screening(record), Section("The paper's diagnostics", tables, checks.notes)]
 
 

@@ -1,8 +1,8 @@
 """What the results of both procedures share: the selection, the runs, and what to do next."""
 
-import shlex
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from .. import _checks
 from .._numeric import stream
 from ..errors import InputError
+from ..render.advice import Advice, Command
 from ..render.draw import Axes, Figure, draw
 from ..render.summary import Table
 from ..render.words import show
@@ -19,7 +20,8 @@ from .analysis import Analysis, FitType
 from .base import Results
 from .diagnostics import Diagnostics
 from .posterior import PosteriorFit
-from .record import Record
+from .record import Record, as_expected
+from .verdict import Verdict, judge, other_recipe_notes
 
 # The evidence counts as more than noise if some factor is at least this probable.
 CONVINCING = 0.9
@@ -99,9 +101,24 @@ class ScreenedResults(Results[FitType]):
 
     @property
     def confirmation(self) -> pd.DataFrame | None:
-        """The study's confirmation runs against the prediction; ``None`` if there are none."""
+        """The confirmation runs at this recipe against its prediction, or ``None``."""
         runs = self._measured(_CONFIRMATION)
+        runs = runs[runs["run"].isin(self.record.confirmations.ids)]
         return None if runs.empty else self.compare(runs.set_index("run")).rename_axis("run")
+
+    @property
+    def verdict(self) -> str | None:
+        """``"confirmed"``, ``"missed"`` or ``"incomplete"``, for all the goals together.
+
+        It is ``None`` until a confirmation run at the present recipe is told.
+        """
+        return self._verdict.word if self._verdict else None
+
+    @cached_property
+    def _verdict(self) -> Verdict | None:
+        if not len(self.record.confirmations.ids):
+            return None
+        return judge(self.record, as_expected(replace(self.analysis, focus=None).at_optimum))
 
     def compare(self, runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
         """New runs, with their responses, against an interval like that of ``at_optimum``.
@@ -139,15 +156,24 @@ class ScreenedResults(Results[FitType]):
             "Selected": f"{len(self.selected)} of {len(self._space)} factors",
             "Runs": f"{self.nobs} ({', '.join(parts)})",
         }
-        return facts | answer.predicted_facts(self.analysis)
+        best, experiment = self.analysis.best, self.analysis.experiment
+        if best is not None and (candidate := answer.candidate_text(experiment, best)):
+            facts["Candidate"] = candidate
+        facts |= answer.predicted_facts(self.analysis)
+        if self.verdict == "missed":
+            facts.pop("In limits", None)
+        return facts | ({"Confirmation": self.verdict} if self.verdict else {})
 
     def _answer_tables(self, alpha: float) -> list[Table]:
         tables = []
         if self.analysis.best is not None:
-            title = "Recommended setting (other factors at their defaults)"
+            listed = self.analysis.experiment.candidates is not None
+            title = "Recommended setting " + (
+                "(a row of the candidates)" if listed else "(other factors at their defaults)"
+            )
             tables.append(Table(title, self._recommendation()))
             if self.analysis.several:
-                tables.append(answer.expected_table(self.analysis))
+                tables.append(answer.expected_table(self.analysis, self.verdict == "missed"))
         if (confirmation := self.confirmation) is not None:
             tables.append(Table("Confirmation runs", confirmation.reset_index()))
         return tables + answer.effect_tables(self.analysis, alpha)
@@ -156,7 +182,8 @@ class ScreenedResults(Results[FitType]):
         return answer.recipe_table(self.analysis)
 
     def _experiment_notes(self) -> list[str]:
-        notes, record = [], self.record
+        record, verdict = self.record, self._verdict
+        notes = [f"{verdict} Next: {verdict.next_step}"] if verdict else []
         if not any(np.ptp(fit.sample.y) for fit in self._posteriors):
             notes.append(
                 "The response never varied: it was "
@@ -170,13 +197,9 @@ class ScreenedResults(Results[FitType]):
                 "once the search is allowed for. Do not act on this selection without more runs."
             )
         notes += answer.answer_notes(self.analysis)
-        confirmation = self.confirmation
-        if confirmation is not None and not confirmation["inside"].all():
-            notes.append(
-                f"{(~confirmation['inside']).sum()} of {len(confirmation)} confirmation runs fell "
-                "outside the prediction interval. One in twenty does so by chance; more suggest "
-                "that the model is off, or that the process has shifted."
-            )
+        notes += answer.penalty_notes(self.analysis) + other_recipe_notes(record)
+        if not record.procedure.region.untried(record.procedure.data.x):
+            notes.append("The list has run out: every candidate has been run.")
         for runs, text in (
             (record.failed, "Failed, and left out of the analysis"),
             (record.off_plan, "Made at other settings than planned, and analysed as run"),
@@ -201,31 +224,41 @@ class ScreenedResults(Results[FitType]):
         wider = near / 2 if wider <= 0 < near else wider
         if step := self._space.factors[j].step:
             wider = near + end * step * max(abs(wider - near) // step, 1)
-        flag = "--add-value" if self._space.factors[j].values else "--high" if end > 0 else "--low"
+        field = "value" if self._space.factors[j].values else "high" if end > 0 else "low"
         places = [
             f"{self._space.names[k]} ({'high' if side > 0 else 'low'})" for k, side in ends.items()
         ]
-        return [
-            "The response is still improving at the end of the range of "
-            f"{_checks.listing(places)}. If you can go further, add runs and widen it: s3stats "
-            f"extend STUDY {max(self.nobs // 4, 6)}, then s3stats change STUDY "
-            f"{shlex.quote(name)} {flag} {wider:.6g}"
+        cause = (
+            f"The response is still improving at the end of the range of {_checks.listing(places)}."
+        )
+        if self.record.without_study:
+            return [f"{cause} If you can go further, make some runs there."]
+        commands = [
+            Command("extend", runs=max(self.nobs // 4, 6)),
+            Command("change", factor=name, field=field, value=wider),
         ]
+        return [Advice(f"{cause} If you can go further, add runs and widen it: ", commands)]
 
     def _next_step(self) -> str:
-        if self.analysis.best is None or self.looks_like_noise:
+        extend, change, confirm = ([Command(name)] for name in ("extend", "change", "confirm"))
+        if self._verdict:
+            return self._verdict.next_step[0].upper() + self._verdict.next_step[1:]
+        unclear = self.analysis.best is None or self.looks_like_noise
+        if self.record.without_study:
             return (
-                "Add runs (s3stats extend), widen the ranges (s3stats change), or measure more "
-                "precisely."
+                "Make more runs, over wider ranges if you can, or measure more precisely."
+                if unclear
+                else "Make a few runs at the recipe, and check that they fall within the interval."
             )
-        if self.confirmation is None:
-            return "Confirm the recipe with a few runs (s3stats confirm), and tell their results."
-        if self.confirmation["inside"].mean() >= 0.75:
-            return "The confirmation runs bear the prediction out. Use the recipe."
-        return (
-            "The confirmation runs missed the prediction. Add runs (s3stats extend): the model "
-            "will then use them too."
-        )
+        if unclear:
+            return Advice(
+                "Add runs (",
+                extend,
+                "), widen the ranges (",
+                change,
+                "), or measure more precisely.",
+            )
+        return Advice("Confirm the recipe with a few runs (", confirm, "), and tell their results.")
 
     def _findings(self) -> report.Findings:
         factors, selected = len(self._space), _checks.listing(self.selected, 20)
@@ -243,6 +276,7 @@ class ScreenedResults(Results[FitType]):
                 next_step=self._next_step(),
                 sections=report.study_sections(self.record, diagnostics),
                 runs=self._runs,
+                verdict=self._verdict,
             )
         )
 

@@ -95,6 +95,10 @@ def pareto(analysis: Analysis) -> pd.DataFrame:
         [table, pd.DataFrame({name: analysis.forecast(name).mean(x) for name in analysis.fits})],
         axis=1,
     )
+    if experiment.carried:
+        table[experiment.carried] = pd.DataFrame(
+            experiment.carried_at(x), columns=experiment.carried
+        )
     overall = analysis.desirability(x)
     return (
         table if overall is None or "desirability" in table else table.assign(desirability=overall)

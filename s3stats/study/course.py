@@ -1,109 +1,142 @@
-"""Changing course: more runs, other ranges and levels, further factors, and held ones.
+"""Changing course: more runs, and other factors, goals, constraints or candidates.
 
-Every run that was made stays in the analysis.
+Every run that was made stays in the analysis. Each function returns what the user should be told.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .._checks import listing
 from .._numeric import stream
-from ..errors import StudyError
+from ..errors import InputError, StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.kinds import Value
 from ..procedures.bayes import BayesProcedure, Round, default_budget, default_setups
-from ..procedures.specification import BayesSpecification
-from .ledger import CONFIRMATION, State, settings_of
+from ..procedures.specification import BayesSpecification, bayes_specification
+from ..tabular.packed import PackedCandidates, inferred_in
+from .carry import carry_over
+from .ledger import CONFIRMATION, Run, State, settings_of
+from .spans import on_own_scales
 from .state import StudyState
 
-_AFTER_S3 = {
-    "prior": None,
-    "stop_early": False,
-    "surface": "auto",
-    "move": "worthwhile",
-    "setups": None,
-}
+_AFTER_S3 = {"prior": None, "stop_early": False, "surface": "auto", "move": "worthwhile"}
 
 
-def extend(state: StudyState, runs: int, rounds: int, setups: int | None) -> list[str]:
-    """Each of these functions returns what the user should be told."""
-    old, region = state.procedure, state.experiment.region
-    published, notes = not isinstance(old, BayesProcedure), []
-    arguments: dict[str, Any] = dict(_AFTER_S3)
-    if published:
+def extend(
+    state: StudyState, runs: int, rounds: int | Sequence[int], setups: int | None
+) -> list[str]:
+    """``rounds`` is their number, or their sizes."""
+    old, specification, region = state.procedure, state.specification, state.experiment.region
+    bayes = specification.settings if isinstance(specification, BayesSpecification) else None
+    count = rounds if isinstance(rounds, int) else len(rounds)
+    details: dict[str, object] = {}
+    if not bayes:
+        details = {"method_before": "s3", "settings_before": specification.arguments}
+    if old.conclusion:
+        details["selected_before"] = state.space.named(old.conclusion.selected)
+    records = _rounds_so_far(state)
+
+    out = [run for run in state.current if run.state is not State.CANCELLED]
+    budget, planned = old.spent + len(out), state.closed + bool(state.current)
+    if not bayes and not state.closed:  # Nothing is known yet, so a whole study is still needed.
+        budget, planned = max(budget, default_budget(region)), 3
+    if bayes and not old.done:
+        budget, planned = bayes.budget, bayes.rounds
+    if bayes and bayes.setups and region.hard.any():
+        used = len({run.setup for run in state.runs if run.round and run.setup}) if old.done else 0
+        share = math.ceil(bayes.setups * runs / (budget or bayes.budget))
+        setups = (max(share, count) if setups is None else setups) + (used or bayes.setups)
+    changes: dict[str, object] = {
+        "budget": budget + runs,
+        "rounds": planned + count,
+        "setups": setups,
+    }
+    if (bayes and bayes.sizes) or not isinstance(rounds, int):
+        so_far = [*np.bincount(old.data.round, minlength=state.closed + 1)[1:].tolist()]
+        so_far += [len(out)] if state.current else []
+        so_far += _shared(budget - sum(so_far), planned - len(so_far))
+        so_far = list(bayes.sizes) if bayes and bayes.sizes and not old.done else so_far
+        added = _shared(runs, rounds) if isinstance(rounds, int) else rounds
+        changes |= {"budget": None, "rounds": [*so_far, *added]}
+
+    notes = _list_notes(state, runs, budget + runs - old.spent - len(out))
+    if not bayes:
         notes.append(
             "The study goes on under BayesS3, which is not the published method. All its runs "
             "are used."
         )
-    else:
-        arguments = state.specification.arguments
-    details = (
-        {"method_before": "s3", "settings_before": state.specification.arguments}
-        if published
-        else {}
-    )
-    if old.conclusion:
-        details["selected_before"] = state.space.named(old.conclusion.selected)
+    arguments = specification.arguments
+    arguments = arguments if bayes else _AFTER_S3 | {"keep": arguments["keep"]}
+    state.log("extend", runs=runs, rounds=rounds, **details)
+    _rebuild(state, bayes_specification(state.experiment, arguments | changes), records, False)
+    return notes
 
-    records = (
-        [Round(0, 0, np.empty(0), stop="made under S3")] * state.closed
-        if published
-        else list(old.rounds)
-    )
-    for run in (run for run in state.runs if run.stage == CONFIRMATION):  # They now count as data.
+
+def _shared(runs: int, rounds: int) -> list[int]:
+    return [(max(runs, 0) + later) // rounds for later in reversed(range(rounds))]
+
+
+def _rounds_so_far(state: StudyState) -> list[Round]:
+    """A finished study's confirmation runs become data, in rounds of their own."""
+    old = state.procedure
+    records = [Round(0, 0, np.empty(0), stop="made under S3")] * state.closed
+    records = list(old.rounds) if isinstance(old, BayesProcedure) else records
+    for run in (run for run in state.runs if run.stage == CONFIRMATION and old.done):
         state.runs[run.id - 1] = replace(
             run, stage=2, state=run.state if run.told else State.CANCELLED
         )
         records += [Round(0, 0, np.empty(0), stop="confirmation runs")] * (run.round - len(records))
     state.closed = len(records)
-    state.load_data()
+    state.load_data(final=False)
     made = old.data.usable.round
-    records = [
+    return [
         replace(r, runs=int(np.sum(made == t)), total_runs=int(np.sum(made <= t)))
         for t, r in enumerate(records, 1)
     ]
 
-    out = [run for run in state.current if run.state is not State.CANCELLED]
-    budget, planned = old.spent + len(out), state.closed + bool(state.current)
-    if published and not state.closed:  # Nothing is known yet, so a whole study is still needed.
-        budget, planned = max(budget, default_budget(region)), 3
-    if not published and not old.done:
-        budget, planned = (
-            state.specification.arguments["budget"],
-            state.specification.arguments["rounds"],
+
+def _list_notes(state: StudyState, runs: int, unplanned: int) -> list[str]:
+    if (left := state.untried) <= 0:
+        raise StudyError(
+            f"There is no room for {runs} more run(s): every candidate has been run or handed "
+            "out. First amend the study with a longer list, or allow more of this one."
         )
-    if region.hard.any():
-        used = len({run.setup for run in state.runs if run.round and run.setup}) if old.done else 0
-        allowed = state.specification.arguments["setups"]
-        setups = max(math.ceil(allowed * runs / budget), rounds) if setups is None else setups
-        setups += used or allowed
-    arguments |= {"budget": budget + runs, "rounds": planned + rounds, "setups": setups}
-    state.log("extend", runs=runs, rounds=rounds, **details)
-    _rebuild(state, state.experiment, arguments, records, finished=False)
-    return notes
+    if left >= unplanned:
+        return []
+    return [f"Only {left:g} candidate(s) are left for {unplanned} runs, so the study ends sooner."]
+
+
+def with_factors(experiment: Experiment, factors: Sequence[Factor]) -> Experiment:
+    """Each replaces the factor of its name, which is then no longer held, or is added."""
+    space, names = experiment.space, {factor.name for factor in factors}
+    if experiment.candidates is not None and (new := sorted(names - set(space.names))):
+        raise InputError(
+            f"The runs come from a list of candidates, so the new factor {listing(new)} needs a "
+            "column in it. Amend the study with the factor and the list together."
+        )
+    for factor in factors:
+        space = space.changed(factor)
+    candidates = experiment.candidates
+    if candidates is not None and names & set(inferred := inferred_in(candidates)):
+        candidates = PackedCandidates(
+            candidates.table, tuple(n for n in inferred if n not in names)
+        )
+    return replace(
+        experiment,
+        space=space,
+        held=tuple(pair for pair in experiment.held if pair[0] not in names),
+        candidates=candidates,
+    )
 
 
 def change(state: StudyState, factor: Factor) -> list[str]:
-    before, space = state.space, state.space.changed(factor)
-    old = next((stated(f) for f in before if f.name == factor.name), None)
-    if old is None:  # It was at its default in every run so far.
-        state.runs = [
-            replace(
-                run,
-                settings=np.append(run.settings, space.default[-1]),
-                planned=None if run.planned is None else np.append(run.planned, space.default[-1]),
-            )
-            for run in state.runs
-        ]
-    held = tuple(pair for pair in state.experiment.held if pair[0] != factor.name)
-    experiment = replace(state.experiment, space=space, held=held)
-    experiment.refuse_clashes(*filter(None, [state.batch]))
-    return _reshape(state, experiment, "change", factor=factor.name, old=old, new=stated(factor))
+    old = next((stated(f) for f in state.space if f.name == factor.name), None)
+    experiment = with_factors(state.experiment, [factor])
+    return reshape(state, experiment, "change", factor=factor.name, old=old, new=stated(factor))
 
 
 def hold(state: StudyState, values: Mapping[str, Value | None]) -> list[str]:
@@ -115,44 +148,56 @@ def hold(state: StudyState, values: Mapping[str, Value | None]) -> list[str]:
     experiment = replace(state.experiment, held=tuple(held.items()))
     if not experiment.region.free.any():
         raise StudyError("That would hold every factor, and leave nothing to vary.")
-    return _reshape(state, experiment, "hold", values=plain)
+    return reshape(state, experiment, "hold", values=plain)
 
 
-def _reshape(state: StudyState, experiment: Experiment, event: str, **details: object) -> list[str]:
-    old, arguments = state.procedure, state.specification.arguments
-    if not isinstance(old, BayesProcedure):
+def reshape(state: StudyState, experiment: Experiment, event: str, **details: object) -> list[str]:
+    """Go on under another experiment, whose factors begin with the present ones."""
+    old, specification, before = state.procedure, state.specification, state.experiment
+    if not isinstance(old, BayesProcedure) or not isinstance(specification, BayesSpecification):
         raise StudyError(
-            "S3 is the published procedure, whose factors are fixed at the start. Extend the study "
-            "first (s3stats extend): it then goes on under BayesS3, with all its runs."
+            "S3 is the published procedure, whose factors and goal are fixed at the start. Extend "
+            "the study first: it then goes on under BayesS3, with all its runs."
         )
-    if not experiment.region.hard.any():
-        arguments["setups"] = None
-    elif arguments["setups"] is None:
-        left = max(arguments["rounds"] - state.closed, 1)
-        arguments["setups"] = default_setups(
-            experiment.region, max(old.most_runs_left(), 2 * left), left
-        )
-    added = len(experiment.space) - len(state.space)
+    told, untold = (
+        settings_of([run for run in state.runs if run.told == made], before.space)
+        for made in (True, False)
+    )
+    space = on_own_scales(experiment.space, before.space, told, untold)
+    experiment = experiment if space is experiment.space else replace(experiment, space=space)
+    experiment.refuse_clashes(*filter(None, [state.batch]))
+    region, setups = experiment.region, specification.settings.setups
+    if not region.hard.any():
+        setups = None
+    elif setups is None:
+        left = max(specification.settings.rounds - state.closed, 1)
+        setups = default_setups(region, max(old.most_runs_left(), 2 * left), left)
+    added = len(space) - len(before.space)
     records = [
         replace(r, inclusion=np.pad(r.inclusion, (0, added))) if r.decided else r
         for r in old.rounds
     ]
-    moved = set(experiment.region.moved_defaults) - set(state.experiment.region.moved_defaults)
+    state.runs, notes = carry_over(state.runs, before, experiment)
     state.log(event, **details)
-    _rebuild(state, experiment, arguments, records, finished=old.done)
-    return _replace_waiting(state) + ([experiment.region.default_note] if moved else [])
+    _rebuild(state, specification.revised(experiment, setups=setups), records, old.done)
+    notes += _replace_waiting(state)
+    if set(region.moved_defaults) - set(before.region.moved_defaults):
+        notes.append(region.default_note)
+    return notes
 
 
 def _rebuild(
-    state: StudyState, experiment: Experiment, arguments: dict, records: list[Round], finished: bool
+    state: StudyState, specification: BayesSpecification, records: list[Round], finished: bool
 ) -> None:
-    old = state.procedure
-    state.specification = BayesSpecification(
-        experiment, **arguments | {"keep": state.specification.arguments["keep"]}, begun=True
-    )
-    state.procedure = new = state.specification.begin(old.seed)
+    old, state.specification = state.procedure, specification
+    state.procedure = new = specification.begin(old.seed)
     new.rounds, new.kept, new.stopped = records, old.kept, old.stopped and finished
-    state.load_data()
+    state.load_data(final=finished)
+    if not finished and not new.region.untried(new.data.x):
+        raise StudyError(
+            "That would leave no candidate that has not been run. Allow more of them, or stop the "
+            "study first."
+        )
     if finished:
         new.conclude()
     elif records and records[-1].decided:
@@ -163,25 +208,34 @@ def _rebuild(
 
 def _replace_waiting(state: StudyState) -> list[str]:
     """A waiting run that is no longer allowed gives way to the nearest one that is."""
-    space, region, waiting = state.space, state.experiment.region, state.waiting
-    x = space.encode(settings_of(waiting, space))
-    outdated = [
-        (run, row)
-        for run, row, fine in zip(waiting, x, region.allows(x), strict=True)
-        if not fine or run.stage == CONFIRMATION
-    ]
-    for run, row in outdated:
+    space, region, gone = state.space, state.experiment.region, state.cancel_stale_confirmations()
+    waiting = [run for run in state.waiting if run.stage != CONFIRMATION]
+    allowed = region.allows(space.encode(settings_of(waiting, space)))
+    outdated = [run for run, fine in zip(waiting, allowed, strict=True) if not fine]
+    for run in outdated:
         state.runs[run.id - 1] = replace(run, state=State.CANCELLED)
-        if run.stage != CONFIRMATION:
-            gone = [j for j in space.categorical if row[j] not in region.options(j, 2)]
-            row[gone] = region.scatter(stream(state.procedure.seed, run.setup or run.id), 1, 1.0)[
-                0, gone
-            ]
-            nearest = region.settle(row[None], stream(state.procedure.seed, run.setup))
-            state.add_runs(space.decode(nearest), run.round, run.stage, [run.setup])
-    if not outdated:
+    first = len(state.runs) + 1
+    for run in outdated:
+        if state.untried > 0:
+            _add_nearest(state, run)
+    if not (gone := sorted([*gone, *(run.id for run in outdated)])):
         return []
+    new = listing(range(first, len(state.runs) + 1))
     return [
-        f"Run {listing(run.id for run, _ in outdated)} no longer fits, and was cancelled. Ask for "
-        "a new sheet. If you have made any of them already, you can still tell them."
+        f"Run {listing(gone)} no longer fits, and was cancelled. "
+        + (f"Run {new} takes its place: ask for a new sheet. " if new else "")
+        + "If you have made any of them already, you can still tell them."
     ]
+
+
+def _add_nearest(state: StudyState, run: Run) -> None:
+    space, region, seed = state.space, state.experiment.region, state.procedure.seed
+    row = space.encode(run.settings)
+    if state.experiment.candidates is not None:
+        easy = np.flatnonzero(~region.hard).tolist()
+        nearest = region.distinct(row[None], state.taken, stream(seed, run.id), easy)
+    else:
+        gone = [j for j in space.categorical if row[j] not in region.options(j, 2)]
+        row[gone] = region.scatter(stream(seed, run.setup or run.id), 1, 1.0)[0, gone]
+        nearest = region.settle(row[None], stream(seed, run.setup))
+    state.add_runs(space.decode(nearest), run.round, run.stage, [run.setup])

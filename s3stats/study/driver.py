@@ -49,10 +49,13 @@ def record_answer(storage: Storage, waiting: list[Run], answer: object) -> None:
         if not any(map(math.isinf, row))
     }
     with storage.change() as state:
+        before = state.copy()
         for run in told.values():
             if state.runs[run.id - 1].told:
                 raise StudyError(f"Run {run.id} was told by another program meanwhile.")
             state.runs[run.id - 1] = run
+        if told:
+            state.add_step(before, "tell", f"the results of run {_checks.listing(told)}")
     infinite = [run.id for run in waiting if run.id not in told]
     if infinite:
         raise InputError(

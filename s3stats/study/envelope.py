@@ -7,7 +7,9 @@ from typing import Any
 from .. import _checks
 from ..errors import StudyFileError
 
-FORMAT, VERSION = "s3stats-study", 2
+FORMAT, VERSION = "s3stats-study", 3
+
+Document = dict[str, Any]  # JSON, as it comes from a file.
 
 
 def damaged(source: str, cause: str) -> StudyFileError:
@@ -16,7 +18,7 @@ def damaged(source: str, cause: str) -> StudyFileError:
     )
 
 
-def seal(document: dict[str, Any]) -> str:
+def seal(document: Document) -> str:
     """JSON with one line for each factor, run, round and event."""
     document = {**document, "checksum": _checksum(document)}
 
@@ -31,14 +33,14 @@ def seal(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f'  "{k}": {block(v)}' for k, v in document.items()) + "\n}\n"
 
 
-def unseal(content: bytes | str, source: str) -> dict[str, Any]:
+def unseal(content: bytes | str, source: str) -> Document:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise damaged(source, f"it is not valid JSON ({error})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise damaged(source, f"its format is not {FORMAT!r}")
-    version: Any = document.get("version")
+    version = document.get("version")
     if not _checks.is_number(version) or version < 1:
         raise damaged(source, "it has no format version")
     if version > VERSION:
@@ -55,7 +57,7 @@ def unseal(content: bytes | str, source: str) -> dict[str, Any]:
     return document
 
 
-def _checksum(document: dict[str, Any]) -> str:
+def _checksum(document: Document) -> str:
     content = {key: value for key, value in document.items() if key != "checksum"}
     canonical = json.dumps(content, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()

@@ -24,6 +24,8 @@ class StudyFile:
 
         if not self.path.parent.is_dir():
             raise StudyFileError(f"{self.name} cannot be saved: its folder does not exist.")
+        if Path(f"{self.path}.lock").is_symlink():  # Opening it would empty the file it leads to.
+            raise StudyFileError(f"{self.name} cannot be locked: {self.path.name}.lock is a link.")
         # The lock holds no data, and every account that can reach the study must open it.
         lock = FileLock(f"{self.path}.lock", timeout=_LOCK_SECONDS, mode=0o666)
         try:
@@ -34,6 +36,11 @@ class StudyFile:
             raise StudyFileError(
                 f"{self.name} cannot be locked: {error.strerror}. You must be allowed to write to "
                 f"its folder, and to {self.path.name}.lock if that is there."
+            ) from None
+        except NotImplementedError:
+            raise StudyFileError(
+                f"{self.name} cannot be locked, since its file system has no locks. Keep the study "
+                "on a local disk."
             ) from None
         try:
             yield

@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -20,21 +20,41 @@ from ..experiment.space import FactorSpace
 from ..posterior.draws import Convergence
 from ..procedures import bayes, published
 from ..procedures.base import Conclusion
-from ..procedures.specification import BayesSpecification, S3Specification, Specification
+from ..procedures.specification import (
+    BayesSpecification,
+    S3Specification,
+    Specification,
+    bayes_specification,
+)
 from ..screening.scorers import ScorerLike
+from ..tabular.packed import PackedCandidates
 from . import envelope
+from .envelope import Document
 from .ledger import CONFIRMATION, Run, State
 from .migrations import migrate
 from .standing import status_of
 from .state import StudyState
+from .steps import Step, difference
+
+_STEP_KEYS = ("event", "words", "time", "first_event", "before")
+_NOT_STANDING = (
+    "format",
+    "version",
+    "written_by",
+    "history",
+    "steps",
+    "migrated",
+    "status",
+    "checksum",
+)
 
 
-def _document(state: StudyState) -> dict[str, Any]:
+def _standing(state: StudyState) -> Document:
+    """All that undo brings back."""
     procedure, space, experiment = state.procedure, state.space, state.experiment
-    return {
-        "format": envelope.FORMAT,
-        "version": envelope.VERSION,
-        "written_by": f"s3stats {__version__}",
+    candidates = experiment.candidates
+    assert candidates is None or isinstance(candidates, PackedCandidates)
+    described = {
         "method": state.specification.method,
         "seed": procedure.seed,
         "settings": state.specification.arguments,
@@ -46,14 +66,68 @@ def _document(state: StudyState) -> dict[str, Any]:
         "responses": [stated(response) for response in experiment.responses],
         "constraints": [_constraint_entry(constraint) for constraint in experiment.constraints],
         "held": dict(experiment.held),
+    }
+    return json.loads(json.dumps(described)) | {  # Tuples become lists, as they do in the file.
         "runs": [_run_entry(run, space) for run in state.runs],
         "rounds_closed": state.closed,
         "decisions": [_round_entry(record, space) for record in procedure.rounds],
         "kept": space.named(procedure.kept),
         "stopped": procedure.stopped,
         "conclusion": procedure.conclusion and _conclusion_entry(procedure.conclusion, space),
-        "history": state.history,
+        "candidates": None if candidates is None else candidates.packed,
     }
+
+
+def _document(state: StudyState) -> Document:
+    """The steps are left in their short form, so that each is worked out only once."""
+    standing = later = _standing(state)
+    steps = list(state.steps)
+    for i in reversed(range(len(steps))):
+        if steps[i].partial:
+            break
+        before = _whole(steps[i])
+        steps[i], later = replace(steps[i], before=difference(before, later), partial=True), before
+    state.steps = _with_whole_last(steps, standing)
+    return {
+        "format": envelope.FORMAT,
+        "version": envelope.VERSION,
+        "written_by": f"s3stats {__version__}",
+        **standing,
+        "history": state.history,
+        "steps": [{key: vars(step)[key] for key in _STEP_KEYS} for step in steps],
+        "migrated": state.migrated,
+    }
+
+
+def _whole(step: Step[StudyState]) -> Document:
+    return step.before if isinstance(step.before, dict) else _standing(step.before)
+
+
+def _with_whole_last(
+    steps: Sequence[Step[StudyState]], later: Document
+) -> tuple[Step[StudyState], ...]:
+    """The study moves on between steps, so the last one cannot lean on it."""
+    return (*steps[:-1], *(step.completed(later) for step in steps[-1:]))
+
+
+def before_last_step(state: StudyState) -> tuple[StudyState, tuple[Step[StudyState], ...]]:
+    """The study as it stood then, without its history, and the steps that remain."""
+    *steps, last = state.steps
+    rest = _with_whole_last(steps, _whole(last)) if steps and steps[-1].partial else tuple(steps)
+    if not isinstance(last.before, dict):
+        return last.before.copy(), rest
+    with _reading("The study's record of its steps"):
+        return _read_state(last.before, state.specification.scorer), rest
+
+
+def former_specifications(state: StudyState) -> Iterator[Specification]:
+    """Those that the study has had, from the present one back."""
+    yield state.specification
+    later: Document = {}
+    for step in reversed(state.steps):
+        later = _whole(step.completed(later))
+        if step.event != "tell":
+            yield _read_specification(later, state.specification.scorer)
 
 
 def dumps_compact(state: StudyState) -> str:
@@ -69,15 +143,29 @@ def dumps(state: StudyState) -> str:
 
 def loads(content: bytes | str, source: str, scorer: ScorerLike | None = None) -> StudyState:
     document = envelope.unseal(content, source)
+    with _reading(source):
+        document = migrate(document)
+        state = _read_state(document, scorer)
+        state.history = [
+            {"event": e["event"], "round": e["round"], **e} for e in document["history"]
+        ]
+        steps: list[Step[StudyState]] = [Step(**e, partial=True) for e in document["steps"]]
+        standing = {key: value for key, value in document.items() if key not in _NOT_STANDING}
+        state.steps, state.migrated = _with_whole_last(steps, standing), document["migrated"]
+    return state
+
+
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
     try:
-        return _read_state(migrate(document), scorer)
+        yield
     except KeyError as error:
         raise envelope.damaged(source, f"the entry {error} is missing") from None
     except (TypeError, ValueError, IndexError, AttributeError) as error:
         raise envelope.damaged(source, str(error).rstrip(".")) from None
 
 
-def _settings(space: FactorSpace, values: list[Any]) -> Floats:
+def _settings(space: FactorSpace, values: list) -> Floats:
     values = list(values)
     for j in space.categorical:
         values[j] = space.kinds[j].labels.index(values[j])
@@ -87,11 +175,11 @@ def _settings(space: FactorSpace, values: list[Any]) -> Floats:
     return settings
 
 
-def _by_name(space: FactorSpace, positions: Iterable[int], values: Floats | Ints) -> dict[str, Any]:
+def _by_name(space: FactorSpace, positions: Iterable[int], values: Floats | Ints) -> Document:
     return dict(zip(space.named(positions), np.asarray(values).tolist(), strict=False))
 
 
-def _in_order(names: list[str], values: dict[str, Any]) -> Floats:
+def _in_order(names: list[str], values: Document) -> Floats:
     return np.array([values[name] for name in names] if values else [], dtype=float)
 
 
@@ -111,13 +199,13 @@ def _constraint_entry(constraint: Constraint) -> dict[str, object]:
     return {"linear": constraint}
 
 
-def _read_constraint(entry: dict[str, Any]) -> Constraint:
+def _read_constraint(entry: Document) -> Constraint:
     if "mixture" in entry:
         return Mixture(entry["mixture"], entry["total"])
     return Forbid(entry["forbid"]) if "forbid" in entry else str(entry["linear"])
 
 
-def _run_entry(run: Run, space: FactorSpace) -> dict[str, Any]:
+def _run_entry(run: Run, space: FactorSpace) -> Document:
     entry = {
         "run": run.id,
         "round": run.round,
@@ -127,16 +215,23 @@ def _run_entry(run: Run, space: FactorSpace) -> dict[str, Any]:
         "settings": space.values(run.settings),
     }
     planned = None if run.planned is None else space.values(run.planned)
-    extras = {"planned": planned, "setup": run.setup, "batch": run.batch, "notes": run.notes}
+    extras: Document = {
+        "planned": planned,
+        "setup": run.setup,
+        "batch": run.batch,
+        "notes": run.notes,
+    }
+    extras |= {"extras": run.extras, "aside": run.aside, "stranded": run.stranded}
     return entry | {key: value for key, value in extras.items() if value}
 
 
-def _read_run(entry: dict[str, Any], expected_id: int, experiment: Experiment) -> Run:
+def _read_run(entry: Document, expected_id: int, experiment: Experiment) -> Run:
     state, space = State(entry["state"]), experiment.space
     given = [value for value in entry["responses"] if value is not None]
     if entry["run"] != expected_id:
         raise ValueError(f"run {expected_id} is missing")
-    fitting = all(map(_checks.is_number, given)) and bool(given) == (state is State.MEASURED)
+    measured = bool(given) or (state is State.MEASURED and "extras" in entry)
+    fitting = all(map(_checks.is_number, given)) and measured == (state is State.MEASURED)
     if not fitting or len(entry["responses"]) != len(experiment.responses):
         raise ValueError(f"the response of run {expected_id} does not fit its state")
     return Run(
@@ -150,10 +245,13 @@ def _read_run(entry: dict[str, Any], expected_id: int, experiment: Experiment) -
         planned=_settings(space, entry["planned"]) if "planned" in entry else None,
         batch=str(entry.get("batch", "")),
         notes=dict(entry.get("notes", {})),
+        extras=dict(entry.get("extras", {})),
+        aside=_checks.flag("aside", entry.get("aside", False)),
+        stranded=dict(entry.get("stranded", {})),
     )
 
 
-def _round_entry(record: published.Round | bayes.Round, space: FactorSpace) -> dict[str, Any]:
+def _round_entry(record: published.Round | bayes.Round, space: FactorSpace) -> Document:
     entry = {"runs": record.runs, "total_runs": record.total_runs, "stop": record.stop}
     if isinstance(record, bayes.Round):
         return entry | {
@@ -174,9 +272,7 @@ def _round_entry(record: published.Round | bayes.Round, space: FactorSpace) -> d
 _FACTOR_SETS = ("fixed", "eliminated", "open", "candidates")
 
 
-def _read_round(
-    entry: dict[str, Any], method: str, space: FactorSpace
-) -> published.Round | bayes.Round:
+def _read_round(entry: Document, method: str, space: FactorSpace) -> published.Round | bayes.Round:
     common = {key: entry[key] for key in ("runs", "total_runs", "stop")}
     if method == BayesSpecification.method:
         return bayes.Round(
@@ -196,7 +292,7 @@ def _read_round(
     )
 
 
-def _conclusion_entry(conclusion: Conclusion, space: FactorSpace) -> dict[str, Any]:
+def _conclusion_entry(conclusion: Conclusion, space: FactorSpace) -> Document:
     optimum, inclusion = conclusion.optimum, conclusion.inclusion
     return {
         "selected": space.named(conclusion.selected),
@@ -209,7 +305,7 @@ def _conclusion_entry(conclusion: Conclusion, space: FactorSpace) -> dict[str, A
     }
 
 
-def _read_conclusion(entry: dict[str, Any], space: FactorSpace) -> Conclusion:
+def _read_conclusion(entry: Document, space: FactorSpace) -> Conclusion:
     optimum, inclusion = entry["optimum"], entry["inclusion"]
     return Conclusion(
         selected=space.positions(entry["selected"], "selected"),
@@ -235,23 +331,24 @@ class _AbsentScorer:
         )
 
 
-def _read_specification(document: dict[str, Any], scorer: ScorerLike | None) -> Specification:
+def _read_specification(document: Document, scorer: ScorerLike | None) -> Specification:
     factors, spans = ([Factor(**entry) for entry in document[key]] for key in ("factors", "spans"))
     experiment = Experiment(
         FactorSpace(factors, spans),
         tuple(Response(**entry) for entry in document["responses"]),
         tuple(map(_read_constraint, document["constraints"])),
         tuple(document["held"].items()),
+        None if document["candidates"] is None else PackedCandidates.unpack(document["candidates"]),
     )
     settings = dict(document["settings"])
     if _checks.choice("method", document["method"], ("s3", "bayes")) == "bayes":
-        return BayesSpecification(experiment, **settings, begun=True)
+        return bayes_specification(experiment, settings)
     if settings["scorer"].startswith("custom: "):
         settings["scorer"] = _AbsentScorer(settings["scorer"]) if scorer is None else scorer
     return S3Specification(experiment, **settings)
 
 
-def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudyState:
+def _read_state(document: Document, scorer: ScorerLike | None) -> StudyState:
     specification = _read_specification(document, scorer)
     space = specification.experiment.space
     procedure = specification.begin(_checks.count("seed", document["seed"], 0))
@@ -264,9 +361,8 @@ def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudySta
             for i, entry in enumerate(document["runs"], 1)
         ],
         closed=_checks.count("rounds_closed", document["rounds_closed"], 0),
-        history=[{"event": e["event"], "round": e["round"], **e} for e in document["history"]],
     )
-    state.load_data()
+    state.load_data(final=document["conclusion"] is not None)
     procedure.rounds = [
         _read_round(entry, specification.method, space) for entry in document["decisions"]
     ]
@@ -274,7 +370,8 @@ def _read_state(document: dict[str, Any], scorer: ScorerLike | None) -> StudySta
     procedure.stopped = _checks.flag("stopped", document["stopped"])
     if document["conclusion"] is not None:
         procedure.conclusion = _read_conclusion(document["conclusion"], space)
-    rounds = {run.round for run in state.runs if run.round and run.stage != CONFIRMATION}
-    if procedure.next_round != state.closed + 1 or len(rounds) - state.closed not in (0, 1):
+    last = max((run.round for run in state.runs), default=0)
+    ahead = any(run.round > state.closed + 1 for run in state.current)
+    if procedure.next_round != state.closed + 1 or last < state.closed or ahead:
         raise ValueError("its runs and decisions do not agree")
     return state

@@ -1,12 +1,16 @@
 """Bringing the content of an older study file up to the current version, in memory."""
 
-from typing import Any
-
-Document = dict[str, Any]
+from .envelope import Document
 
 
 def migrate(document: Document) -> Document:
-    return _from_version_1(document) if document["version"] == 1 else document
+    document = _from_version_1(document) if document["version"] == 1 else document
+    return _from_version_2(document) if document["version"] == 2 else document
+
+
+def _from_version_2(old: Document) -> Document:
+    """It had no candidates, and kept nothing for undo."""
+    return old | {"version": 3, "candidates": None, "steps": [], "migrated": True}
 
 
 def _from_version_1(old: Document) -> Document:

@@ -3,10 +3,15 @@
 from dataclasses import replace
 
 from .._checks import listing
+from ..experiment.responses import goal_of
 from ..procedures.base import Conclusion
+from ..procedures.outlook import LEAST_RUNS
 from ..procedures.published import S3Procedure
+from ..results import answer
 from ..results.bayes import BayesResults
 from ..results.published import S3Results
+from ..results.record import as_expected
+from ..results.verdict import Verdict, judge, other_recipe_notes
 from .ledger import CONFIRMATION, State
 from .state import StudyState
 from .status import Status
@@ -21,18 +26,54 @@ def _with_expectation(state: StudyState) -> Conclusion | None:
     """The prediction needs the posterior, so it is worked out once and kept with the conclusion."""
     conclusion = state.procedure.conclusion
     if conclusion and conclusion.expected is None and conclusion.optimum is not None:
-        table = results_of(state).at_optimum
-        rows = {} if table is None else table.dropna(subset="mean").iterrows()
-        expected = {name: row.dropna().to_dict() for name, row in rows}
+        expected = as_expected(results_of(state).at_optimum)
         state.procedure.conclusion = replace(conclusion, expected=expected)
     return state.procedure.conclusion
 
 
-def _notes(state: StudyState) -> list[str]:
-    region = state.experiment.region
-    held = [f"{name} = {value}" for name, value in state.experiment.held]
-    notes = [f"Held: {listing(held, 20)}."] if held else []
-    return [*notes, region.default_note] if region.moved_defaults and not state.closed else notes
+def verdict_of(state: StudyState) -> Verdict | None:
+    if not any(run.stage == CONFIRMATION and run.told for run in state.runs):
+        return None
+    conclusion = _with_expectation(state)
+    return judge(state.snapshot(), conclusion.expected or {}) if conclusion else None
+
+
+def unplanned_for(state: StudyState) -> list[str]:
+    """A note on each goal that the plan and the recipe ignore, for want of values."""
+    counts = list(map(state.count_of, state.experiment.response_names))
+    subject = "The recipe takes" if state.procedure.done else "The next runs and the recipe take"
+    return [
+        f"{response.name} has {f'only {count} value(s)' if count else 'no value'} yet, and needs "
+        f"{LEAST_RUNS}. {subject} no account of its goal ({goal_of(response)}) until they are told."
+        for response, count in zip(state.experiment.responses, counts, strict=True)
+        if count < LEAST_RUNS <= max(counts) and response.goal != "record"
+    ]
+
+
+def ran_out(state: StudyState) -> bool:
+    """Whether the study is finished, with no candidate left to run."""
+    return state.procedure.done and state.untried <= 0
+
+
+def _notes(state: StudyState, verdict: Verdict | None) -> list[str]:
+    experiment, conclusion = state.experiment, state.procedure.conclusion
+    notes = []
+    best = conclusion.optimum if conclusion else None
+    if best is not None and (row := answer.candidate_text(experiment, best)):
+        notes.append(f"Candidate: {row}.")
+    if held := [f"{name} = {value}" for name, value in experiment.held]:
+        notes.append(f"Held: {listing(held, 20)}.")
+    if experiment.region.moved_defaults and not state.closed:
+        notes.append(experiment.region.default_note)
+    if ran_out(state):
+        notes.append("The list has run out: every candidate has been run.")
+    later = [r.id for r in state.runs if r.aside and r.state is State.PENDING]
+    if later and not conclusion:
+        notes.append(f"Run {listing(later)} is out for a later round, and can be told at any time.")
+    notes += unplanned_for(state)
+    if conclusion and any(run.stage == CONFIRMATION for run in state.runs):
+        notes += other_recipe_notes(state.snapshot())
+    return [*notes, str(verdict)] if verdict else notes
 
 
 def status_of(state: StudyState) -> Status:
@@ -49,13 +90,16 @@ def status_of(state: StudyState) -> Status:
     if conclusion and conclusion.optimum is not None:
         optimum = space.series(space.decode(conclusion.optimum), "optimum").to_dict()
 
+    verdict = verdict_of(state)
     if state.ready:
         step = "the round is complete. Ask for the next sheet to have it analysed."
+    elif verdict and (verdict.word == "missed" or not waiting):
+        step = verdict.next_step
     elif waiting:
         step = f"make runs {listing(waiting)}, enter the responses, and tell the sheet."
     elif not conclusion:
         step = "ask for the next run sheet."
-    elif optimum and not any(run.stage == CONFIRMATION for run in state.runs):
+    elif optimum:
         step = "read the report, and confirm the recommended setting with a few runs."
     else:
         step = "read the report."
@@ -68,7 +112,7 @@ def status_of(state: StudyState) -> Status:
         measured=sum(run.state is State.MEASURED for run in state.runs),
         failed=[run.id for run in state.runs if run.state is State.FAILED],
         waiting=waiting,
-        most_runs_left=max(left, len(waiting)),
+        most_runs_left=int(max(min(left, len(waiting) + state.untried), len(waiting))),
         factors=len(space),
         in_play=in_play,
         selected=space.named(selected),
@@ -76,6 +120,7 @@ def status_of(state: StudyState) -> Status:
         next_step=step,
         recipe=space.named(conclusion.moved(procedure.region) if conclusion else []),
         expected=conclusion.expected if conclusion else None,
-        notes=_notes(state),
+        notes=_notes(state, verdict),
+        verdict=verdict.word if verdict else None,
         incomplete=[run.id for run in state.runs if "missing" in run.outcomes],
     )

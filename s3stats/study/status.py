@@ -1,7 +1,6 @@
 """Where a study stands, and what a ``tell`` did."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 from .._checks import listing
 from ..render.words import promise
@@ -28,8 +27,9 @@ class Status:
     expected: dict[str, dict[str, float]] | None  # ``at_optimum``, by response.
     incomplete: list[int]  # Measured runs that still lack a response.
     notes: list[str]
+    verdict: str | None = None  # As in the results. Its reasons are among the notes.
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return asdict(self)
 
     def __str__(self) -> str:
@@ -67,6 +67,8 @@ class Receipt:
     waiting: list[int]
     notes: list[str]  # Columns kept as notes, which the analysis does not use.
     questions: list[str]  # About responses that look like slips.
+    verdict: str | None = None  # If confirmation runs were told.
+    finding: str = ""  # That verdict with its reasons, and what to do.
     remarks: list[str] = field(default_factory=list)  # Changed settings, and cleared cells.
 
     def __str__(self) -> str:
@@ -78,7 +80,9 @@ class Receipt:
         }
         parts = [f"Recorded {len(self.recorded)} new response(s)."]
         parts += [f"{label} {listing(items)}." for label, items in lists.items() if items]
-        return "\n".join([" ".join(parts), *self.remarks, *self.questions])
+        return "\n".join(
+            [" ".join(parts), *self.remarks, *self.questions, *filter(None, [self.finding])]
+        )
 
     __repr__ = __str__
 

@@ -8,6 +8,7 @@ from ..errors import StudyFileError, activity
 from ..screening.scorers import ScorerLike
 from . import format as study_format
 from .file import StudyFile
+from .handout import hand_out
 from .state import StudyState
 
 
@@ -41,20 +42,22 @@ class Storage:
 
     def settled(self) -> StudyState:
         """Analysing is a change of its own, so that responses are safe before it starts."""
-        if self.refreshed().ready:
+        while self.refreshed().ready or self.state.resumable:
             with activity("Analysing the runs"), self.change() as state:
                 state.close_round()
-            record = self.state.procedure.rounds[-1]
-            convergence = getattr(record, "convergence", None)
-            if self.state.procedure.done and convergence:
-                convergence.warn_unless_agreed()
+                if state.resumable:
+                    hand_out(state)
+            if self.state.procedure.done:
+                convergence = getattr(self.state.procedure.rounds[-1], "convergence", None)
+                if convergence:
+                    convergence.warn_unless_agreed()
         return self.state
 
     def with_round(self) -> StudyState:
         state = self.settled()
         if not state.procedure.done and not state.current:
             with activity("Planning the next runs"), self.change() as state:
-                state.hand_out()
+                hand_out(state)
         return self.state
 
     @contextmanager

@@ -1,37 +1,47 @@
 """Ask and tell."""
 
-from collections.abc import Callable, Mapping, Sequence
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._files import FilePath
+from .._public import Public
 from .._text import check_text
 from ..errors import InputError, StudyError, warn
+from ..experiment.constraints import Constraints
 from ..experiment.factors import Factor
 from ..experiment.kinds import Value
+from ..experiment.responses import Responses
+from ..procedures.specification import round_sizes
 from ..render.report import write_report
 from ..results.bayes import BayesResults
 from ..results.published import S3Results
 from ..results.report import unfinished
 from ..tabular.read import Source, read_table
-from . import course
+from . import amend, course
 from .driver import Function, drive
+from .envelope import Document
+from .extras import stranded_cause, without_extras
 from .filled import Permissions, SheetReader
-from .ledger import EARLIER, Run, State
+from .handout import hand_out
+from .ledger import CONFIRMATION, EARLIER, Run, State
 from .sheets import make_sheet, write_sheet
 from .slips import questions
-from .standing import results_of, status_of
+from .standing import ran_out, results_of, status_of, unplanned_for, verdict_of
 from .state import StudyState
 from .status import Receipt, Status
 from .storage import Storage
+from .undo import undo
 
 
-class BaseStudy:
+class BaseStudy(Public):
     """A study with a path saves every change before it returns, and sees those of others."""
 
     def __init__(self, storage: Storage) -> None:
@@ -58,9 +68,9 @@ class BaseStudy:
         return self.storage.refreshed().told_table().frame()
 
     @property
-    def history(self) -> list[dict[str, Any]]:
-        """Corrections with their old values, and every intervention, oldest first."""
-        return [dict(event) for event in self.storage.refreshed().history]
+    def history(self) -> list[Document]:
+        """Corrections with their old values, every intervention and every undo, oldest first."""
+        return copy.deepcopy(self.storage.refreshed().history)
 
     def status(self) -> Status:
         """Where the study stands, the most runs that may remain, and what to do next."""
@@ -78,10 +88,13 @@ class BaseStudy:
         """
         state = self.storage.with_round()
         if not state.waiting:
-            raise StudyError("The study is finished, and has no more runs to ask for.")
+            cause = ": every candidate has been run" if ran_out(state) else ""
+            raise StudyError(f"The study is finished, and has no more runs to ask for{cause}.")
         sheet = make_sheet(state)
         if path is not None:
             write_sheet(sheet, path, state)
+        for note in unplanned_for(state):
+            warn(note)
         return sheet
 
     def tell(
@@ -116,7 +129,7 @@ class BaseStudy:
         encoding, decimal : str, optional
             For a file whose code page or decimal mark is ambiguous.
         """
-        experiment = self.storage.state.experiment
+        experiment = self.storage.refreshed().experiment
         space, responses = experiment.space, experiment.response_names
         allow = Permissions(_checks.flag("correct", correct), _checks.flag("as_run", as_run))
         required = ["run", *responses] if len(responses) == 1 else ["run"]
@@ -130,12 +143,14 @@ class BaseStudy:
             if batch is not None and state.batch not in (None, batch):
                 raise InputError(f"This study's batch column is {state.batch!r}, not {batch!r}.")
             if not state.runs or state.runs[-1].round == EARLIER:
-                state.hand_out()  # A first sheet can come from a twin with the same seed.
+                hand_out(state)  # A first sheet can come from a twin with the same seed.
+            before, table = state.copy(), without_extras(table, state)
             reader = SheetReader(table, state.experiment, batch or state.batch, allow, state.runs)
             state.batch = state.batch or reader.batch
             told = reader.read(state.closed + 1)
             reader.table.say_remarks()
             changes = state.record(told | _failures(state, told, failed, correct), str(reason))
+            _add_tell(state, before, changes)
         return replace(self._receipt(changes, list(reader.notes.values())), remarks=reader.remarks)
 
     def fail(
@@ -143,14 +158,17 @@ class BaseStudy:
     ) -> Receipt:
         """Mark runs as failed. The analysis goes on without them."""
         with self.storage.change() as state:
+            before = state.copy()
             changes = state.record(_failures(state, {}, runs, correct), str(reason))
+            _add_tell(state, before, changes)
         return self._receipt(changes, [])
 
     def keep(self, factors: str | Sequence[str]) -> None:
         """Carry factors into the final model whatever their scores, even if eliminated."""
-        positions = self.storage.state.space.positions(factors, "keep")
-        self.storage.settled()
-        with self.storage.change() as state:
+        space = self.storage.refreshed().space
+        positions = space.positions(factors, "keep")
+        words = f"keeping {_checks.listing(space.named(positions))}"
+        with self._step("keep", words) as (state, _):
             state.keep(positions)
 
     def stop_screening(self) -> None:
@@ -158,41 +176,121 @@ class BaseStudy:
 
         ``S3`` goes on to Stage 2 with the factors fixed or kept so far; ``BayesS3`` concludes.
         """
-        self.storage.settled()
-        with self.storage.change() as state:
+        with self._step("stop", "the stop of screening") as (state, _):
             state.stop_screening()
 
-    def extend(self, runs: int, rounds: int = 1, *, setups: int | None = None) -> None:
+    def extend(
+        self, runs: int | None = None, rounds: int | Sequence[int] = 1, *, setups: int | None = None
+    ) -> None:
         """Add runs, in further rounds, also to a finished study. Confirmation runs then count as
         data. An ``S3`` study goes on under ``BayesS3``.
 
-        ``setups`` is how many more the hard-to-change factors may have: by default, in proportion.
+        ``rounds`` is their number, or their sizes, which need no ``runs``. ``setups`` is how many
+        more the hard-to-change factors may have: by default, in proportion.
         """
-        rounds = _checks.count("rounds", rounds)
-        runs = _checks.count("runs", runs, rounds)
-        setups = None if setups is None else _checks.count("setups", setups, rounds)
-        self._change_course(lambda state: course.extend(state, runs, rounds, setups))
+        sizes = round_sizes(rounds, runs)
+        count = len(sizes) or _checks.count("rounds", rounds)
+        runs = sum(sizes) or _checks.count("runs", runs, count)
+        setups = None if setups is None else _checks.count("setups", setups, count)
+        with self._step("extend", f"the extension by {runs} run(s)") as (state, notes):
+            notes += course.extend(state, runs, sizes or count, setups)
 
     def change(self, factor: Factor | Sequence[Factor]) -> None:
         """Replace the factor of this name: a wider or narrower range, more or fewer levels. A new
         name adds a factor, which was at its default in all earlier runs."""
-        factors: list = list(factor) if isinstance(factor, list | tuple) else [factor]
-        if not all(isinstance(item, Factor) for item in factors):
-            raise _checks.refusal("factor", "a Factor, or a list of them", factor)
-        self._change_course(
-            lambda state: [note for f in factors for note in course.change(state, f)]
-        )
+        factors = _as_factors("factor", factor)
+        words = f"the change of {_checks.listing(f.name for f in factors)}"
+        with self._step("change", words) as (state, notes):
+            for one in factors:
+                notes += course.change(state, one)
 
     def hold(self, values: Mapping[str, Value | None]) -> None:
         """Keep factors at these values from now on. ``None`` lets one vary again."""
         if not isinstance(values, Mapping):
             raise _checks.refusal("values", "a dict of values by factor name", values)
-        self._change_course(lambda state: course.hold(state, values))
+        held = (f"releasing {n}" if v is None else f"holding {n} at {v}" for n, v in values.items())
+        with self._step("hold", _checks.listing(held)) as (state, notes):
+            notes += course.hold(state, values)
 
-    def _change_course(self, step: Callable[[StudyState], list[str]]) -> None:
+    def amend(
+        self,
+        response: Responses | None = None,
+        constraints: Constraints = None,
+        candidates: Source | Literal[False] | None = None,
+        *,
+        factors: Factor | Sequence[Factor] = (),
+        experiment: FilePath | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> str:
+        """Go on with other goals, constraints or candidates, and say what changed.
+
+        Each that is given replaces the old. Every run is kept. A waiting run that is no longer
+        allowed gives way to the nearest that is, but can still be told. A finished study gets a
+        new recipe.
+
+        Parameters
+        ----------
+        response : str, Response, or a list of them
+            All the responses from now on. One that is given by name keeps its goal. The values of
+            one that is left out stay in ``runs``.
+        constraints : list of text, Mixture and Forbid
+            An empty list lifts them all.
+        candidates : DataFrame or path
+            ``False`` lets the runs be anywhere again.
+        factors : Factor, or a list of them
+            Changed or added in the same step, as by :meth:`change`.
+        experiment : path
+            In place of all those, a workbook as ``s3stats template --from`` writes it.
+        encoding, decimal : str, optional
+            For a file whose code page or decimal mark is ambiguous.
+        """
+        changed = _as_factors("factors", factors)
+        given = bool(changed) or any(a is not None for a in (response, constraints, candidates))
+        if given == (experiment is not None):
+            raise InputError(
+                "Say what to amend: the response, constraints, candidates or factors, or else a "
+                "workbook of the whole experiment."
+            )
+
         self.storage.settled()
         with self.storage.change() as state:
-            notes = step(state)
+            before = state.copy()
+            if experiment is None:
+                edited = amend.amended(
+                    state.experiment, response, constraints, candidates, changed, encoding, decimal
+                )
+            else:
+                edited = amend.from_workbook(state, experiment, decimal)
+            parts, notes = amend.amend(state, edited)
+            if parts:
+                state.add_step(before, "amend", f"the amendment of {parts}")
+        for note in notes:
+            warn(note)
+        return f"Amended: {parts}." if parts else "Nothing differs, so nothing was amended."
+
+    def undo(self) -> str:
+        """Take back the last tell or change, and say what that was. It can be done again and again.
+
+        ``history`` keeps the step, with any values that it told, and its undoing. Runs that were
+        handed out since keep their numbers, and can be told at any time.
+        """
+        with self.storage.change() as state:
+            words = undo(state)
+        if self.storage.state.resumable:
+            self.storage.settled()
+        return words
+
+    @contextmanager
+    def _step(self, event: str, words: str) -> Iterator[tuple[StudyState, list[str]]]:
+        """One change that undo can take back. Its notes are given once it is saved."""
+        self.storage.settled()
+        notes: list[str] = []
+        with self.storage.change() as state:
+            before = state.copy()
+            yield state, notes
+            if len(state.history) > len(before.history):
+                state.add_step(before, event, words)
         for note in notes:
             warn(note)
 
@@ -233,6 +331,8 @@ class BaseStudy:
         corrected = [new.id for old, new in changes if state.corrections(old, new)]
         answered = [new for old, new in changes if old.outcomes != new.outcomes]
         first = [run for run in answered if run.id not in corrected]
+        confirming = any(new.stage == CONFIRMATION for _, new in changes)
+        verdict = verdict_of(state) if confirming else None
         return Receipt(
             recorded=[run.id for run in first if run.state is State.MEASURED],
             failed=[run.id for run in first if run.state is State.FAILED],
@@ -240,7 +340,29 @@ class BaseStudy:
             questions=questions(state, answered),
             waiting=[run.id for run in self.storage.settled().waiting],
             notes=notes,
+            verdict=verdict.word if verdict else None,
+            finding=f"{verdict}\nNext: {verdict.next_step}" if verdict else "",
         )
+
+
+def _as_factors(name: str, given: Factor | Sequence[Factor]) -> list[Factor]:
+    factors: list = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(item, Factor) for item in factors):
+        raise _checks.refusal(name, "a Factor, or a list of them", given)
+    return factors
+
+
+def _add_tell(state: StudyState, before: StudyState, changes: list[tuple[Run, Run]]) -> None:
+    """A sheet that says nothing new is no step."""
+    runs: dict[str, list[int]] = {}
+    for old, new in changes:
+        what = "notes on" if old.outcomes == new.outcomes else "results of"
+        runs.setdefault("correction of" if state.corrections(old, new) else what, []).append(new.id)
+    parts = [f"the {what} run {_checks.listing(sorted(ids))}" for what, ids in runs.items()]
+    if state.batch != before.batch:
+        parts.append(f"the batch column {state.batch}")
+    if parts:
+        state.add_step(before, "tell", " and ".join(parts))
 
 
 def _failures(
@@ -250,6 +372,8 @@ def _failures(
     for given in np.atleast_1d(ids).tolist():
         number = _checks.count("A failed run's number", given, 1, len(state.runs))
         run = told.get(number, state.runs[number - 1])
+        if run.stranded:
+            raise InputError(f"In this study, {stranded_cause(run)}")
         if run.state is State.MEASURED and not (correct and state.runs[number - 1].told):
             raise InputError(
                 f"Run {number} has the response {_checks.listing(run.outcomes)}. To mark a "

@@ -42,6 +42,15 @@ def factor_space(factors: Factors) -> FactorSpace:
     return FactorSpace(f if isinstance(f, Factor) else renamed(coded, f) for f in factors)
 
 
+def bare_names(factors: Factors) -> tuple[str, ...]:
+    """The factors that are given without a range or levels."""
+    if _checks.is_number(factors):
+        return tuple(factor_space(factors).names)
+    if isinstance(factors, str | os.PathLike | pd.DataFrame | Mapping | FactorSpace | int):
+        return ()
+    return tuple(str(name) for name in factors if isinstance(name, str))
+
+
 def _from_entry(name: str, entry: Sequence) -> Factor:
     listed = isinstance(entry, Collection) and not isinstance(entry, str | set | dict)
     if listed and len(entry) >= 2 and all(isinstance(item, str | bool) for item in entry):

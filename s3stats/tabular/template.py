@@ -7,11 +7,24 @@ from openpyxl.styles import Alignment
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
+from .._checks import listing
 from .._files import FilePath
 from ..errors import InputError
+from ..experiment.experiment import Experiment
 from ..experiment.goals import GOALS
 from . import xlsx
-from .workbook import CONSTRAINT_TYPES, CONSTRAINTS, FACTORS, LEAST, MOST, RESPONSES
+from .candidates import CANDIDATES
+from .described import candidate_rows, entries_of
+from .workbook import (
+    CONSTRAINT_TYPES,
+    CONSTRAINTS,
+    FACTORS,
+    INSTRUCTIONS,
+    LEAST,
+    MOST,
+    RESPONSES,
+    ROUNDS,
+)
 from .write import write_new
 
 _ROWS = 200  # That are made ready for the user's entries.
@@ -36,6 +49,7 @@ _EXAMPLE: dict[str, list[dict[str, object]]] = {
         {"type": "inequality", "rule": "temp + time <= 180"},
         {"type": "forbid", "rule": "additive = wax; time = 45 or 60"},
     ],
+    ROUNDS: [],
 }
 _COLUMNS = {
     FACTORS: {
@@ -68,6 +82,15 @@ _COLUMNS = {
         "Forbid: a = x; b = y or z",
         "total": "For a mixture: what its parts add up to.",
     },
+    ROUNDS: {
+        "round": "Optional. Number them 1, 2, 3 and so on, if each round must have a certain size.",
+        "runs": "Its size, such as the places on a plate or in an oven. The sum is the budget.",
+    },
+    CANDIDATES: {
+        "each factor": "Optional. Paste the only runs that can be made, under the factors' names. "
+        "A factor with only a name then takes its range or levels from them.",
+        "any other": "A further column, such as a catalogue number, is carried to the run sheets.",
+    },
 }
 _CHOICES = {
     "scale": ("linear", "log"),
@@ -79,28 +102,52 @@ _CHOICES = {
 _TEXT_WIDTHS = {"name": 18, "levels": 28, "values": 22, "rule": 50}
 
 
-def write_template(path: FilePath) -> None:
-    """An existing file is never replaced."""
+def write_template(path: FilePath, running: Experiment | None = None, study: str = "") -> None:
+    """With the ``running`` experiment of a ``study`` in place of the example, if one is given.
+
+    An existing file is never replaced.
+    """
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the template is a workbook, so its name must end in .xlsx.")
-    book = Workbook()
-    _instruct(book.active, Path(path).name)
-    for title, columns in _COLUMNS.items():
-        sheet = book.create_sheet(title)
-        rows = [[entry.get(name) for name in columns] for entry in _EXAMPLE[title]]
+    book, name = Workbook(), Path(path).name
+    _instruct(
+        book.active, _how_to_begin(name) if running is None else _how_to_amend(name, study, running)
+    )
+    for title, entries in (_EXAMPLE if running is None else entries_of(running)).items():
+        sheet, columns = book.create_sheet(title), _COLUMNS[title]
+        rows = [[entry.get(name) for name in columns] for entry in entries]
         xlsx.lay_out_table(sheet, [list(columns), *rows])
         _guide(sheet, columns)
+    sheet = book.create_sheet(CANDIDATES)
+    if running is not None and (rows := candidate_rows(running)):
+        xlsx.lay_out_table(sheet, rows)
     write_new(path, xlsx.saved(book))
 
 
-def _instruct(sheet: Worksheet, name: str) -> None:
-    sheet.title = "Instructions"
-    rows: list[list[str]] = [
-        ["Describe your experiment"],
-        ["1. The next three sheets hold an example, an epoxy adhesive. Put your own in its place."],
-        ["2. Delete the rows that you do not need. There may be no constraints at all."],
-        [f"3. Save, and run: s3stats init trial.json --experiment {name}"],
+def _how_to_begin(name: str) -> list[str]:
+    return [
+        "Describe your experiment",
+        "1. The next three sheets hold an example, an epoxy adhesive. Put your own in its place.",
+        "2. Delete the rows that you do not need. There may be no constraints at all, and the "
+        "last two sheets may stay empty.",
+        f"3. Save, and run: s3stats init trial.json --experiment {name}",
     ]
+
+
+def _how_to_amend(name: str, study: str, running: Experiment) -> list[str]:
+    held = listing((f"{factor} = {value}" for factor, value in running.held), 20)
+    return [
+        f"The experiment of {study}",
+        "1. Change its factors, responses, constraints or candidates. Every run is kept.",
+        "2. A new factor needs a default: where it was in all runs so far. None may be deleted.",
+        f"3. Save, and run: s3stats amend {study} --experiment {name}",
+        *([f"These stay held unless you change them: {held}."] if held else []),
+    ]
+
+
+def _instruct(sheet: Worksheet, lines: list[str]) -> None:
+    sheet.title = INSTRUCTIONS
+    rows = [[line] for line in lines]
     headings = [1]
     for title, columns in _COLUMNS.items():
         headings.append(len(rows) + 2)

@@ -1,8 +1,10 @@
 """A whole experiment from one workbook: its factors, responses and constraints."""
 
+import itertools
 import os
 import re
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 from .. import _checks
 from .._files import FilePath
@@ -16,15 +18,19 @@ from ..experiment.kinds import Value
 from ..experiment.responses import MAX_RESPONSES, Response
 from ..experiment.space import FactorSpace
 from . import factor_table
+from .candidates import CANDIDATES, with_candidates
 from .cells import as_text
 from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
+from .grid import HEADER_WITHIN, filled_rows, find_header
 from .header import Wanted
 from .lists import split_levels
 from .read import read_bytes, table_in_workbook
-from .spreadsheets import is_workbook, worksheets
+from .spreadsheets import Worksheets, is_workbook, worksheets
 from .table import RawTable
+from .workbook_factors import factors_of
 
 FACTORS, RESPONSES, CONSTRAINTS = "Factors", "Responses", "Constraints"
+INSTRUCTIONS, ROUNDS = "Instructions", "Rounds"
 LEAST, MOST = "least possible", "most possible"
 RESPONSE_FIELDS: Fields = {
     "name": ("name", "response", "responses", "response name"),
@@ -38,6 +44,7 @@ RESPONSE_FIELDS: Fields = {
     MOST: ("highest possible", "max possible"),
 }
 CONSTRAINT_FIELDS: Fields = {"type": ("kind",), "rule": ("rule", "constraint"), "total": ("sum",)}
+ROUND_FIELDS: Fields = {"round": (), "runs": ("size", "number of runs")}
 CONSTRAINT_TYPES = ("inequality", "equation", "mixture", "forbid")
 
 _REQUIRED: dict[str, tuple[Wanted, ...]] = {
@@ -50,48 +57,118 @@ _GOALS = {goal: goal for goal in GOALS} | {
     **dict.fromkeys(("minimise", "min"), "minimize"),
 }
 _TYPES = {kind: kind for kind in CONSTRAINT_TYPES} | {"forbidden": "forbid", "linear": "inequality"}
+_OTHER_WORDS_FOR_CONSTRAINTS = ("rules", "rule", "restrictions", "limits", "conditions")
 _CORNERS = ("low", "target", "high", LEAST, MOST)
 
 
-def read_experiment(path: FilePath, *, decimal: str | None = None) -> Experiment:
-    """Read a workbook laid out as ``s3stats template`` writes it. Errors name sheet and cell."""
-    tables = _tables(path, decimal)
-    space = FactorSpace(factor_table.factors_in(tables[FACTORS]))
+def read_experiment(
+    path: FilePath, *, decimal: str | None = None, running: Experiment | None = None
+) -> Experiment:
+    """Read a workbook laid out as ``s3stats template`` writes it. Errors name sheet and cell.
+
+    With a ``running`` experiment, the workbook is an edit of it, and its runs keep their meaning.
+    """
+    tables, listed = _tables(path, decimal)
+    space, bare = factors_of(
+        tables[FACTORS], listed is not None, running.space if running else None
+    )
     responses = _responses(tables[RESPONSES], space)
     _check_names(tables, space, [response.name for response in responses])
+    experiment = Experiment(space, responses)
+    if listed is not None:
+        experiment = with_candidates(experiment, listed, bare, begun=running is not None)
+    space = experiment.space
     constraints = _constraints(tables[CONSTRAINTS], space) if CONSTRAINTS in tables else []
-    experiment = Experiment(space, responses, as_constraints([c for _, c in constraints]))
+    experiment = replace(experiment, constraints=as_constraints([c for _, c in constraints]))
     try:
         experiment.region  # noqa: B018  # Building it finds constraints that clash.
     except InputError as error:
         raise _clash(constraints, str(error)) from None
     tables[FACTORS].remarks = [remark for table in tables.values() for remark in table.remarks]
     tables[FACTORS].say_remarks()
-    return experiment
+    if running is None:
+        return experiment
+    same = {old.name for old, new in zip(running.space, space, strict=False) if old == new}
+    return replace(experiment, held=tuple(pair for pair in running.held if pair[0] in same))
 
 
-def _tables(path: FilePath, decimal: str | None) -> dict[str, RawTable]:
-    source, raw, tables = os.fspath(path), read_bytes(path), {}
+def read_round_sizes(path: FilePath) -> list[int]:
+    """From the sheet Rounds; empty if it lists none."""
+    source = os.fspath(path)
+    with worksheets(read_bytes(path), source) as sheets:
+        title = _title(ROUNDS, sheets, source)
+        if not title or not _has_content(sheets, title):
+            return []
+        table = _table(sheets, title, source, (("runs", *ROUND_FIELDS["runs"]),), None)
+    sizes = []
+    for number, row in enumerate(entries(table, ROUND_FIELDS), 1):
+        if row.has("round") and row.number("round") != number:
+            raise row.error("round", f"the rounds must be listed in order, so this is {number}.")
+        size = row.number("runs")
+        with row.placing("runs"):
+            sizes.append(_checks.count("The size of a round", size))
+    table.say_remarks()
+    return sizes
+
+
+def _title(part: str, sheets: Worksheets, source: str) -> str:
+    """Of the sheet that holds this part; empty if it is one that may be left out."""
+    titles = [title for title in sheets if fold(title) in (fold(part), fold(part[:-1]))]
+    if len(titles) > 1 or (not titles and part in (FACTORS, RESPONSES)):
+        raise InputError(
+            f"{source} needs one sheet named {part}. It has {_checks.listing(sheets)}."
+        )
+    return titles[0] if titles else ""
+
+
+def _has_content(sheets: Worksheets, title: str, header: Sequence[Wanted] = ()) -> bool:
+    """Whether the sheet has anything, or has this header. Its rows can be read again after."""
+    rows = filled_rows(sheets[title], title)
+    start = list(itertools.islice(rows, HEADER_WITHIN))
+    sheets[title] = itertools.chain(start, rows)
+    return find_header(iter(start), header) is not None if header else bool(start)
+
+
+def _table(
+    sheets: Worksheets, title: str, source: str, required: Sequence[Wanted], decimal: str | None
+) -> RawTable:
+    table = table_in_workbook({title: sheets[title]}, f"{source}, sheet {title},", required)
+    table.source, table.worksheet, table.decimal = source, title, decimal
+    return table
+
+
+def _tables(path: FilePath, decimal: str | None) -> tuple[dict[str, RawTable], RawTable | None]:
+    """The description, and the candidates if there are any. No sheet is passed over in silence."""
+    source, raw, tables, listed = os.fspath(path), read_bytes(path), {}, None
     if not is_workbook(raw):
         raise InputError(f"{source} is not a workbook. Start from: s3stats template NAME.xlsx")
     with worksheets(raw, source) as sheets:
+        titles = {part: _title(part, sheets, source) for part in (*_REQUIRED, CANDIDATES, ROUNDS)}
+        others = [t for t in sheets if t not in (*titles.values(), INSTRUCTIONS)]
+        others, remarks = [title for title in others if _has_content(sheets, title)], []
+        rules = [title for title in others if fold(title) in _OTHER_WORDS_FOR_CONSTRAINTS]
+        rules = [title for title in rules if _has_content(sheets, title, _REQUIRED[CONSTRAINTS])]
+        if not titles[CONSTRAINTS] and len(rules) == 1:
+            titles[CONSTRAINTS] = others.pop(others.index(rules[0]))
+            remarks.append(f"the sheet {rules[0]!r} was read as the constraints")
+        if not titles[CONSTRAINTS] and (close := _checks.suggestion(CONSTRAINTS, others)):
+            raise InputError(f"{source} has no sheet {CONSTRAINTS}.{close} Then rename it.")
         for part, required in _REQUIRED.items():
-            titles = [title for title in sheets if fold(title) in (fold(part), fold(part[:-1]))]
-            if not titles and part == CONSTRAINTS:
-                if close := _checks.suggestion(part, sheets):  # It must not be dropped in silence.
-                    raise InputError(f"{source} has no sheet {part}.{close} Then rename it.")
-                continue
-            if len(titles) != 1:
-                raise InputError(
-                    f"{source} needs one sheet named {part}. It has {_checks.listing(sheets)}."
-                )
-            title = titles[0]
-            table = table_in_workbook({title: sheets[title]}, f"{source}, sheet {title},", required)
-            table.source, table.worksheet, table.decimal = source, title, decimal
-            if not table.rows and part != CONSTRAINTS:
-                raise InputError(f"{source}, sheet {title}: it lists no {part.lower()}.")
-            tables[part] = table
-    return tables
+            if title := titles[part]:
+                tables[part] = _table(sheets, title, source, required, decimal)
+                if not tables[part].rows and part != CONSTRAINTS:
+                    raise InputError(f"{source}, sheet {title}: it lists no {part.lower()}.")
+        if (title := titles[CANDIDATES]) and _has_content(sheets, title):
+            names = tuple(row.text("name") for row in entries(tables[FACTORS], factor_table.FIELDS))
+            listed = _table(sheets, title, source, [tuple(filter(None, names))], decimal)
+            listed.source, listed.worksheet = f"{source}, sheet {title}", ""
+    if others:
+        remarks.append(
+            f"the sheet(s) {_checks.listing(map(repr, others), 20)} were not used, since only "
+            f"those named {', '.join(titles)} are read"
+        )
+    tables[FACTORS].remarks += remarks
+    return tables, listed
 
 
 def _responses(table: RawTable, space: FactorSpace) -> tuple[Response, ...]:
@@ -115,7 +192,7 @@ def _response(entry: Entry) -> Response:
     goal = entry.choice("goal", _GOALS, f"one of {', '.join(GOALS)}") or entry.required("goal")
     fields = [field for field in _CORNERS if entry.has_value(field)]
     unit = entry.unit((field, entry.text(field)) for field in fields)
-    options: dict[str, Any] = {field: entry.number(field, unit) for field in fields}
+    options: dict = {field: entry.number(field, unit) for field in fields}
     bounds = options.pop(LEAST, None), options.pop(MOST, None)
     if entry.has_value("weight"):
         options["weight"] = entry.number("weight")

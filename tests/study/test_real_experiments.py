@@ -209,7 +209,7 @@ def test_a_format_1_study_keeps_the_quadratic_model_and_is_rewritten_only_by_a_c
     assert study.ask().size and study.status().waiting and study.report("old.html")
     assert path.read_bytes() == before and study.model.surface == "quadratic"
     assert finish(study).beyond_quadratic == 0
-    assert json.loads(path.read_text(encoding="utf-8"))["version"] == 2
+    assert json.loads(path.read_text(encoding="utf-8"))["version"] == 3
 
 
 def test_among_levels_a_proven_run_beats_a_guess(rng):

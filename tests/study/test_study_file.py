@@ -83,7 +83,7 @@ def test_past_decisions_are_read_not_recomputed(sheet):
         (lambda text: text[: len(text) // 2], "not valid JSON"),
         (lambda text: "", "not valid JSON"),
         (lambda text: "[1]", "not a study file"),
-        (lambda text: text.replace('"version": 2', '"version": 3'), "newer than this s3stats"),
+        (lambda text: text.replace('"version": 3', '"version": 4'), "newer than this s3stats"),
         (lambda text: text.replace("150.0", "151.0", 1), "does not match its checksum"),
         (
             lambda text: text.replace('"checksum"', '"c"').replace('"runs"', '"r"'),

@@ -41,6 +41,10 @@ class FactorSpace:
         table = np.array([*map(_landmarks, self.factors, self.spans, self.kinds)]).reshape(-1, 4)
         self.low, self.high, self.middle, self.default = table.T
         self._logged = [j for j, span in enumerate(self.spans) if span.scale == "log"]
+        # A run that was made at zero, before the scale became a log, sits at the span's low end.
+        self._zeros = [
+            1e-300 if self.spans[j] == self.factors[j] else self.low[j] for j in self._logged
+        ]
         self._origin = self._stretched(self.low)
         self._width = self._stretched(self.high) - self._origin
         self.listed: Floats | None = None  # Settings that must decode to every last digit.
@@ -93,7 +97,9 @@ class FactorSpace:
         if not self._logged:
             return settings
         stretched = np.array(settings, dtype=float)
-        stretched[..., self._logged] = np.log(np.maximum(stretched[..., self._logged], 1e-300))
+        logged = stretched[..., self._logged]
+        logged = np.where(logged <= 0, self._zeros, logged)
+        stretched[..., self._logged] = np.log(logged)
         return stretched
 
     def encode(self, settings: Floats) -> Floats:
@@ -170,7 +176,9 @@ class FactorSpace:
         for j, (name, kind) in enumerate(zip(self.names, self.kinds, strict=True)):
             if name in frame.columns:
                 settings[:, j] = values = kind.settings(frame[name])
-                bad = np.flatnonzero(~np.isfinite(values) | ((j in self._logged) & (values <= 0)))
+                zero = (values == 0) & (self.spans[j] != self.factors[j])
+                unlogged = (j in self._logged) & (values <= 0) & ~zero
+                bad = np.flatnonzero(~np.isfinite(values) | unlogged)
                 if len(bad):
                     place, cell = f"{name!r} in row {bad[0] + 1}", frame[name].iloc[bad[0]]
                     raise _checks.refusal(place, "above 0" if kind.log else kind.expected, cell)

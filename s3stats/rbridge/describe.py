@@ -95,7 +95,7 @@ def fit(state: StudyState) -> dict[str, object]:
     space, conclusion = state.space, state.procedure.conclusion
     assert conclusion is not None
     # A study by hand notes its prediction. Without that, the same runs make an identical fit.
-    state = state.copy()
+    state = replace(state.copy(), steps=())  # Nor does a fit keep what undo needs.
     state.procedure.conclusion = replace(conclusion, expected=None)
     selected = space.named(conclusion.selected)
     stages = [run.stage for run in state.runs if run.state is State.MEASURED]

@@ -3,6 +3,8 @@
 import ast
 import re
 
+from ..render.advice import Command, worded
+
 _QUOTED = re.compile(r"""((?<!\w)(?:'[^']*'|"[^"]*")(?!\w))""")
 _CONSTANTS = {"None": "NULL", "True": "TRUE", "False": "FALSE", "nan": "NA", "inf": "Inf"}
 _CALLS = {
@@ -36,26 +38,23 @@ _WORDS = {
     r"\bresults\[$": "fit[[",
     r"^\]\.$": "]].",
 }
-_COMMANDS = {
-    r"s3stats extend STUDY (\d+), then s3stats change STUDY (.+?) --(high|low) (\S+)$": (
-        r"s3_extend(study, \1), then s3_change() with \3 = \4 for \2."
-    ),
-    r"s3stats extend STUDY (\d+), then s3stats change STUDY (.+?) --add-value (\S+)$": (
-        r"s3_extend(study, \1), then s3_change() with the further value \3 for \2."
-    ),
-    r"\(s3stats (extend|change|hold|confirm)\)": r"with s3_\1()",
-}
 
 
 def with_r_commands(text: str) -> str:
-    """Advice that names the shell's commands names R's functions instead."""
-    for shell, r in _COMMANDS.items():
-        text = re.sub(shell, r, text)
-    return text
+    """Advice names R's functions."""
+    return worded(text, _in_r)
+
+
+def _in_r(command: Command) -> str:
+    name, runs, factor, field, value = command
+    if factor:
+        edit = f"the further value {value:.6g}" if field == "value" else f"{field} = {value:.6g}"
+        return f"s3_{name}() with {edit} for {factor}."
+    return f"s3_{name}(study, {runs})" if runs else f"s3_{name}()"
 
 
 def in_r_words(text: str) -> str:
-    text, got, value = with_r_commands(text).partition("; got ")
+    text, got, value = text.partition("; got ")
     pieces = _QUOTED.split(text + got)
     for python, r in _WORDS.items():
         pieces[::2] = [re.sub(python, r, piece) for piece in pieces[::2]]  # type: ignore[call-overload]

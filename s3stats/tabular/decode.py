@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .._text import fold
 from ..errors import InputError, warn
+from .recoded import restored
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,7 +33,7 @@ def decode(raw: bytes, source: str, encoding: str | None, expected: Sequence[str
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source} is neither a CSV file nor a workbook.")
-    return text
+    return restored(text, source, expected)
 
 
 def _marked_encoding(raw: bytes) -> str | None:

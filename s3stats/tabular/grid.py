@@ -36,7 +36,7 @@ def check_size(source: str, rows: int, columns: int) -> None:
 
 def filled_rows(rows: Iterable[Row], source: str) -> Iterator[Row]:
     for count, (line, cells) in enumerate(rows, 1):
-        check_size(source, count, len(cells))
+        check_size(source, count - 1, len(cells))  # The header does not count.
         cleaned = [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
         if any(cell is not None for cell in cleaned):
             yield line, cleaned

@@ -38,7 +38,7 @@ def test_bad_arguments_are_refused_before_any_run(arguments, message):
 
 def test_a_bayesian_budget_that_is_too_small_names_the_minimum():
     with pytest.raises(s3.InputError, match="the minimum is 17"):
-        s3.BayesS3(80, budget=16)
+        s3.BayesS3(80, budget=16).start()
 
 
 @pytest.mark.parametrize(

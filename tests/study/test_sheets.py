@@ -327,7 +327,7 @@ def test_a_sheets_setups_must_be_those_planned(split_plot):
 
 def test_earlier_runs_may_lack_a_response_and_name_their_setups(split_plot):
     frame = pd.DataFrame({"oven": [200, 150], "tin": "c", "colour": [1, 2], "setup": ["b", "a"]})
-    runs = earlier_runs(frame, split_plot[0], None, None, None)
+    runs = earlier_runs(frame, split_plot[0], True, None, None, None)[0]
     assert [(run.outcomes, run.setup) for run in runs] == [(("missing", 1), 2), (("missing", 2), 1)]
 
 

@@ -10,7 +10,7 @@ from .cells import as_text, guard
 Wanted = str | tuple[str, ...]  # A heading, or several of which one will do.
 
 ROW_NAMES = re.compile(r"|Unnamed: \d+|\.\.\.1")  # How R and pandas head a nameless column.
-_UNIT_SUFFIX = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT_SUFFIX = re.compile(r"\s*[(\[（［][^()\[\]（）［］]*[)\]）］]$")
 # Design-Expert writes "Factor 1" above "A:temp".
 _CAPTION = re.compile(r"(factor|component|response) \d+")
 _LETTER = re.compile(r"(?:[A-Za-z]|R\d+): ?(?=.)")

@@ -140,7 +140,8 @@ class RawTable:
             words = [label, *re.split(r"[,;]? |[,;]", label)]
             if any(same_unit(word, unit) for word in words if word):
                 continue
-            if other := next((w for w in words[:2] if is_unit(w)), None):
+            first = [] if re.search(r" .*\d", label) else words[1:2]  # Not "n = 3" or "day 7".
+            if other := next(filter(is_unit, [label, *first]), None):
                 raise InputError(
                     f"{self.source}, column {heading!r}: it is in {other}, but {name} is in "
                     f"{unit}. Nothing is converted: give the numbers in {unit}, and head them so."

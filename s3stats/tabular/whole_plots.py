@@ -19,6 +19,8 @@ def whole_plots(
     x[:, space.categorical] = settings[:, space.categorical]
     name, nested = table.names[column], _numbered(blocks, labels)
     reused = np.bincount(labels[np.unique(nested, return_index=True)[1]]) > 1
+    if 3 * (nested.max() + 1) > 2 * len(x):  # Hardly two runs would share a plot.
+        reused[:] = False
     if (_steady(x, nested) & ~_steady(x, labels)).any() and reused.any():
         labels = nested
     elif reused.mean() > 0.5:

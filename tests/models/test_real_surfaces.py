@@ -231,3 +231,9 @@ def test_a_best_blend_has_no_dust(total, seed):
     assert surface.fit().optimum.tolist() == [0, 0, total, 0]
     capped = s3.ResponseSurface(runs, factors=list("abcd"), constraints=f"c <= {0.75 * total}")
     assert capped.fit().optimum.tolist() == [0, 0, 0.75 * total, 0.25 * total]
+
+
+def test_blocks_that_cross_the_whole_plots_do_not_split_them():
+    data = kilns(lambda _, heats: heats).assign(firing=lambda d: 4 * d["week"] + d["firing"])
+    surface = s3.ResponseSurface(data, "y", ["heat"], block="glaze", whole_plot="firing")
+    assert len(set(surface.fit("linear").analysis.fit.sample.data.setup)) == 12

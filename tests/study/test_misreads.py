@@ -62,6 +62,7 @@ def test_spellings_of_a_unit(a, b, same):
     [
         ("height (cm)", "it is in cm, but height is in mm"),
         ("Moisture [g/kg]", "it is in g/kg, but moisture is in %"),
+        ("moisture （ppm by weight）", "it is in ppm, but moisture is in %"),
         ("oven (°F)", "it is in °F, but oven is in °C"),
     ],
 )
@@ -93,6 +94,8 @@ def test_a_heading_that_agrees_passes_and_a_strange_one_is_mentioned(cake):
     study.tell(sheet[:5].rename(columns={"height": "height (mm, mean)", "oven": "oven [degC]"}))
     with pytest.warns(s3.S3Warning, match="read in mm, though it is marked 'cubits'"):
         study.tell(sheet.rename(columns={"height": "height (cubits)"}))
+    with pytest.warns(s3.S3Warning, match="read in mm, though it is marked 'n = 3'"):
+        study.tell(sheet.rename(columns={"height": "height (n = 3)"}))
     assert study.runs["height"].tolist() == sheet["height"].tolist()
 
 

@@ -178,6 +178,7 @@ def _floats(table: RawTable, column: int, factor: Factor) -> Floats:
 
 def _numbers(table: RawTable, column: int, factor: Factor) -> Floats:
     """A range narrows the list, as a constraint does. Within it, a row must be a setting."""
+    table.check_unit(column, factor.name, factor.unit)
     values, kind = _floats(table, column, factor), kind_of(factor)
     nearest, slack = kind.nearest(values), 1e-9 * (kind.high - kind.low)
     fitting = (np.abs(nearest - values) <= slack) | (values == factor.default)

@@ -271,3 +271,10 @@ def test_a_card_and_a_table_that_both_left_the_plan_must_agree(carded):
         study.tell("s.xlsx", as_run=True)
     with pytest.warns(s3.S3Warning, match="run 2 has valve_9 = 0.25 on its card, but the table's"):
         study.model.start(earlier="s.xlsx")
+
+
+def test_a_list_of_candidates_in_another_unit_is_refused():
+    factors = [s3.Factor("salt", 0, 10, unit="g"), s3.Factor("time", 0, 10)]
+    listed = pd.DataFrame({"salt (kg)": range(10), "time": range(10)})
+    with pytest.raises(s3.InputError, match="it is in kg, but salt is in g"):
+        s3.BayesS3(factors, 8, candidates=listed)

@@ -67,9 +67,10 @@ class Experiment:
     @property
     def carried(self) -> list[str]:
         """The candidates' other columns, such as a catalogue number."""
+        if self.candidates is None:
+            return []
         own = {fold(name) for name in (*self.space.names, *self.response_names)}
-        columns = () if self.candidates is None else self.candidates.table.columns
-        return [name for name in columns if fold(name) not in own]
+        return [name for name in self.candidates.table.columns if fold(name) not in own]
 
     def carried_at(self, x: Floats) -> list[dict[str, Value]]:
         """For each coded run, what its row of the candidates has in those columns."""

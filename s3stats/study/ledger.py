@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -63,7 +63,9 @@ class Run:
         """A run that gave no response at all has failed."""
         values = tuple(responses)
         state = State.FAILED if all(map(math.isnan, values)) else State.MEASURED
-        return replace(self, responses=values, state=state)
+        told = object.__new__(Run)  # As by ``replace``, which takes a fortieth of a whole fit.
+        vars(told).update(vars(self), responses=values, state=state)
+        return told
 
     def failed(self) -> "Run":
         return self.with_responses(math.nan for _ in self.responses)

@@ -127,7 +127,9 @@ class StudyState:
         self, settings: Floats, round_number: int, stage: int, setups: Iterable[int]
     ) -> None:
         missing = (math.nan,) * len(self.experiment.responses)
-        extras = self.experiment.carried_at(self.space.encode(settings))
+        extras: list[dict] = [{} for _ in settings]
+        if self.experiment.carried:
+            extras = self.experiment.carried_at(self.space.encode(settings))
         for row, setup, own in zip(settings, setups, extras, strict=True):
             number = len(self.runs) + 1
             self.runs.append(

@@ -115,7 +115,9 @@ class FactorSpace:
     @cached_property
     def _landmarks(self) -> list[tuple[Floats, Floats]]:
         ends = np.array([(kind.low, kind.high) for kind in self.kinds], dtype=float).T
-        return [(self.encode(exact), exact) for exact in (self.default, self.middle, *ends)]
+        same = np.array_equal(self.default, self.middle)  # Each one costs a pass over the runs.
+        exact = np.array([*([] if same else [self.default]), self.middle, *ends])
+        return list(zip(self.encode(exact), exact, strict=True))
 
     def decode(self, coded: Floats) -> Floats:
         """Settings come back as the user gave them, or would write them."""

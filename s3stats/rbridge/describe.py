@@ -9,6 +9,7 @@ import numpy as np
 
 from .._numeric import Floats
 from ..experiment.factors import Factor, stated
+from ..experiment.kinds import Value
 from ..experiment.space import FactorSpace
 from ..posterior.draws import Convergence
 from ..render import charts
@@ -44,7 +45,7 @@ class _Summarised(Protocol):
 
 
 def settings(
-    space: FactorSpace, rows: Floats, after: dict[str, Floats | list[str | None]] | None = None
+    space: FactorSpace, rows: Floats, after: dict[str, Floats | list[Value | None]] | None = None
 ) -> Frame:
     return runs(RunTable(space, {}, rows, after or {}))
 

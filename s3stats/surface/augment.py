@@ -59,12 +59,12 @@ def _greedy(root: Floats, candidates: Floats, n: int, rng: np.random.Generator) 
     before cancellation can blur a tie.
     """
     variances, trusted_above = np.zeros(len(candidates)), np.inf
-    chosen = []
+    chosen, whitened = [], np.empty_like(candidates)
     for _ in range(n):
         sample = rng.choice(len(candidates), min(_SAMPLE, len(candidates)), replace=False)
         offered = variances[sample]
         if (highest := offered.max()) < trusted_above:
-            whitened = candidates @ root
+            np.matmul(candidates, root, out=whitened)
             variances = np.einsum("ij,ij->i", whitened, whitened)
             trusted_above = variances.max() / 1000
             offered = variances[sample]
@@ -72,7 +72,8 @@ def _greedy(root: Floats, candidates: Floats, n: int, rng: np.random.Generator) 
         chosen.append(int(sample[(offered >= highest * (1 - 1e-10)).argmax()]))
         row = candidates[chosen[-1]] @ root
         pull, grown = root @ row, math.sqrt(1 + row @ row)
-        variances -= (candidates @ pull / grown) ** 2
+        fall = candidates @ (pull / grown)
+        variances -= np.square(fall, out=fall)
         root -= (pull / (grown * (1 + grown)))[:, None] * row
     return chosen
 
@@ -96,4 +97,4 @@ def _candidate_pool(two_level: Mask, middle: Floats, rng: np.random.Generator) -
     else:
         levels = (rng.random((_POOL, len(sizes))) * sizes).astype(int)
     table = np.column_stack([np.tile([-1.0, 1.0], (len(sizes), 1)), middle])
-    return table[np.arange(len(sizes)), levels]
+    return table.ravel().take(levels + 3 * np.arange(len(sizes)))

@@ -8,8 +8,10 @@ import pytest
 import s3stats as s3
 from tests.helpers import ROOT
 from tools import pages
+from tools.outputs import differences
 from tools.r import rscript
 
+STALE = "If the new output is right, write it into the page with: make pages"
 TEXTS = {str(page.relative_to(ROOT)): page.read_text("utf-8") for page in pages.PAGES}
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -22,9 +24,26 @@ WITH_EXAMPLES = [
     "name", [name for name in TEXTS if re.search("```(python|sh)\n", TEXTS[name])]
 )
 def test_the_examples_run_and_their_output_is_shown(name):
-    """Digits may differ on another processor, so the output itself is not compared."""
-    for text in (TEXTS[name], pages.run_page(TEXTS[name], ".")):
-        assert not re.search(r"```text\n\s*```", text)
+    assert not re.search(r"```text\n\s*```", TEXTS[name])
+    assert differences(TEXTS[name], pages.run_page(TEXTS[name], ".")) == [], STALE
+
+
+@pytest.mark.parametrize(
+    ("shown", "fresh", "agree"),
+    [
+        ("yield   88.34  0.9", "yield  88.35   0.89", True),
+        ("mean 10.0, 94% of runs", "mean 9.99, 95% of runs", True),
+        ("x1  -0.00  1.2e-16\n-----", "x1   0.00  -3e-15\n------", True),
+        ("yield 88.34", "yield 88.36", False),
+        ("effect -2.5", "effect 2.5", False),
+        ("33 runs", "34 runs", False),
+        ("Selected: x12", "Selected: x13", False),
+        ("a 1.5", "a 1.5\nother 5", False),
+    ],
+)
+def test_output_may_differ_only_in_a_last_digit(shown, fresh, agree):
+    for page in ("```text\n{}\n```\n".format, lambda text: re.sub("(?m)^", "#> ", text)):
+        assert (differences(page(shown), page(fresh)) == []) == agree
 
 
 @pytest.mark.xdist_group("r")
@@ -43,6 +62,7 @@ def test_the_r_vignettes_knit_and_their_rendering_is_current(source, r_env):
         [line for line in pages.r_code(t).splitlines() if line[:2] != "#>"] for t in (fresh, kept)
     ]
     assert code[0] == code[1] != []
+    assert differences(kept, fresh) == [], STALE
     assert pages.INSTALLED_VIGNETTE.read_text("utf-8") == pages.as_installed(kept)
 
 

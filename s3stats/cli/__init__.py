@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 
 import click
 
@@ -20,7 +21,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", S3Warning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             try:
                 return super().invoke(ctx)
             except BrokenPipeError:
@@ -35,8 +36,11 @@ class _Commands(click.Group):
                 ctx.exit(130)
 
 
-def _show_warning(message: object, *args: object, **kwargs: object) -> None:
-    echo(f"Warning: {message}", err=True)
+def _show_warning(shown: set[str], message: object, *args: object, **kwargs: object) -> None:
+    """Once, though a command may read a table twice."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        echo(f"Warning: {message}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -99,3 +99,22 @@ def test_redirected_output_is_spelled_out_unless_it_is_a_table(command, expected
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=environment).strip() == expected
     )
+
+
+@posix
+def test_a_lock_that_is_a_link_is_not_followed(study):
+    Path("precious").write_text("results")
+    Path("t.json.lock").unlink(missing_ok=True)
+    Path("t.json.lock").symlink_to("precious")
+    with pytest.raises(s3.StudyFileError, match="lock is a link"):
+        study.fail(1)
+    assert Path("precious").read_text() == "results"
+
+
+def test_a_file_system_without_locks_is_named(study, monkeypatch):
+    def acquire(*arguments, **options):
+        raise NotImplementedError
+
+    monkeypatch.setattr("filelock.FileLock.acquire", acquire)
+    with pytest.raises(s3.StudyFileError, match="file system has no locks"):
+        study.fail(1)

@@ -121,12 +121,12 @@ def exit_code(pid):
     return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
 
-def tell_until_killed(sheet, lines):
+def until_killed(step, lines):
     """SIGKILL after this many lines of the code that locks and writes."""
 
     def trace(frame, event, argument):
         nonlocal lines
-        if not frame.f_code.co_filename.endswith(("file.py", "_files.py")):
+        if not frame.f_code.co_filename.endswith(("study/file.py", "_files.py")):
             return None
         lines -= 1
         if lines < 0:
@@ -135,7 +135,7 @@ def tell_until_killed(sheet, lines):
 
     study = s3.Study.open("trial.json")
     sys.settrace(trace)
-    study.tell(sheet)
+    step(study)
 
 
 @forks
@@ -144,7 +144,7 @@ def test_a_kill_at_any_line_loses_nothing_acknowledged(sheet):
     start, seen = Path("trial.json").read_bytes(), []
     while not seen or seen[-1][0]:
         Path("trial.json").write_bytes(start)
-        code = exit_code(in_child(lambda: tell_until_killed(sheet, len(seen))))
+        code = exit_code(in_child(lambda: until_killed(lambda s: s.tell(sheet), len(seen))))
         study = s3.Study.open("trial.json")
         told = study.runs["y"].tolist()
         assert told in (sheet["y"].tolist(), sheet["y"][:3].tolist())
@@ -153,6 +153,18 @@ def test_a_kill_at_any_line_loses_nothing_acknowledged(sheet):
         assert study.ask()["round"][0] == 2
     assert set(seen) == {(-9, 3), (-9, len(sheet)), (0, len(sheet))}
     assert not list(Path().glob(".*.tmp"))
+
+
+@forks
+def test_a_killed_undo_leaves_the_old_study_or_the_new(sheet):
+    s3.Study.open("trial.json").tell(sheet[:3])
+    start, seen = Path("trial.json").read_bytes(), []
+    while not seen or seen[-1][0]:
+        Path("trial.json").write_bytes(start)
+        code = exit_code(in_child(lambda: until_killed(s3.Study.undo, len(seen))))
+        study = s3.Study.open("trial.json")
+        seen.append((code, len(study.runs), len(study.history)))
+    assert set(seen) == {(-9, 3, 0), (-9, 0, 2), (0, 0, 2)}
 
 
 @forks

@@ -237,7 +237,7 @@ def test_an_untouched_sheet_gives_way_to_the_next(study, path):
     for part in (sheet[:4], sheet[4:]):
         study.tell(part.assign(batch="Mon"))
         waiting = study.ask(path)["run"].tolist()
-        written = (pd.read_csv if path.endswith("csv") else pd.read_excel)(path)
+        written = pd.read_csv(path) if path == "s.csv" else pd.read_excel(path, engine="openpyxl")
         assert written["run"].tolist() == waiting
         assert min(waiting) == part["run"].max() + 1 and written["y"].isna().all()
 
@@ -344,7 +344,7 @@ def test_an_untouched_sheet_of_the_first_release_is_recognised(old_sheet):
     before = Path("s.xlsx").read_bytes()
     sheet = old_sheet.ask("s.xlsx")
     assert Path("s.xlsx").read_bytes() != before
-    assert pd.read_excel("s.xlsx")["run"].tolist() == sheet["run"].tolist()
+    assert pd.read_excel("s.xlsx", engine="openpyxl")["run"].tolist() == sheet["run"].tolist()
 
 
 @pytest.mark.parametrize("edit", [*EDITS, "a line of advice"])

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._numeric import Floats, Ints, standardize, stream
+from .._public import Public
 from ..designs.criteria import CRITERIA, Criterion
 from ..designs.exchange import MAX_RUNS, exchange, random_signs
 from ..errors import InputError
@@ -143,7 +144,7 @@ def _conclude(
     return Outcome(shortlist.ranked, shortlist.ranked[:k], measures, shortlist)
 
 
-class OneShot:
+class OneShot(Public):
     """An arm for ``simulate``: one design, one analysis, then the same Stage 2 without blocks.
 
     Parameters
@@ -217,7 +218,7 @@ class OneShot:
 
 
 @dataclass(frozen=True)
-class Halving:
+class Halving(Public):
     """An arm for ``simulate``: naive sequential halving, on the first arm's Stage 1 runs.
 
     Each round makes ``c`` random runs a candidate and keeps the better half by LassoCV, down to

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats, Term, stream
+from .._public import Public
 from ..errors import InputError
 from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
@@ -38,7 +39,7 @@ _BOREHOLE = (
 
 
 @dataclass(frozen=True, repr=False)
-class Problem:
+class Problem(Public):
     """A response surface in a few active factors, hidden among others, with noise.
 
     Make one with :func:`case`, :func:`borehole`, :func:`sparse`, :func:`null` or :func:`custom`.
@@ -98,7 +99,7 @@ def check_problem(problem: object) -> None:
         raise _checks.refusal("problem", "made by a function in s3stats.problems", problem)
 
 
-class Instance:
+class Instance(Public):
     """One replication of a problem. Each call continues its stream of noise and batches."""
 
     def __init__(self, problem: Problem, seed: int) -> None:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from .. import _checks
+from .._public import Public
 from ..errors import StudyError
 from ..models.sequential import S3
 from ..render.charts import Intervals
@@ -17,7 +18,7 @@ from .tally import ArmCounts
 _HEADLINE = list(COLUMNS[:8])
 
 
-class Simulation:
+class Simulation(Public):
     """``replications`` has one row for each arm in each replication."""
 
     def __init__(self, tally: ArmCounts, seed: int) -> None:

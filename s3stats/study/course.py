@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import listing
-from .._numeric import stream
+from .._numeric import Floats, stream
 from ..errors import InputError, StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
@@ -238,4 +238,16 @@ def _add_nearest(state: StudyState, run: Run) -> None:
         gone = [j for j in space.categorical if row[j] not in region.options(j, 2)]
         row[gone] = region.scatter(stream(seed, run.setup or run.id), 1, 1.0)[0, gone]
         nearest = region.settle(row[None], stream(seed, run.setup))
-    state.add_runs(space.decode(nearest), run.round, run.stage, [run.setup])
+    settings = space.decode(nearest)
+    state.add_runs(settings, run.round, run.stage, [_setup_for(state, settings[0], run.setup)])
+
+
+def _setup_for(state: StudyState, settings: Floats, setup: int) -> int:
+    """The replaced run's setup, unless its other runs have other hard-to-change settings."""
+    hard = state.experiment.region.hard
+    live = [run for run in state.current if run.state is not State.CANCELLED]
+    others = {run.setup for run in live if (run.settings != settings)[hard].any()}
+    if not setup or setup not in others:
+        return setup
+    alike = (run.setup for run in live if not run.told and run.setup not in others)
+    return next(alike, max(run.setup for run in state.runs) + 1)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._numeric import Floats, unseen
+from .._numeric import Floats, Ints, stream, unseen
 from ..procedures.published import S3Procedure
 from .ledger import Run, State, settings_of
 from .state import StudyState
@@ -33,10 +33,26 @@ def hand_out(state: StudyState) -> None:
         state.runs[run.id - 1] = replace(run, aside=False, state=now)
     if plan is not None:
         setups = procedure.next_setups(len(plan))
+        if setups.any() and state.experiment.candidates is not None:
+            plan, setups = _within_setups(state, plan, setups)
         if setups.any():  # A cancelled run may yet be told, so its setup's number is taken.
             taken = max((run.setup for run in state.runs if run.round > state.closed), default=0)
             setups = setups + max(taken + 1 - setups.min(), 0)
         state.add_runs(state.space.decode(plan), procedure.next_round, procedure.stage, setups)
+
+
+def _within_setups(state: StudyState, plan: Floats, setups: Ints) -> tuple[Floats, Ints]:
+    """A setup with too few untried rows is cut short, so that it neither repeats nor changes."""
+    region, rng = state.experiment.region, stream(state.procedure.seed, state.closed)
+    easy = np.flatnonzero(~region.hard).tolist()
+    if not unseen(plan, state.taken).all():
+        plan = region.distinct(plan, state.taken, rng, easy)
+    hard, fits = plan[:, region.hard], unseen(plan, state.taken)
+    for setup in np.unique(setups):
+        rows = setups == setup
+        values, counts = np.unique(hard[rows], axis=0, return_counts=True)
+        fits[rows] &= (hard[rows] == values[counts.argmax()]).all(axis=1)
+    return plan[fits], setups[fits]
 
 
 def _coded(state: StudyState, runs: list[Run]) -> Floats:

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -151,7 +150,7 @@ class BaseStudy(Public):
             reader.table.say_remarks()
             changes = state.record(told | _failures(state, told, failed, correct), str(reason))
             _add_tell(state, before, changes)
-        return replace(self._receipt(changes, list(reader.notes.values())), remarks=reader.remarks)
+        return self._receipt(changes, list(reader.notes.values()), reader.remarks)
 
     def fail(
         self, runs: int | Sequence[int], *, correct: bool = False, reason: str = ""
@@ -161,7 +160,7 @@ class BaseStudy(Public):
             before = state.copy()
             changes = state.record(_failures(state, {}, runs, correct), str(reason))
             _add_tell(state, before, changes)
-        return self._receipt(changes, [])
+        return self._receipt(changes, [], [])
 
     def keep(self, factors: str | Sequence[str]) -> None:
         """Carry factors into the final model whatever their scores, even if eliminated."""
@@ -326,20 +325,31 @@ class BaseStudy(Public):
             return self.results().report(path)
         return write_report(unfinished(state.snapshot(), str(status_of(state))), path)
 
-    def _receipt(self, changes: list[tuple[Run, Run]], notes: list[str]) -> Receipt:
+    def _receipt(
+        self, changes: list[tuple[Run, Run]], notes: list[str], remarks: list[str]
+    ) -> Receipt:
         state = self.storage.state
         corrected = [new.id for old, new in changes if state.corrections(old, new)]
         answered = [new for old, new in changes if old.outcomes != new.outcomes]
         first = [run for run in answered if run.id not in corrected]
         confirming = any(new.stage == CONFIRMATION for _, new in changes)
         verdict = verdict_of(state) if confirming else None
+        settled = self.storage.settled()
+        out = [run.id for run in state.runs if run.aside and run.state is State.PENDING]
+        if gone := [i for i in out if settled.runs[i - 1].state is State.CANCELLED]:
+            remarks = [
+                *remarks,
+                f"Run {_checks.listing(gone)} no longer suits the study, and was cancelled. If you "
+                "have made any of them already, you can still tell them.",
+            ]
         return Receipt(
             recorded=[run.id for run in first if run.state is State.MEASURED],
             failed=[run.id for run in first if run.state is State.FAILED],
             corrected=corrected,
             questions=questions(state, answered),
-            waiting=[run.id for run in self.storage.settled().waiting],
+            waiting=[run.id for run in settled.waiting],
             notes=notes,
+            remarks=remarks,
             verdict=verdict.word if verdict else None,
             finding=f"{verdict}\nNext: {verdict.next_step}" if verdict else "",
         )

@@ -220,3 +220,14 @@ def test_a_published_table_from_start_to_report(name, response):
     best = results.optimum.to_frame().T.infer_objects().merge(means)[response].item()
     assert best > means[response].median()
     assert "a row of the candidates" in results.report("r.html").read_text("utf-8")
+
+
+def test_a_setup_with_few_rows_neither_repeats_one_nor_changes(stock):
+    factors = ["metal", "load", s3.Factor("temp", 60, 90, hard=True)]
+    study = s3.BayesS3(factors, rounds=[8, 8], setups=4, candidates=stock).start(seed=1)
+    study.ask()
+    with pytest.warns(s3.S3Warning, match="no longer fits"):
+        study.hold({"metal": "Pd"})
+    runs = study.run(lab).runs
+    assert runs["item"].is_unique and (runs.groupby("setup")["temp"].nunique() == 1).all()
+    assert runs["round"].max() == 2

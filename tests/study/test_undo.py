@@ -207,3 +207,14 @@ def test_nothing_told_is_ever_lost(seed):
     runs = lab_.study.results().runs
     assert lab_.accounts[-1].items() <= dict(zip(runs["run"], runs["y"], strict=True)).items()
     assert lab_.study.results().nobs == (runs["stage"] < 3).sum()
+
+
+def test_the_published_procedure_replaces_a_sheet_that_varies_the_wrong_factors():
+    study = s3.S3(lab_factors()).start(seed=1)
+    first = study.ask()
+    study.tell(first.assign(y=first["f11"] - 9 * first["f9"]))
+    wrong = study.ask()
+    study.undo()
+    assert "no longer suits the study, and was cancelled" in str(study.tell(filled(first)))
+    assert study.ask()["run"].min() > wrong["run"].max()
+    assert study.tell(filled(wrong)).recorded == wrong["run"].tolist()

@@ -57,6 +57,19 @@ def inlined_kernel(function: _Function) -> _Function:
     return function
 
 
+def lowered(instructions: Callable[..., object]) -> Callable[[_Function], _Function]:
+    """An inner kernel of an array and two indices, which is compiled to these instructions.
+
+    Its own body says what they do, and is what runs in plain Python.
+    """
+
+    def mark(function: _Function) -> _Function:
+        vars(function).update(forceinline=True, instructions=instructions)
+        return function
+
+    return mark
+
+
 @functools.cache
 def _compiled(function: Callable[..., object]) -> Callable[..., object]:
     from numba import config, njit
@@ -107,9 +120,13 @@ def _private_folder() -> str:
 @functools.cache
 def _register_callees(function: Callable[..., object]) -> frozenset[Path]:
     """Makes the inner kernels that this one reaches known to numba. Returns all their files."""
-    from numba.extending import register_jitable
+    from numba import types
+    from numba.extending import lower_builtin, register_jitable, type_callable
 
-    if "forceinline" in vars(function):
+    if instructions := vars(function).get("instructions"):
+        type_callable(function)(lambda context: lambda array, row, column: types.none)
+        lower_builtin(function, types.Array, types.intp, types.intp)(instructions)
+    elif "forceinline" in vars(function):
         register_jitable(**_without_reference_counts(), **vars(function), **_OPTIONS)(function)
     named = (function.__globals__.get(name) for name in function.__code__.co_names)
     callees = (f for f in named if inspect.isfunction(f) and "forceinline" in vars(f))

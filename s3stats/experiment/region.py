@@ -10,7 +10,7 @@ from .. import _checks
 from .._numeric import Floats, Mask, stream, unseen
 from ..errors import InputError
 from .constraints import Constraint, Inequality, Mixture, rules_of
-from .kinds import Value
+from .kinds import Range, Value
 from .repair import UndecidedError, nearest_allowed, repair
 from .space import FactorSpace
 
@@ -33,7 +33,9 @@ class Region:
             for rule in self.rules
             if isinstance(rule, Inequality) and isinstance(rule.source, Mixture)
         ]
-        self.low, self.high = space.encode(np.array([(k.low, k.high) for k in kinds], float).T)
+        self._ends = np.array([(kind.low, kind.high) for kind in kinds], float).T
+        self._continuous = np.array([kind.spacing == 0 for kind in kinds])
+        self.low, self.high = space.encode(self._ends)
         self.middle = space.encode(space.middle)
         self.direction = np.array([factor.direction or 0 for factor in space], dtype=float)
         self.hard = np.array([factor.hard for factor in space])
@@ -71,6 +73,12 @@ class Region:
     def regular(self) -> bool:
         """Whether it is a box in which ``step`` says all about the allowed settings."""
         return self.box and all(kind.spacing is not None for kind in self.space.kinds)
+
+    @property
+    def scattered(self) -> bool:
+        """Whether the runs are separate cases, with no range along which to move between them."""
+        ranges = np.array([isinstance(kind, Range) for kind in self.space.kinds]) & self.free
+        return self.rows is not None or bool(self.many.any() and not ranges.any())
 
     @property
     def moved_defaults(self) -> list[int]:
@@ -173,7 +181,9 @@ class Region:
             (x == self.low) | (x == self.high) | (x == self.default) | (x == self.middle) | ~free
         )
         settings = self.space.natural(x)
-        for j in np.flatnonzero(~given.all(axis=0)):
+        unrounded = self._continuous & (not dial)
+        settings = np.where(unrounded & ~given, np.clip(settings, *self._ends), settings)
+        for j in np.flatnonzero(~given.all(axis=0) & ~unrounded):
             kind, rows = self.space.kinds[j], ~given[:, j]
             settings[rows, j] = (kind.dialled if dial else kind.nearest)(settings[rows, j])
         if self.rules:

@@ -14,11 +14,11 @@ from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
 from ..experiment.responses import Response, Responses, as_responses
 from ..posterior.draws import SELECTED_ABOVE
-from ..posterior.prior import Prior
-from ..posterior.sampler import THOROUGH
-from ..procedures.outlook import LEAST_RUNS, Outlook, believe, believe_quadratic
+from ..posterior.prior import TermPrior
+from ..posterior.sampler import FINAL, THOROUGH, sample
 from ..procedures.recipe import probable_terms, selection
 from ..procedures.specification import stated_probabilities
+from ..procedures.surrogate import LEAST_RUNS, Surrogate, model_of
 from ..render.summary import Summary, Table
 from ..screening import oneshot
 from ..surface.terms import term_order
@@ -211,22 +211,25 @@ def _bayes(runs: CollectedRuns, seed: int, options: dict[str, Any]) -> _Found:
     )
     # Where a factor had only two levels, its square cannot be told from the intercept.
     two_level = np.array([len(np.unique(column)) <= 2 for column in data.x.T])
-    prior = Prior.default(two_level, stated_probabilities(experiment.space, options.get("prior")))
-    found = []
+    prior = TermPrior.default(
+        two_level, stated_probabilities(experiment.space, options.get("prior"))
+    )
+    surface, found = "quadratic" if two_level.all() and not grouped else surface, []
     for i, response in enumerate(experiment.responses):
         own, rng = data.of_response(i), stream(seed, *([i] if i else []))
         _checks.count(f"The number of values of {response.name!r}", len(own), LEAST_RUNS)
-        if grouped or (surface == "auto" and not two_level.all()):
-            belief = believe(experiment, own, i, prior, surface, rng, final=True)
-        else:
-            belief = believe_quadratic(experiment, own, i, prior, rng, THOROUGH)
-        belief.polynomial.convergence.warn_unless_agreed()
-        found.append((belief, Outlook.of_one(experiment, response, belief, own.y)))
-    scores, slopes = np.array([belief.inclusion for belief, _ in found]), np.zeros(len(two_level))
-    for _, outlook in found[::-1]:  # The first response has the last word on a sign.
-        selected, signs = selection(outlook)
+        model = model_of(experiment, own, i, prior, surface)
+        posterior = sample(model, rng, THOROUGH if model.plain else FINAL)
+        posterior.convergence.warn_unless_agreed()
+        found.append((posterior, Surrogate.of_one(experiment, response, posterior, own.y)))
+    scores, slopes = (
+        np.array([posterior.inclusion for posterior, _ in found]),
+        np.zeros(len(two_level)),
+    )
+    for _, surrogate in found[::-1]:  # The first response has the last word on a sign.
+        selected, signs = selection(surrogate)
         slopes[selected] = np.array(signs) * np.arange(len(selected), 0, -1)
-    terms = sorted({term for belief, _ in found for term in probable_terms(belief) if term})
+    terms = sorted({term for posterior, _ in found for term in probable_terms(posterior) if term})
     best = scores.max(axis=0)
     slopes[experiment.region.many] = 0
     return oneshot.Selection(best, slopes, best > SELECTED_ABOVE, terms), scores, []

@@ -21,7 +21,6 @@ from ..experiment.factors import Factor, stated
 from ..experiment.responses import Responses, as_responses
 from ..experiment.space import FactorSpace
 from ..procedures import rules
-from ..procedures.outlook import LEAST_RUNS
 from ..procedures.specification import (
     BayesSpecification,
     Interactions,
@@ -30,6 +29,7 @@ from ..procedures.specification import (
     Specification,
     beyond_the_paper,
 )
+from ..procedures.surrogate import LEAST_RUNS
 from ..results.bayes import BayesResults
 from ..results.bounds import planned_run_bound
 from ..results.published import S3Results

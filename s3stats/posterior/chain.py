@@ -27,39 +27,50 @@ class Trace(NamedTuple):
     precision: Floats
     mean: Floats
     noise: Floats  # A draw of the coefficients about their mean, in units of σ.
+    heights: Floats  # The covariance's scales, which stay at zero without one.
+    rates: Floats
+    variances: Floats
+    warp: Ints
+    inflation: Floats  # The variance of a run given those before it, over σ², in geometric mean.
 
     @classmethod
-    def empty(cls, sweeps: int, fit: Regression) -> "Trace":
+    def empty(cls, sweeps: int, fit: Regression, factors: int, groupings: int) -> "Trace":
         shape = (sweeps, len(fit.mean))
         terms = np.empty((*shape, 2), dtype=np.int32)
-        return cls(np.empty(sweeps, np.int64), np.empty(sweeps), terms, *np.empty((3, *shape)))
+        size, warp = np.zeros((2, sweeps), dtype=np.int64)
+        misfit, (precision, mean, noise) = np.empty(sweeps), np.empty((3, *shape))
+        heights, rates, variances = (np.zeros((sweeps, n)) for n in (3, factors, groupings))
+        covariance = heights, rates, variances, warp, np.ones(sweeps)
+        return cls(size, misfit, terms, precision, mean, noise, *covariance)
 
 
-class Tally(NamedTuple):
+class Present(NamedTuple):
     """What the prior needs to know of the terms present."""
 
     mains: Ints  # The factors whose main effect is present, in order.
     slot: Ints  # Of each row of the columns as a term by itself; −1 if absent.
     uses: Ints  # How many second-order terms hold each factor.
-    counts: Ints  # Main effects, those without a stated prior, and strong products.
+    n_mains: Ints  # One entry each: the number of main effects,
+    n_unstated: Ints  # of those without a stated prior,
+    n_strong: Ints  # and of products with both parents.
     visits: Ints  # Scratch: the terms to visit,
     factor: Floats  # and a Cholesky factor.
 
     @classmethod
-    def empty(cls, fit: Regression, odds: LogOdds, watched: Ints) -> "Tally":
+    def empty(cls, fit: Regression, odds: LogOdds, watched: Ints) -> "Present":
         p, slots = len(odds.stated), len(fit.mean)
-        mains, slot, uses, counts = (
-            np.empty(size, np.int64) for size in (p, len(fit.columns), p, 3)
-        )
+        mains, slot, uses = (np.empty(size, np.int64) for size in (p, len(fit.columns), p))
+        n_mains, n_unstated, n_strong = np.empty((3, 1), np.int64)
         visits = np.empty((p + len(fit.y) + slots * slots + len(watched), 2), np.int64)
-        return cls(mains, slot, uses, counts, visits, np.empty((slots, slots)))
+        factor = np.empty((slots, slots))
+        return cls(mains, slot, uses, n_mains, n_unstated, n_strong, visits, factor)
 
 
 @kernel
 def run_chain(
     fit: Regression,
     odds: LogOdds,
-    tally: Tally,
+    present: Present,
     watched: Ints,
     rng: np.random.Generator,
     trace: Trace,
@@ -68,14 +79,14 @@ def run_chain(
     for sweep in range(len(trace.size)):
         if sweep % 32 == 0:
             rebuild(fit, fit.size[0])
-            count_terms(fit, odds, tally)
-        sweep_terms(fit, odds, tally, watched, rng)
-        record_sweep(fit, tally, trace, sweep, rng)
+            count_terms(fit, odds, present)
+        sweep_terms(fit, odds, present, watched, rng)
+        record_sweep(fit, present, trace, sweep, rng)
 
 
 @inner_kernel
 def record_sweep(
-    fit: Regression, tally: Tally, trace: Trace, sweep: int, rng: np.random.Generator
+    fit: Regression, present: Present, trace: Trace, sweep: int, rng: np.random.Generator
 ) -> None:
     k = trace.size[sweep] = fit.size[0]
     trace.misfit[sweep] = fit.misfit[0]
@@ -83,7 +94,7 @@ def record_sweep(
         trace.terms[sweep, s, 0], trace.terms[sweep, s, 1] = fit.terms[s, 0], fit.terms[s, 1]
         trace.mean[sweep, s], trace.precision[sweep, s] = fit.mean[s], fit.precision[s]
         trace.noise[sweep, s] = normal(rng)
-    correlate(fit, trace.noise[sweep], tally.factor)
+    correlate(fit, trace.noise[sweep], present.factor)
 
 
 @inner_kernel
@@ -95,26 +106,26 @@ def normal(rng: np.random.Generator) -> float:
 
 @inner_kernel
 def sweep_terms(
-    fit: Regression, odds: LogOdds, tally: Tally, watched: Ints, rng: np.random.Generator
+    fit: Regression, odds: LogOdds, present: Present, watched: Ints, rng: np.random.Generator
 ) -> None:
     """Main effects and outliers first. They then stand still, so later moves may use them."""
-    phase, visits = int(rng.random() * _RARE_SHARE), tally.visits
+    phase, visits = int(rng.random() * _RARE_SHARE), present.visits
     for order in range(1, 3):
         if order == 1:
             listed, jumps = _list_first_order(fit, odds, phase, visits), 0
         else:
-            listed, jumps = _list_second_order(odds, tally, watched, phase, visits), _JUMPS
+            listed, jumps = _list_second_order(odds, present, watched, phase, visits), _JUMPS
         for move in range(listed + jumps):
             if move < listed:
                 a, b = visits[move, 0], visits[move, 1]
-                slot, u = _find(fit, tally, a, b), rng.random()
+                slot, u = _find(fit, present, a, b), rng.random()
                 bar = np.log(u / (1 - u))
             else:
-                parents = int(tally.counts[0] > 0 and (move - listed) % 4 > 0)
-                a, b, slot, bar = _propose_jump(fit, tally, parents, rng)
+                parents = int(present.n_mains[0] > 0 and (move - listed) % 4 > 0)
+                a, b, slot, bar = _propose_jump(fit, present, parents, rng)
             if a >= 0:
-                bar -= _prior_odds(fit, odds, tally, a, b, slot)
-                _settle(fit, odds, tally, a, b, slot, bar, rng)
+                bar -= _prior_odds(fit, odds, present, a, b, slot)
+                _settle(fit, odds, present, a, b, slot, bar, rng)
 
 
 @inner_kernel
@@ -128,16 +139,18 @@ def _list_first_order(fit: Regression, odds: LogOdds, phase: int, visits: Ints) 
 
 
 @inner_kernel
-def _list_second_order(odds: LogOdds, tally: Tally, watched: Ints, phase: int, visits: Ints) -> int:
+def _list_second_order(
+    odds: LogOdds, present: Present, watched: Ints, phase: int, visits: Ints
+) -> int:
     listed = 0
-    for i in range(tally.counts[0]):
+    for i in range(present.n_mains[0]):
         for k in range(i):
-            listed = _enlist(visits, listed, tally.mains[k], tally.mains[i])
+            listed = _enlist(visits, listed, present.mains[k], present.mains[i])
     for j in range(len(odds.stated)):
-        if odds.curved[j] and (tally.slot[j] >= 0 or j % _RARE_SHARE == phase):
+        if odds.curved[j] and (present.slot[j] >= 0 or j % _RARE_SHARE == phase):
             listed = _enlist(visits, listed, j, j)
     for i in range(len(watched)):
-        if _parents(tally, watched[i, 0], watched[i, 1]) < 2:
+        if _parents(present, watched[i, 0], watched[i, 1]) < 2:
             listed = _enlist(visits, listed, watched[i, 0], watched[i, 1])
     return listed
 
@@ -150,15 +163,15 @@ def _enlist(visits: Ints, listed: int, a: int, b: int) -> int:
 
 @inlined_kernel
 def _propose_jump(
-    fit: Regression, tally: Tally, parents: int, rng: np.random.Generator
+    fit: Regression, present: Present, parents: int, rng: np.random.Generator
 ) -> tuple[int, int, int, float]:
     """A birth or a death among the products with this many parents present: the term, its
     slot, and the log odds that it must clear to be present afterwards. −1 if there is none."""
-    p, m = len(tally.uses), tally.counts[0]
+    p, m = len(present.uses), present.n_mains[0]
     alive, slot = 0, -1
     for s in range(fit.size[0]):
         a, b = fit.terms[s, 0], fit.terms[s, 1]
-        if a < b < p and _parents(tally, a, b) == parents:
+        if a < b < p and _parents(present, a, b) == parents:
             alive += 1
             if rng.random() * alive < 1:
                 slot = s
@@ -167,10 +180,10 @@ def _propose_jump(
         if alive:
             return fit.terms[slot, 0], fit.terms[slot, 1], slot, np.log(alive / proposals / chance)
     else:
-        one = tally.mains[int(rng.random() * m)] if parents else int(rng.random() * p)
+        one = present.mains[int(rng.random() * m)] if parents else int(rng.random() * p)
         other = int(rng.random() * p)
         a, b = min(one, other), max(one, other)
-        if a != b and _parents(tally, a, b) == parents and _find(fit, tally, a, b) < 0:
+        if a != b and _parents(present, a, b) == parents and _find(fit, present, a, b) < 0:
             return a, b, -1, np.log((alive + 1) / proposals * chance)
     return -1, -1, -1, 0.0
 
@@ -179,7 +192,7 @@ def _propose_jump(
 def _settle(
     fit: Regression,
     odds: LogOdds,
-    tally: Tally,
+    present: Present,
     a: int,
     b: int,
     slot: int,
@@ -201,7 +214,7 @@ def _settle(
     norm = max(norm, 0.0)
 
     # The widest slab explains most, which bounds the factor without a logarithm for each slab.
-    weights, variances = odds.weights[int(a > p)], odds.variances
+    weights, variances = odds.weights[int(_is_outlier(fit, a))], odds.variances
     signal = moment * moment / misfit
     least_left = max(1 - signal / (norm + 1 / variances[-1]), 1e-300)
     ceiling, total, precision = -power * np.log(least_left), 0.0, np.inf
@@ -224,33 +237,35 @@ def _settle(
     elif slot >= 0 and precision != fit.precision[slot]:
         set_precision(fit, slot, precision)
     if (slot >= 0) != (precision < np.inf):
-        count_terms(fit, odds, tally)
+        count_terms(fit, odds, present)
 
 
 @inlined_kernel
-def _prior_odds(fit: Regression, odds: LogOdds, tally: Tally, a: int, b: int, slot: int) -> float:
+def _prior_odds(
+    fit: Regression, odds: LogOdds, present: Present, a: int, b: int, slot: int
+) -> float:
     """The log prior odds of a term, given all the others."""
     p, here = len(odds.stated), int(slot >= 0)
-    mains, unstated, strong = tally.counts[0], tally.counts[1], tally.counts[2]
-    if a > p:
+    mains, unstated, strong = present.n_mains[0], present.n_unstated[0], present.n_strong[0]
+    if _is_outlier(fit, a):
         return odds.outlier
     if a == b:
-        return odds.square[int(tally.slot[a] >= 0)]
+        return odds.square[int(present.slot[a] >= 0)]
     if b < p:
-        if _parents(tally, a, b) < 2:
-            return odds.product[_parents(tally, a, b)]
+        if _parents(present, a, b) < 2:
+            return odds.product[_parents(present, a, b)]
         return odds.structure[mains, strong - here + 1] - odds.structure[mains, strong - here]
 
     # A main effect changes the prior of all its products and its square, absent ones too.
     value = odds.unstated[unstated - here] if np.isnan(odds.stated[a]) else odds.stated[a]
     value += odds.no_square * odds.curved[a] + odds.tilt[a]
     partners = 0
-    for s in range(fit.size[0] if tally.uses[a] else 0):
+    for s in range(fit.size[0] if present.uses[a] else 0):
         left, right = fit.terms[s, 0], fit.terms[s, 1]
         if right < p and (left == a or right == a):
             if left == right:
                 value += odds.square[1] - odds.square[0]
-            elif tally.slot[left + right - a] >= 0:
+            elif present.slot[left + right - a] >= 0:
                 partners += 1
                 value -= odds.product[1]
             else:
@@ -260,39 +275,44 @@ def _prior_odds(fit: Regression, odds: LogOdds, tally: Tally, a: int, b: int, sl
 
 
 @inlined_kernel
-def _parents(tally: Tally, a: int, b: int) -> int:
-    return int(tally.slot[a] >= 0) + int(tally.slot[b] >= 0)
+def _is_outlier(fit: Regression, column: int) -> bool:
+    return column >= len(fit.columns) - len(fit.y)
 
 
 @inlined_kernel
-def _find(fit: Regression, tally: Tally, a: int, b: int) -> int:
-    if b == len(tally.uses):
-        return tally.slot[a]
-    for s in range(fit.size[0] if tally.uses[a] and tally.uses[b] else 0):
+def _parents(present: Present, a: int, b: int) -> int:
+    return int(present.slot[a] >= 0) + int(present.slot[b] >= 0)
+
+
+@inlined_kernel
+def _find(fit: Regression, present: Present, a: int, b: int) -> int:
+    if b == len(present.uses):
+        return present.slot[a]
+    for s in range(fit.size[0] if present.uses[a] and present.uses[b] else 0):
         if fit.terms[s, 0] == a and fit.terms[s, 1] == b:
             return s
     return -1
 
 
 @inner_kernel
-def count_terms(fit: Regression, odds: LogOdds, tally: Tally) -> None:
+def count_terms(fit: Regression, odds: LogOdds, present: Present) -> None:
     p = len(odds.stated)
-    for j in range(len(tally.slot)):
-        tally.slot[j] = -1
+    for j in range(len(present.slot)):
+        present.slot[j] = -1
     for s in range(fit.size[0]):
         if fit.terms[s, 1] == p:
-            tally.slot[fit.terms[s, 0]] = s
+            present.slot[fit.terms[s, 0]] = s
     mains, unstated, strong = 0, 0, 0
     for j in range(p):
-        tally.uses[j] = 0
-        if tally.slot[j] >= 0:
-            tally.mains[mains] = j
+        present.uses[j] = 0
+        if present.slot[j] >= 0:
+            present.mains[mains] = j
             mains += 1
             unstated += np.isnan(odds.stated[j])
     for s in range(fit.size[0]):
         a, b = fit.terms[s, 0], fit.terms[s, 1]
         if b < p:
-            tally.uses[a] += 1
-            tally.uses[b] += 1
-            strong += a != b and _parents(tally, a, b) == 2
-    tally.counts[0], tally.counts[1], tally.counts[2] = mains, unstated, strong
+            present.uses[a] += 1
+            present.uses[b] += 1
+            strong += a != b and _parents(present, a, b) == 2
+    present.n_mains[0], present.n_unstated[0], present.n_strong[0] = mains, unstated, strong

@@ -1,49 +1,118 @@
-"""The process's correlation function, and a Cholesky factorisation for small matrices."""
+"""The parts of the model that are a covariance: a Gaussian process, and random effects.
+
+With D = Σ θⱼ dⱼ² over the factors in the process, the covariance of two runs, in units of σ², is
+
+    h₀ smooth(D) + h₁ Σ smooth(a θⱼ dⱼ²) + h₂ rough(b D) + Σ v [same group].
+
+The h are the *heights*, the θ the *rates* and the v the *variances*: together, the *scales*.
+"""
+
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._kernels import inlined_kernel, inner_kernel
-from .._numeric import Floats
+from .._kernels import inlined_kernel
+from .._numeric import Floats, Ints
 
-# The correlation is rational quadratic: a gamma mixture of Gaussian kernels with this shape. It
-# allows for several length scales at once, and needs no exponential.
-SHAPE = 4
+SMOOTH, CURVES, ROUGH = range(3)  # The parts of the process, in the order of their heights.
+LEVELS_APART = 2.0  # The squared distance between two of many levels. A range's ends are 4 apart.
+_Distance = TypeVar("_Distance", float, Floats)
+
+
+class Scales(NamedTuple):
+    """Zero where absent. For many states at once, each array gains a first axis."""
+
+    heights: Floats
+    rates: Floats  # By factor.
+    variances: Floats  # By grouping.
+
+    def at(self, states: Ints | int) -> "Scales":
+        return Scales(*(part[states] for part in self))
+
+
+class Geometry(NamedTuple):
+    """How far apart two settings of each factor are."""
+
+    first_level: Ints  # By factor: the row of its first level in ``between``; −1 for a number.
+    between: Floats  # By level of any factor: its squared distance to each of that factor's.
+    curve_rate: float  # a
+    rough_rate: float  # b
+
+    @classmethod
+    def of(cls, positions: list[Floats | None], curve_rate: float, rough_rate: float) -> "Geometry":
+        """From each factor's levels as points in a space of their own; ``None`` for a number."""
+        counts = np.array([0 if points is None else len(points) for points in positions])
+        first = np.where(counts, np.cumsum(counts) - counts, -1).astype(np.int64)
+        between = np.zeros((counts.sum(), counts.max()))
+        for row, points in zip(first, positions, strict=True):
+            if points is not None:
+                gaps = np.sum((points[:, None] - points) ** 2, axis=2)
+                between[row : row + len(points), : len(points)] = gaps
+        return cls(first, between, curve_rate, rough_rate)
+
+
+# Both correlations are mixtures over length scales, which need no exponential and so vectorise.
 
 
 @inlined_kernel
-def correlation(distance: float, coupling: float) -> float:
-    """Along one coordinate, where ``distance`` is θ (x − x′)². The process has their product.
-
-    At a ``coupling`` of 1 all its factors interact. Towards 0 it is a sum of one curve for each.
-    """
-    root = 1 / (1 + distance * (1 / SHAPE))
-    return 1 - coupling + coupling * (root * root) * (root * root)
+def smooth(distance: _Distance) -> _Distance:
+    """Rational quadratic: exp(−sD), with s from a gamma distribution of shape 4 and mean 1."""
+    root = 1 / (1 + distance / 4)
+    return (root * root) * (root * root)
 
 
-@inner_kernel
-def factorise(work: Floats, width: int) -> float:
-    """Turn the upper triangle of the square on the left into U, with U′U the matrix, and each
-    further column c up to ``width`` into U′⁻¹c. Returns the sum of log diag U.
+@inlined_kernel
+def rough(distance: _Distance) -> _Distance:
+    """Matérn's 3/2, (1 + λ√D) exp(−λ√D), with λ from a gamma distribution of shape 3."""
+    u = np.sqrt(np.abs(distance))
+    root = 1 / (1 + u)
+    return (root * root) * (root * root) * (1 + 4 * u)
 
-    Rows are subtracted four at a time, which at these sizes beats a call of LAPACK.
-    """
-    total = 0.0
-    for i in range(len(work)):
-        row = work[i, i:width]
-        for k in range(0, i - 3, 4):
-            a, b = work[k, i:width], work[k + 1, i:width]
-            c, d = work[k + 2, i:width], work[k + 3, i:width]
-            wa, wb, wc, wd = a[0], b[0], c[0], d[0]
-            for m in range(len(row)):
-                row[m] -= wa * a[m] + wb * b[m] + wc * c[m] + wd * d[m]
-        for k in range(i - i % 4, i):
-            a = work[k, i:width]
-            wa = a[0]
-            for m in range(len(row)):
-                row[m] -= wa * a[m]
-        pivot = max(row[0], 0.5)  # The noise alone makes it 1 or more, but for rounding.
-        total += np.log(pivot) / 2
-        inverse = 1 / np.sqrt(pivot)
-        for m in range(len(row)):
-            row[m] *= inverse
-    return total
+
+@inlined_kernel
+def squared_gaps(geometry: Geometry, j: int, here: float, others: Floats, gaps: Floats) -> None:
+    """From one setting of factor j to others. A level's setting is its position."""
+    if geometry.first_level[j] < 0:
+        for m in range(len(others)):
+            gaps[m] = (others[m] - here) * (others[m] - here)
+    else:
+        row = geometry.between[geometry.first_level[j] + int(here)]
+        for m in range(len(others)):
+            gaps[m] = row[int(others[m])]
+
+
+@inlined_kernel
+def add_factor(
+    geometry: Geometry,
+    j: int,
+    rate: float,
+    sign: float,
+    gaps: Floats,
+    distance: Floats,
+    curves: Floats,
+) -> None:
+    """Add a factor to the two sums, or take it out. Levels have random effects for a curve."""
+    for m in range(len(gaps)):
+        distance[m] += sign * rate * gaps[m]
+    own_rate = geometry.curve_rate * rate
+    for m in range(len(gaps) if geometry.first_level[j] < 0 else 0):
+        curves[m] += sign * smooth(own_rate * gaps[m])
+
+
+@inlined_kernel
+def add_up(
+    geometry: Geometry, heights: Floats, distance: Floats, curves: Floats, total: Floats
+) -> None:
+    a, b, c, rate = heights[SMOOTH], heights[CURVES], heights[ROUGH], geometry.rough_rate
+    for m in range(len(total)):
+        total[m] = a * smooth(distance[m]) + b * curves[m] + c * rough(rate * distance[m])
+
+
+def effect_variances(geometry: Geometry, scales: Scales) -> Floats:
+    """States by factors: the variance that half of a range makes in the process."""
+    heights, rates = scales.heights.T[:, :, None], scales.rates
+    return (
+        heights[SMOOTH] * (1 - smooth(rates))
+        + heights[CURVES] * (1 - smooth(geometry.curve_rate * rates))
+        + heights[ROUGH] * (1 - rough(geometry.rough_rate * rates))
+    )

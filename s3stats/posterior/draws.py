@@ -1,53 +1,23 @@
 """Posterior draws of a sparse second-order model, and what can be read from them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .._numeric import Floats, Ints, Mask, Term
-from ..errors import warn
 from ..surface.terms import Quadratic, term_columns
 from .prior import DIRECTION_CONFIDENCE
 
-MAX_RHAT, MAX_INCLUSION_ERROR = 1.1, 0.08
 SELECTED_ABOVE = 0.5
-
-
-@dataclass(frozen=True)
-class Convergence:
-    chains: int
-    sweeps: int  # Kept, in each chain.
-    rhat: float  # Gelman and Rubin's ratio, for the model's misfit.
-    inclusion_error: float  # The largest standard error, between chains, of a factor's probability.
-
-    @staticmethod
-    def worst(every: Iterable["Convergence"]) -> "Convergence":
-        return max(every, key=lambda found: (not found.agreed, found.inclusion_error))
-
-    @property
-    def agreed(self) -> bool:
-        return self.rhat <= MAX_RHAT and self.inclusion_error <= MAX_INCLUSION_ERROR
-
-    def warn_unless_agreed(self) -> None:
-        if not self.agreed:
-            warn(self.advice)
-
-    @property
-    def advice(self) -> str:
-        return (
-            "The sampler's chains disagree: the runs fit several models, and probabilities may be "
-            f"off by {2 * self.inclusion_error:.2f}. More runs would tell the models apart, so "
-            "extend the study, or confirm the setting before you rely on it."
-        )
 
 
 @dataclass(frozen=True)
 class Draws:
     """Each entry is one term in one draw, on the scale of the response that was given.
 
-    Positions after the p factors are the intercept, the blocks, and each run's outlier term.
+    ``first`` and ``second`` are positions among the model's columns.
     """
 
     p: int
@@ -58,7 +28,6 @@ class Draws:
     value: Floats
     expected: Floats  # The mean of ``value``, given the terms in that draw.
     variance: Floats  # Of its prior, in units of σ².
-    convergence: Convergence
 
     def __len__(self) -> int:
         return len(self.sigma)

@@ -1,208 +1,312 @@
-"""Draws of the Gaussian process and the random effects, as functions to evaluate anywhere.
+"""Draws of the latent surface, as functions to evaluate anywhere.
 
-Each state of the chain gives a conditional mean and one deviation from it. The deviation is a
-prior draw, made of random Fourier features, less its own conditional mean (Matheron's rule).
+With a covariance, each of some states of the chains gives a conditional mean and a few deviations
+from it. A deviation is a draw from the prior, whose process is made of random Fourier features,
+less its own conditional mean (Matheron's rule). It is used twice: added, and subtracted.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from .._kernels import inlined_kernel, kernel
-from .._numeric import Floats, Ints
-from .covariance import SHAPE, correlation
+from .._numeric import Floats, Ints, Term
+from ..surface.terms import term_columns
+from .covariance import CURVES, ROUGH, SMOOTH, Geometry, Scales, add_factor, add_up, squared_gaps
+from .draws import Draws
+from .model import Model
+from .prior import BLOCK_VARIANCE
 
-LEVELS_APART = 2.0  # The squared distance between two of many levels. A range's ends are 4 apart.
-FEATURES, _WIDER = 32, 4.0
-_BLOCK = 512  # Points evaluated at a time, so that they stay in the cache.
+DEVIATIONS = 4
+_PART = np.repeat([SMOOTH, CURVES, ROUGH], 16)  # Of each feature.
+_WIDER = 4.0  # Short waves decide the doubt between close runs, so half are drawn this much wider.
+_BLOCK = 256  # Points evaluated at a time, so that they stay in the cache.
 
 
-@dataclass(frozen=True)
-class Embedding:
-    """Coded factors as coordinates: a factor with many levels gets one for each level."""
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """The surfaces of a model without a covariance: one for each draw of the terms."""
 
-    levels: Ints  # By factor: how many, or 0 for a number or a pair.
-
-    @property
-    def owner(self) -> Ints:
-        return np.repeat(np.arange(len(self.levels)), np.maximum(self.levels, 1))
+    model: Model
+    terms: Draws
 
     def __call__(self, x: Floats) -> Floats:
-        """Coordinates by points."""
-        z, owner = x.T[self.owner], self.owner
-        for j in np.flatnonzero(self.levels):
-            place = np.rint((x[:, j] + 1) / 2 * (self.levels[j] - 1))
-            z[owner == j] = (np.arange(self.levels[j])[:, None] == place) * np.sqrt(
-                LEVELS_APART / 2
-            )
-        return np.ascontiguousarray(z)
+        return self.terms.response(x)
+
+    def for_mean(self, x: Floats) -> Floats:
+        return self.terms.mean_response(x)[None]
+
+    @property
+    def warp(self) -> Ints:
+        return np.zeros(len(self.terms), dtype=int)
+
+    @property
+    def sigma(self) -> Floats:
+        return self.terms.sigma
+
+    @property
+    def spread(self) -> Floats:
+        return self.sigma * np.sqrt(1 + BLOCK_VARIANCE)
+
+    @property
+    def noise(self) -> Floats:
+        return self.sigma * self.model.observation.unwarped[1]
+
+    @property
+    def at_runs(self) -> Floats:
+        return self.terms.mean_response(self.model.x, self.model.shifts)[None]
+
+    @property
+    def left_out(self) -> Floats:
+        y, guesses = self.model.observation.latent[0], []
+        for draw in np.linspace(0, len(self.terms) - 1, 32 if len(y) <= 600 else 2).astype(int):
+            terms = self.terms[np.array([draw])]
+            columns = self.model.columns[:, terms.first] * self.model.columns[:, terms.second]
+            precision = np.linalg.inv(np.eye(len(y)) + (columns * terms.variance) @ columns.T)
+            guesses.append(y - precision @ y / precision.diagonal())
+        return np.array(guesses)
+
+    @property
+    def parameters(self) -> float:
+        return len(self.terms.draw) / len(self.terms)
 
 
-class Waves(NamedTuple):
-    """By state, as the kernel reads them. A state without a process has no coordinates."""
+class Process(NamedTuple):
+    """By state, as the kernel reads it. A state's first ``size`` factors are in its process."""
 
+    geometry: Geometry
+    runs: Floats  # Factors by runs.
     size: Ints
-    coordinates: Ints
-    theta: Floats
-    coupling: Floats
-    runs: Floats  # Coordinates by runs.
-    mean_weights: Floats  # States by runs.
-    deviation_weights: Floats
+    factors: Ints
+    rates: Floats
+    heights: Floats
     phases: Floats  # States by features, in turns.
-    frequencies: Floats  # States by features by coordinates.
-    heights: Floats  # States by features.
+    frequencies: Floats  # States by features by factors, for numbers.
+    level_phases: Floats  # States by features by levels.
+    weights: Floats  # States by (the mean, then deviations) by (runs, then features).
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Paths:
-    embedding: Embedding
-    waves: Waves
-    level_means: Floats  # States by coordinates: the levels' own effects.
-    level_deviations: Floats
+    """The arrays have one entry, or row, for each state."""
 
-    def __call__(self, x: Floats) -> tuple[Floats, Floats]:
-        """States by points: the mean, and the deviation."""
-        z, parts = self.embedding(x), []
-        for start in range(0, max(len(x), 1), _BLOCK):
-            block = np.ascontiguousarray(z[:, start : start + _BLOCK])
-            parts.append(np.zeros((3, len(self.waves.size), block.shape[1])))
-            _add_waves(self.waves, block, *parts[-1])
-        mean, deviation, _ = np.concatenate(parts, axis=2)
-        if self.embedding.levels.any():
-            mean, deviation = mean + self.level_means @ z, deviation + self.level_deviations @ z
-        return mean, deviation
+    model: Model
+    terms: list[Term]
+    coefs: Floats  # States by (the mean, then deviations) by (terms, then effects).
+    process: Process
+    scales: Scales
+    warp: Ints
+    sigma: Floats  # Of the noise that would not come again.
+    at_runs: Floats  # The latent response without its noise and outliers,
+    left_out: Floats  # and as the other runs predict it.
+    parameters: float
+
+    def __call__(self, x: Floats) -> Floats:
+        """Draws by points. The states come round in turn."""
+        columns = np.hstack([term_columns(x, self.terms), self.model.effect_columns(x)])
+        values = (self.coefs.reshape(-1, columns.shape[1]) @ columns.T).reshape(
+            *self.coefs.shape[:2], len(x)
+        )
+        _add_process(self.process, self.model.places(x), values, np.empty((3, _BLOCK)))
+        mean, deviations = values[:, 0], values[:, 1:].swapaxes(0, 1)
+        return np.concatenate([*(mean + deviations), *(mean - deviations)])
+
+    for_mean = __call__
+
+    @property
+    def spread(self) -> Floats:
+        """Of a new run, with a new round's and a new setup's shift."""
+        between = 0 if self.model.setups is None else self.scales.variances[:, -1]
+        return self.sigma * np.sqrt(1 + (BLOCK_VARIANCE + between) / (1 - self.model.repeatable))
+
+    @cached_property
+    def noise(self) -> Floats:
+        """The standard deviation of all of it at each run, in the response's units."""
+        response = self.model.observation.response
+        sigma = self.sigma[:, None] / np.sqrt(1 - self.model.repeatable)
+        above, below = (response(self.at_runs + step, self.warp) for step in (sigma, -sigma))
+        return (above - below) / 2
 
 
 def condition(
-    embedding: Embedding,
-    x: Floats,
-    groups: Floats,
-    scales: Floats,
-    coupling: Floats,
-    sigma: Floats,
-    residuals: tuple[Floats, Floats],
-    rng: np.random.Generator,
-) -> tuple[Paths, Floats, float]:
-    """The paths, given what the regression's mean and deviation leave unexplained in each state.
+    model: Model, terms: Draws, scales: Scales, warp: Ints, rng: np.random.Generator
+) -> Paths:
+    from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
 
-    Also returns the mean noise in each state and run, and the degrees of freedom that are used.
-    """
-    from scipy.linalg import cho_factor, cho_solve
+    (n, p), states, sigma = model.x.shape, len(terms), terms.sigma[:, None, None]
+    names, columns, variances, known = _linear_parts(model, terms, scales)
+    process = _prior_process(model, scales, terms.sigma, rng)
+    coefs = sigma * np.sqrt(variances[:, None]) * _draws_after_zero(rng, states, len(columns))
+    coefs[:, 0] = known
+    fresh = 1 - model.repeatable
+    drawn = coefs @ columns + sigma * np.sqrt(fresh) * _draws_after_zero(rng, states, n)
+    _add_process(process, process.runs, drawn, np.empty((3, _BLOCK)))
+    latent, solved, precision = model.observation.latent[warp], -drawn, np.empty((states, n))
+    solved[:, 0] += latent
+    for s in range(states):
+        used = np.flatnonzero(variances[s])
+        matrix = (columns[used].T * variances[s, used]) @ columns[used] + fresh * np.eye(n)
+        _add_covariance(process, s, matrix, np.empty((3, n)))
+        factor = dpotrf(matrix, overwrite_a=True)[0]
+        solved[s] = dpotrs(factor, solved[s].T)[0].T
+        precision[s] = dpotri(factor, overwrite_c=True)[0].diagonal()
+    coefs += variances[:, None] * (solved @ columns.T)
+    process.weights[:, :, :n] = solved
 
-    (states, n), p, z, owner = residuals[0].shape, x.shape[1], embedding(x), embedding.owner
-    height = scales[:, 0] / coupling
-    waves = _prior_waves(z, scales[:, 1 : 1 + p][:, owner], coupling, sigma * np.sqrt(height), rng)
-    drawn = np.zeros((3, states, n))
-    _add_waves(waves, z, *drawn)
-
-    # A level's effect is its coordinate times a weight. Other groupings only add to the noise.
-    many = np.flatnonzero(embedding.levels)
-    variances = np.zeros((states, p))
-    variances[:, many] = scales[:, 1 + p : 1 + p + len(many)] / (LEVELS_APART / 2)
-    variances = variances[:, owner]
-    levels = sigma[:, None] * np.sqrt(variances) * rng.normal(size=variances.shape)
-    unexplained = (
-        residuals[1] - drawn[1] - levels @ z - sigma[:, None] * rng.normal(size=(states, n))
+    first = np.array([term[0] if term else 0 for term in names])
+    outliers = np.flatnonzero(first >= model.first_outlier)
+    effects = len(names) + np.arange(model.effect_columns(model.x).shape[1])
+    surface = np.append(np.flatnonzero(first < p), effects)
+    return Paths(
+        model=model,
+        terms=[term for term, j in zip(names, first, strict=True) if j < p],
+        coefs=np.ascontiguousarray(coefs[:, :, surface]),
+        process=process,
+        scales=scales,
+        warp=warp,
+        sigma=terms.sigma * np.sqrt(fresh),
+        at_runs=latent - solved[:, 0] - coefs[:, 0, outliers] @ columns[outliers],
+        left_out=latent - solved[:, 0] / precision,
+        parameters=min(n - precision.sum(axis=1).mean(), n - 1),
     )
-    for g in range(len(many), len(groups)):
-        shifts = rng.normal(size=(states, n))[:, np.unique(groups[g], return_inverse=True)[1]]
-        unexplained -= (sigma * np.sqrt(scales[:, 1 + p + g]))[:, None] * shifts
-
-    solved, used = np.stack([residuals[0], unexplained], axis=2), np.zeros(states)
-    for s in np.flatnonzero(scales.any(axis=1)).tolist():
-        factor = cho_factor(covariance(waves, groups, scales, s), check_finite=False)
-        solved[s] = cho_solve(factor, solved[s], check_finite=False)
-        used[s] = np.sum(1 - factor[0].diagonal() ** -2.0)
-    waves.mean_weights[:] = height[:, None] * solved[:, :, 0]
-    waves.deviation_weights[:] = height[:, None] * solved[:, :, 1]
-    means, corrections = (variances * (solved[:, :, part] @ z.T) for part in (0, 1))
-    return Paths(embedding, waves, means, levels + corrections), solved[:, :, 0], float(used.mean())
 
 
-def covariance(waves: Waves, groups: Floats, scales: Floats, s: int) -> Floats:
-    """Of the runs in state s, without the regression's terms, in units of σ²."""
-    size, matrix = waves.size[s], np.eye(waves.runs.shape[1])
-    if size:
-        _add_process(waves, s, scales[s, 0] / waves.coupling[s], matrix, np.empty(len(matrix)))
-    for variance, labels in zip(scales[s, ::-1], groups[::-1], strict=False):
-        matrix += variance * (labels[:, None] == labels)
-    return matrix
+def _draws_after_zero(rng: np.random.Generator, states: int, size: int) -> Floats:
+    """Nothing for each state's mean, and standard normals for its deviations."""
+    draws = np.zeros((states, 1 + DEVIATIONS, size))
+    draws[:, 1:] = rng.standard_normal((states, DEVIATIONS, size))
+    return draws
+
+
+def _linear_parts(
+    model: Model, terms: Draws, scales: Scales
+) -> tuple[list[Term], Floats, Floats, Floats]:
+    """The terms that any state holds. Then the columns of those terms, the effects and the setups,
+    and by state their prior variances and means."""
+    names = list(terms.probabilities)
+    # A declared direction has acted on the main effects as they were drawn, so those stay.
+    directed = np.array([len(t) == 1 and t[0] in np.flatnonzero(model.direction) for t in names])
+    own = replace(terms, value=terms.variance).matrix(names) * ~directed
+    columns = [term_columns(model.columns, names), model.effect_columns(model.x)]
+    levels = np.repeat(scales.variances[:, : model.many.sum()], model.levels[model.many], axis=1)
+    variances = [own, levels, np.full((len(terms), len(model.settings) + 1), model.repeatable)]
+    if model.setups is not None:
+        columns.append(model.setups[:, None] == np.unique(model.setups))
+        variances.append(np.tile(scales.variances[:, -1:], columns[-1].shape[1]))
+    means = np.zeros_like(np.hstack(variances))
+    means[:, : len(names)] = terms.matrix(names) * directed
+    return names, np.hstack(columns).T, np.hstack(variances), means
+
+
+def _prior_process(
+    model: Model, scales: Scales, sigma: Floats, rng: np.random.Generator
+) -> Process:
+    geometry, size = model.geometry, np.count_nonzero(scales.rates, axis=1)
+    factors = np.argsort(scales.rates == 0, axis=1, kind="stable")[:, : max(size.max(), 1)]
+    rates = np.take_along_axis(scales.rates, factors, axis=1)
+    numbers, shape = (rates > 0) & ~model.many[factors], (len(rates), len(_PART))
+
+    # A feature of the curves varies with one number only, and the others with every factor.
+    chosen = np.argmax(numbers[:, None] * rng.random((*shape, rates.shape[1])), axis=2)
+    single = (_PART == CURVES)[:, None]
+    varies = numbers[:, None] & (~single | (chosen[:, :, None] == np.arange(rates.shape[1])))
+    stretch = np.resize([1, _WIDER], len(_PART))[:, None]
+    normals = rng.standard_normal(varies.shape) * np.sqrt(stretch) * varies
+    log_wider = np.sum(normals**2 * (1 - 1 / _WIDER) - varies * np.log(_WIDER), axis=2) / 2
+    shares = 2 * expit(-log_wider) / np.bincount(_PART)[_PART]
+    shares[:, _PART == CURVES] *= numbers.sum(axis=1, keepdims=True)
+
+    # Each correlation is a mixture of normal spectra. These are their variances, in turns.
+    mixing = 2 * rng.gamma(4, 1 / 4, shape) * np.where(_PART == CURVES, geometry.curve_rate, 1)
+    matern = geometry.rough_rate * rng.gamma(3, 1, shape) ** 2 / rng.chisquare(3, shape)
+    mixing = np.where(_PART == ROUGH, matern, mixing)[:, :, None] / (2 * np.pi) ** 2
+    level_phases = [
+        np.sqrt(mixing * ~single * scales.rates[:, j, None, None])
+        * (rng.standard_normal((*shape, points.shape[1])) @ points.T)
+        for j, points in enumerate(model.positions)
+        if points is not None
+    ]
+    amplitudes = sigma[:, None] * np.sqrt(2 * shares * scales.heights[:, _PART])
+    weights = np.zeros((len(rates), 1 + DEVIATIONS, len(model.x) + len(_PART)))
+    weights[:, :, len(model.x) :] = amplitudes[:, None] * _draws_after_zero(rng, *shape)
+    return Process(
+        geometry=geometry,
+        runs=model.places(model.x),
+        size=size.astype(np.int64),
+        factors=np.ascontiguousarray(factors, dtype=np.int64),
+        rates=np.ascontiguousarray(rates),
+        heights=np.ascontiguousarray(scales.heights),
+        phases=rng.random(shape),
+        frequencies=normals * np.sqrt(mixing * rates[:, None]),
+        level_phases=np.concatenate([np.empty((*shape, 0)), *level_phases], axis=2),
+        weights=weights,
+    )
 
 
 @kernel
-def _add_process(waves: Waves, s: int, height: float, matrix: Floats, near: Floats) -> None:
-    for i in range(len(matrix)):
-        _correlate(waves, s, i, waves.runs, near)
-        for m in range(len(near)):
-            matrix[i, m] += height * near[m]
+def _add_covariance(process: Process, s: int, matrix: Floats, scratch: Floats) -> None:
+    for i in range(len(matrix) if process.size[s] else 0):
+        _covary(process, s, i, process.runs, 0, len(matrix), scratch)
+        for m in range(len(matrix)):
+            matrix[i, m] += scratch[0, m]
+
+
+@kernel
+def _add_process(process: Process, places: Floats, values: Floats, scratch: Floats) -> None:
+    """To ``values``, which is states by (the mean, then deviations) by points."""
+    n, points = process.runs.shape[1], places.shape[1]
+    for start in range(0, points, scratch.shape[1]):
+        stop = min(start + scratch.shape[1], points)
+        basis = scratch[0, : stop - start]
+        for s in range(len(process.size)):
+            for i in range(process.weights.shape[2] if process.size[s] else 0):
+                if i < n:
+                    _covary(process, s, i, places, start, stop, scratch)
+                else:
+                    _wave(process, s, i - n, places, start, stop, scratch)
+                for r in range(values.shape[1]):
+                    weight, row = process.weights[s, r, i], values[s, r, start:stop]
+                    for m in range(len(basis)):
+                        row[m] += weight * basis[m]
 
 
 @inlined_kernel
-def _correlate(waves: Waves, s: int, run: int, z: Floats, near: Floats) -> None:
-    """One run's correlation in state s with each point of ``z``, into ``near``."""
-    for m in range(len(near)):
-        near[m] = 1.0
-    for k in range(waves.size[s]):
-        c, theta, coupling = waves.coordinates[s, k], waves.theta[s, k], waves.coupling[s]
-        row, here = z[c], waves.runs[c, run]
-        for m in range(len(near)):
-            near[m] *= correlation(theta * (row[m] - here) * (row[m] - here), coupling)
+def _covary(
+    process: Process, s: int, run: int, places: Floats, start: int, stop: int, scratch: Floats
+) -> None:
+    """One run's covariance with some points, into the first row of ``scratch``."""
+    count, geometry = stop - start, process.geometry
+    gaps, distance, curves = scratch[0, :count], scratch[1, :count], scratch[2, :count]
+    for m in range(count):
+        distance[m], curves[m] = 0.0, 0.0
+    for k in range(process.size[s]):
+        j = process.factors[s, k]
+        squared_gaps(geometry, j, process.runs[j, run], places[j, start:stop], gaps)
+        add_factor(geometry, j, process.rates[s, k], 1.0, gaps, distance, curves)
+    add_up(geometry, process.heights[s], distance, curves, gaps)
 
 
-def _prior_waves(
-    z: Floats, theta: Floats, coupling: Floats, amplitude: Floats, rng: np.random.Generator
-) -> Waves:
-    """Short waves decide the doubt between close runs, so they are oversampled and weighted."""
-    size = np.count_nonzero(theta, axis=1)
-    coordinates = np.argsort(theta == 0, axis=1, kind="stable")[:, : max(size.max(), 1)]
-    theta = np.ascontiguousarray(np.take_along_axis(theta, coordinates, axis=1))
-    shape = (len(theta), FEATURES, theta.shape[1])
-    varies = (rng.random(shape) < coupling[:, None, None]) & (theta[:, None] > 0)
-    stretch = np.resize([1, _WIDER], FEATURES)[:, None]
-    normals = rng.normal(size=shape) * np.sqrt(stretch) * varies
-    # The density of the wider normals over the true ones.
-    log_wider = np.sum(normals**2 * (1 - 1 / _WIDER) - varies * np.log(_WIDER), axis=2) / 2
-    weights = expit(-log_wider)
-    mixing = rng.gamma(SHAPE, 1 / SHAPE, shape)
-    return Waves(
-        size=size.astype(np.int64),
-        coordinates=np.ascontiguousarray(coordinates, dtype=np.int64),
-        theta=theta,
-        coupling=np.ascontiguousarray(coupling),
-        runs=z,
-        mean_weights=np.zeros((len(theta), z.shape[1])),
-        deviation_weights=np.zeros((len(theta), z.shape[1])),
-        phases=rng.random((len(theta), FEATURES)),
-        frequencies=normals * np.sqrt(2 * mixing * theta[:, None]) / (2 * np.pi),
-        heights=amplitude[:, None] * np.sqrt(2 * weights / weights.sum(axis=1, keepdims=True)),
-    )
-
-
-@kernel
-def _add_waves(waves: Waves, z: Floats, means: Floats, deviations: Floats, scratch: Floats) -> None:
-    points, total = z.shape[1], scratch[0]
-    for s in range(len(waves.size)):
-        size, mean, deviation = waves.size[s], means[s], deviations[s]
-        for i in range(waves.runs.shape[1] if size else 0):
-            _correlate(waves, s, i, z, total)
-            a, b = waves.mean_weights[s, i], waves.deviation_weights[s, i]
-            for m in range(points):
-                mean[m] += a * total[m]
-                deviation[m] += b * total[m]
-        for f in range(waves.phases.shape[1] if size else 0):
-            phase, height = waves.phases[s, f], waves.heights[s, f]
-            for m in range(points):
-                total[m] = phase
-            for k in range(size):
-                row = z[waves.coordinates[s, k]]
-                frequency = waves.frequencies[s, f, k]
-                for m in range(points if frequency else 0):
-                    total[m] += frequency * row[m]
-            for m in range(points):  # The cosine from a series in half the angle, which vectorises.
-                t = (np.pi * (total[m] - np.floor(total[m] + 0.5))) ** 2
-                half = 1 + t * (
-                    -1 / 2 + t * (1 / 24 + t * (-1 / 720 + t * (1 / 40320 - t * (1 / 3628800))))
-                )
-                deviation[m] += height * (2 * half * half - 1)
+@inlined_kernel
+def _wave(
+    process: Process, s: int, f: int, places: Floats, start: int, stop: int, scratch: Floats
+) -> None:
+    """Likewise, one feature."""
+    turns, phase = scratch[0, : stop - start], process.phases[s, f]
+    for m in range(len(turns)):
+        turns[m] = phase
+    for k in range(process.size[s]):
+        j, frequency = process.factors[s, k], process.frequencies[s, f, k]
+        row, first = places[j, start:stop], process.geometry.first_level[j]
+        for m in range(len(turns) if frequency else 0):
+            turns[m] += frequency * row[m]
+        for m in range(len(turns) if first >= 0 else 0):
+            turns[m] += process.level_phases[s, f, first + int(row[m])]
+    for m in range(len(turns)):  # The cosine from a series in half the angle, which vectorises.
+        t = (np.pi * (turns[m] - np.floor(turns[m] + 0.5))) ** 2
+        half = 1 + t * (
+            -1 / 2 + t * (1 / 24 + t * (-1 / 720 + t * (1 / 40320 - t * (1 / 3628800))))
+        )
+        turns[m] = 2 * half * half - 1

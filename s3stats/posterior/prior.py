@@ -1,4 +1,4 @@
-"""The prior on which terms are present, and on how large they are."""
+"""The priors: on which terms are present and how large, and on the covariance's scales."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaln, logit
 
-from .._numeric import Floats, Mask
+from .._numeric import Floats, Ints, Mask
 
 # A present term is normal, with one of these variances in units of σ².
 SLAB_VARIANCES = (0.5, 8.0, 150.0, 10_000.0)
@@ -14,11 +14,13 @@ SLAB_WEIGHTS = (0.55, 0.39, 0.05, 0.01)
 # An outlier is a term that touches one run. A small one would only be more noise.
 OUTLIER_WEIGHTS = (0.0, 0.70, 0.20, 0.10)
 BLOCK_VARIANCE = 1.0
+# The mean and the standard deviation of the logarithm of a random effect's variance.
+LEVEL_VARIANCE, SETUP_VARIANCE = (1.5, 1.8), (0.0, 1.5)
 DIRECTION_CONFIDENCE = 0.9
 
 
 @dataclass(frozen=True)
-class Prior:
+class TermPrior:
     """Rates are given Beta(a, b) priors, so the data decide how sparse the surface is."""
 
     stated: Floats  # The user's probability of each main effect; NaN where none is stated.
@@ -32,7 +34,7 @@ class Prior:
     outlier: float
 
     @classmethod
-    def default(cls, two_level: Mask, stated: Floats | None = None) -> "Prior":
+    def default(cls, two_level: Mask, stated: Floats | None = None) -> "TermPrior":
         p = len(two_level)
         rate = 8 / (p + 24)  # Two factors in ten, six in eighty, and never more than eight.
         return cls(
@@ -49,35 +51,60 @@ class Prior:
 
 
 @dataclass(frozen=True)
-class ScalePrior:
-    """For the Gaussian process and the random effects. Pairs are a logarithm's mean and spread."""
+class ProcessPrior:
+    """The heights' logarithms are normal, with one spread that they share and one of their own,
+    so the data decide how large the process is, and then which part. So are the rates'."""
 
-    process: float = 0.3
-    height: tuple[float, float] = (3.0, 1.8)  # τ
-    roughness: tuple[float, float] = (-0.3, 1.0)  # θ
-    couplings: tuple[float, ...] = (1.0, 0.5, 0.2)  # Equally likely.
-    inherited: float = 0.7  # The chance that a factor with a main effect is in the process,
-    orphans: float = 0.5  # and the expected number of others.
-    levels: float = 0.5  # The chance that a factor with many levels has an effect of its own,
-    level_variance: tuple[float, float] = (1.5, 1.8)
-    setup_variance: tuple[float, float] = (0.0, 1.5)
-    warped: bool = True
-    crowded: tuple[int, float] = (5, 0.4)
+    height_centres: tuple[float, float, float] = (2.5, 1.0, 0.0)  # Smooth, curves and rough.
+    height_spreads: tuple[float, float] = (3.2, 2.0)
+    rate_centre: float = -0.5
+    rate_fall: float = 0.9  # With k factors the centre falls by this times log k.
+    rate_spreads: tuple[float, float] = (0.7, 1.0)
+    curve_rate: float = 2.5  # The curves and the rough part multiply the rates by these.
+    rough_rate: float = 0.5
+    inherited: float = 0.85  # The chance that a factor with a main effect is in the process,
+    others: float = 2.5  # and the expected number of others,
+    most: float = 0.75
+    uncrowded: int = 5
+    crowding: float = 0.15
+    least_noise: float = 0.003  # As a share of the response's standard deviation.
 
-    def crowding(self, p: int) -> Floats:
-        """A process in many factors looks like noise, and would take its place. So k of them cost
-        the log prior a multiple of (k − a few)²."""
-        few, cost = self.crowded
-        return cost * np.maximum(np.arange(p + 1.0) - few, 0) ** 2
 
-    def table(self, stated: Floats, many: Mask, setups: bool) -> Floats:
-        """The chance, mean and spread of τ, of each θ and of each grouping's variance."""
-        p, levels = len(stated), np.nan_to_num(stated[many], nan=self.levels)
-        rows = [(self.process, *self.height), *[(min(self.orphans / p, 0.3), *self.roughness)] * p]
-        rows += [(chance, *self.level_variance) for chance in levels]
-        if setups:
-            rows.append((1.0, *self.setup_variance))
-        return np.ascontiguousarray(np.transpose(rows))
+class ScaleOdds(NamedTuple):
+    """The prior on the scales as the sampler looks it up."""
+
+    height_centres: Floats
+    height_spreads: tuple[float, float]
+    rate_centre: float
+    rate_fall: float
+    rate_spreads: tuple[float, float]
+    membership: Floats  # Log probabilities: by factor, by its main effect, by being in the process.
+    crowding: Floats  # By the number of factors in the process: what the log prior loses.
+    group_of: Ints  # By factor: the grouping that is its main effect, or −1.
+    variance_chance: Floats  # By grouping: of being present,
+    variance_centre: Floats  # and its logarithm's mean
+    variance_spread: Floats  # and standard deviation.
+
+
+def scale_odds(process: ProcessPrior | None, stated: Floats, many: Mask, setups: bool) -> ScaleOdds:
+    prior, p = process or ProcessPrior(), len(stated)
+    alone = np.fmin(min(prior.others / p, prior.most), stated)
+    inside = (
+        np.column_stack([alone, np.full(p, prior.inherited)]) if process else np.full((p, 2), 0.5)
+    )
+    variances = [(chance, *LEVEL_VARIANCE) for chance in np.nan_to_num(stated[many], nan=0.5)]
+    variances += [(1.0, *SETUP_VARIANCE)] * setups
+    return ScaleOdds(
+        np.array(prior.height_centres),
+        prior.height_spreads,
+        prior.rate_centre,
+        prior.rate_fall,
+        prior.rate_spreads,
+        np.log(np.stack([1 - inside, inside], axis=2)),
+        prior.crowding * np.maximum(np.arange(p + 1.0) - prior.uncrowded, 0) ** 2,
+        np.where(many, np.cumsum(many) - 1, -1).astype(np.int64),
+        *np.reshape(variances, (-1, 3)).T.copy(),
+    )
 
 
 class LogOdds(NamedTuple):
@@ -96,7 +123,7 @@ class LogOdds(NamedTuple):
     tilt: Floats  # By factor: what the rest of the model adds to its main effect.
 
 
-def log_odds(prior: Prior, most_terms: int) -> LogOdds:
+def log_odds(prior: TermPrior, most_terms: int) -> LogOdds:
     p, free = len(prior.stated), int(np.isnan(prior.stated).sum())
     others = np.arange(max(free, 1))
     a, b = prior.main_rate

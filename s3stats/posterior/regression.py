@@ -1,7 +1,7 @@
 """A conjugate regression whose terms come and go by rank-one updates.
 
-A term is the product of two rows of ``columns``: the factors, then a row of ones, then the
-blocks, then one indicator for each run. Terms present sit in slots 0 to ``size`` − 1.
+A term is the product of two rows of ``columns``, which are the model's columns.
+Terms present sit in slots 0 to ``size`` − 1.
 
 Where the noise is ``coloured``, everything but ``columns`` is in coordinates that make it white.
 """
@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import inner_kernel
-from .._numeric import Floats, Ints, Mask
+from .._numeric import Floats, Ints
 
 
 class Regression(NamedTuple):
     columns: Floats
     white: Floats
-    coloured: Mask  # One entry.
+    coloured: bool
+    floor: float  # What the prior on σ² adds to the misfit.
     y: Floats
     norms: Floats  # Each row of ``columns`` against itself, given the terms present,
     moments: Floats  # and against y.
@@ -34,11 +35,14 @@ class Regression(NamedTuple):
     unexplained: Floats  # and one number for each row of ``columns``.
 
     @classmethod
-    def empty(cls, columns: Floats, y: Floats, slots: int, whitened: bool) -> "Regression":
+    def empty(
+        cls, columns: Floats, y: Floats, slots: int, coloured: bool, floor: float
+    ) -> "Regression":
         return cls(
             columns,
-            columns.copy() if whitened else columns,
-            np.zeros(1, dtype=bool),
+            columns.copy() if coloured else columns,
+            coloured,
+            floor,
             y.copy(),
             np.zeros(len(columns)),
             np.zeros(len(columns)),
@@ -74,7 +78,7 @@ def assess_product(fit: Regression, a: int, b: int) -> tuple[float, float]:
     norm, moment, new, left, right = 0.0, 0.0, fit.values[k], fit.columns[a], fit.columns[b]
     for i in range(len(new)):
         new[i] = left[i] * right[i]
-    if fit.coloured[0]:
+    if fit.coloured:
         _whiten(fit, new)
     for i in range(len(new)):
         norm += new[i] * new[i]
@@ -125,7 +129,7 @@ def add_term(fit: Regression, a: int, b: int, precision: float) -> None:
     fit.terms[k, 0], fit.terms[k, 1] = a, b
     fit.misfit[0] -= variance * moment**2
     n = len(fit.y)
-    dense = len(fit.columns) - (0 if fit.coloured[0] else n)
+    dense = len(fit.columns) - (0 if fit.coloured else n)
     for j in range(dense):
         total = 0.0
         for i in range(n):
@@ -170,7 +174,7 @@ def set_precision(fit: Regression, slot: int, precision: float) -> None:
 @inner_kernel
 def rebuild(fit: Regression, size: int) -> None:
     """Fit the first ``size`` terms afresh, which clears the rounding errors of many updates."""
-    fit.size[0], fit.misfit[0] = 0, 0.0
+    fit.size[0], fit.misfit[0] = 0, fit.floor
     for value in fit.y:
         fit.misfit[0] += value * value
     for j in range(len(fit.columns)):

@@ -1,18 +1,27 @@
-"""Run several chains until they agree."""
+"""The driver of chains: it runs several until they agree."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._numeric import Floats, Ints, Mask, standardize
-from .chain import Tally, Trace, run_chain
-from .draws import Convergence, Draws
-from .prior import BLOCK_VARIANCE, Prior, log_odds
+from .._numeric import Floats, Ints, Mask
+from .chain import Present, Trace, run_chain
+from .convergence import Convergence
+from .covariance import Scales, effect_variances
+from .draws import Draws
+from .model import Model
+from .paths import Paths, Polynomials, condition
+from .posterior import Posterior
+from .prior import BLOCK_VARIANCE, SLAB_VARIANCES, log_odds, scale_odds
 from .regression import Regression
+from .scales import Sampler, run_whole_chain
 
-_WARM_UP = (4, 12, 14)  # Sweeps between renewals of the watched products.
-_WATCHED = 6
+_WARM_UP = (4, 12, 14)  # Sweeps between renewals of what is watched.
+_WATCHED = 12
+_STARTING_FACTORS = 6
+_WORK = 5e9  # A posterior may take this many of the operations that ``_affordable`` counts.
+_SAME_NOISE = 0.1
 
 
 @dataclass(frozen=True)
@@ -20,135 +29,165 @@ class Effort:
     chains: int
     sweeps: int
     doublings: int  # How often the length may double while the chains disagree.
-    states: int = 0  # How many become whole surfaces, where the model has a process.
-    wary: int = 0  # How many chains then start by taking extreme runs for outliers.
+    states: int = 64  # How many become whole surfaces, where the model has a covariance.
+    trusting: int = 0  # How many chains start by taking extreme runs at their word.
 
 
-PLANNING, FINAL, THOROUGH = Effort(3, 70, 0), Effort(4, 150, 4), Effort(4, 1000, 3)
+PLANNING, FINAL, THOROUGH = Effort(2, 24, 0, 32, 1), Effort(4, 80, 5), Effort(4, 1000, 3)
 
 
-def sample(
-    x: Floats,
-    y: Floats,
-    blocks: Floats,
-    prior: Prior,
-    direction: Floats,
-    rng: np.random.Generator,
-    effort: Effort = FINAL,
-) -> Draws:
-    """Draw from the posterior. ``blocks`` has a column for every block, the first included."""
-    unit, scale = standardize(y)
-    if not scale:
-        return _flat_posterior(x.shape[1], float(y.mean()), effort)
-    chains = Chains(x, unit, blocks, prior, rng, effort.chains)
-    chains.warm_up(_WARM_UP)
+def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Posterior:
+    if not model.observation.width:
+        return Posterior.flat(model)
+    effort, chains = _affordable(effort, model), _Chains(model, effort, rng)
+    chains.warm_up()
     traces = chains.advance(effort.sweeps)
     for doubling in range(effort.doublings + 1):
-        trace = joined(traces)
-        draws = chains.draws(trace)
-        convergence = compare_chains(draws.active, np.log(trace.misfit), effort.chains)
-        if direction.any():
-            draws = draws.tilted(direction, rng)[0]
+        trace = _joined(traces)
+        terms, scales = chains.draws(trace), Scales(trace.heights, trace.rates, trace.variances)
+        in_process = (
+            effect_variances(model.geometry, scales) > SLAB_VARIANCES[0] * trace.inflation[:, None]
+        )
+        active = terms.active | in_process
+        active[:, model.many] |= scales.variances[:, : model.many.sum()] > 0
+        noise = trace.misfit * trace.inflation + (model.process is not None) * _SAME_NOISE**2 * len(
+            model.x
+        )
+        convergence = Convergence.of(active, np.log(noise), effort.chains)
+        rows: Ints = np.arange(len(terms))
+        if model.direction.any():
+            terms, rows = terms.tilted(model.direction, rng)
         if convergence.agreed or doubling == effort.doublings:
             break
         more = chains.advance(effort.sweeps << doubling)
-        traces = [joined(pair) for pair in zip(traces, more, strict=True)]
-    return replace(draws, convergence=convergence).rescaled(float(y.mean()), scale)
+        traces = [_joined(pair) for pair in zip(traces, more, strict=True)]
+
+    scales, warp = scales.at(rows), trace.warp[rows]
+    surfaces: Polynomials | Paths
+    if model.plain:
+        surfaces = Polynomials(model, terms)
+    else:
+        states = rng.permutation((np.arange(effort.states) + 0.5) * len(rows) / effort.states)
+        chosen = states.astype(int)
+        surfaces = condition(model, terms[chosen], scales.at(chosen), warp[chosen], rng)
+    inclusion, curved = active[rows].mean(axis=0), in_process[rows].max(axis=1)
+    return Posterior(model, terms, surfaces, inclusion, curved, warp, convergence)
 
 
-class Chains:
-    def __init__(
-        self,
-        x: Floats,
-        y: Floats,
-        blocks: Floats,
-        prior: Prior,
-        rng: np.random.Generator,
-        count: int,
-        whitened: bool = False,
-    ) -> None:
-        (n, p), self._x, self.rng = x.shape, x, rng
-        columns = np.ascontiguousarray(np.hstack([x, np.ones((n, 1)), blocks, np.eye(n)]).T)
-        certain = np.flatnonzero(prior.stated == 1)
-        most_terms, nuisance = int(np.clip(n, 30, 100)) + len(certain), 1 + blocks.shape[1]
-        self.odds, self.watched = log_odds(prior, most_terms), _promising_products(x, y, [])
-        self.fits = [
-            Regression.empty(columns, y, nuisance + most_terms, whitened) for _ in range(count)
-        ]
-        for fit in self.fits:
-            start = np.union1d(certain, rng.choice(p, min(p, 3), replace=False))
-            start = np.append(np.arange(p, p + nuisance), start[prior.stated[start] != 0])
-            fit.size[0], fit.terms[: len(start), 0], fit.terms[:, 1] = len(start), start, p
-            fit.precision[1:nuisance], fit.precision[nuisance:] = 1 / BLOCK_VARIANCE, 1.0
-
-    def warm_up(self, stretches: Sequence[int]) -> None:
-        """The watch list adapts only between stretches of sweeps that are thrown away."""
-        for sweeps in stretches:
-            self.advance(sweeps)
-            residuals = [
-                fit.y - fit.mean[: fit.size[0]] @ fit.values[: fit.size[0]] for fit in self.fits
-            ]
-            self.watched = _promising_products(self._x, np.mean(residuals, axis=0), self.fits)
-
-    def advance(self, sweeps: int) -> list[Trace]:
-        traces = [Trace.empty(sweeps, fit) for fit in self.fits]
-        for fit, trace in zip(self.fits, traces, strict=True):
-            tally = Tally.empty(fit, self.odds, self.watched)
-            run_chain(fit, self.odds, tally, self.watched, self.rng, trace)
-        return traces
-
-    def draws(self, trace: Trace) -> Draws:
-        (n, p), (size, misfit, terms, precision, mean, noise) = self._x.shape, trace
-        sigma = np.sqrt(misfit / self.rng.chisquare(n - 1, len(misfit)))
-        draw, slot = np.nonzero(np.arange(terms.shape[1]) < size[:, None])
-        first, second = terms[draw, slot].T.astype(np.int64)
-        value = mean[draw, slot] + sigma[draw] * noise[draw, slot]
-        variance = 1 / np.maximum(precision[draw, slot], 1e-7)  # The intercept's is all but flat.
-        return Draws(p, sigma, draw, first, second, value, mean[draw, slot], variance, _UNCHECKED)
+def _affordable(effort: Effort, model: Model) -> Effort:
+    """Large problems get shorter chains, so that a round stays within a minute."""
+    n, p = model.x.shape
+    if model.plain:
+        return effort
+    sweeps = _WORK / effort.chains / (n * n * (n + p / 4) / 2 + 300 * p)
+    doublings = int(np.clip(np.log2(sweeps / effort.sweeps), 0, effort.doublings))
+    return replace(effort, sweeps=int(np.clip(sweeps, 12, effort.sweeps)), doublings=doublings)
 
 
-def _promising_products(x: Floats, residuals: Floats, chains: list[Regression]) -> Ints:
-    """The products that any chain holds, and those most correlated with the residuals."""
-    p, single = x.shape[1], x.astype(np.float32)
-    strength = (single.T * residuals.astype(np.float32)) @ single
-    np.fill_diagonal(np.abs(strength, out=strength), -1)
-    partner = strength.argmax(axis=1)
-    leading = np.argsort(-strength[np.arange(p), partner], kind="stable")[: 2 * _WATCHED]
-    pairs = {(min(a, b), max(a, b)) for a, b in zip(leading, partner[leading], strict=True)}
-    pairs |= {(a, b) for fit in chains for a, b in fit.terms[: fit.size[0]].tolist()}
-    return np.array(sorted((a, b) for a, b in pairs if a < b < p), dtype=np.int64).reshape(-1, 2)
-
-
-def joined(traces: Sequence[Trace]) -> Trace:
+def _joined(traces: Sequence[Trace]) -> Trace:
     return Trace(*(np.concatenate(part) for part in zip(*traces, strict=True)))
 
 
-_UNCHECKED = Convergence(0, 0, np.nan, np.nan)
+class _Chains:
+    def __init__(self, model: Model, effort: Effort, rng: np.random.Generator) -> None:
+        self._model, self._rng, (n, p) = model, rng, model.x.shape
+        self._x, self._y = model.columns[:, :p], model.observation.latent[0]
+        self._stated = np.where(model.many, 0, model.terms.stated)
+        most_terms = int(np.clip(n, 30, 100) + np.sum(self._stated == 1))
+        two_level = model.terms.two_level | model.many
+        self._odds = log_odds(
+            replace(model.terms, stated=self._stated, two_level=two_level), most_terms
+        )
+        self._floor = 0.0 if model.process is None else n * model.process.least_noise**2
+        columns = np.ascontiguousarray(model.columns.T)
+        self._fits = [self._regression(columns, most_terms) for _ in range(effort.chains)]
+        self._samplers = [] if model.plain else [self._sampler() for _ in range(effort.chains)]
+        self._watched, self._suspects = self._promising_products(self._y, []), model.many
+        for fit in [] if model.process is None else self._fits[effort.trusting :]:
+            self._start_with_outliers(fit)
 
+    def _start_with_outliers(self, fit: Regression) -> None:
+        """These are the few runs beyond a gap as wide as the bulk of the responses. A chain that
+        first explains several gross errors by a warp and a peak seldom finds its way out."""
+        order, few = np.argsort(self._y), len(self._y) // 10
+        ranked = self._y[order]
+        gaps = np.flatnonzero(np.diff(ranked) > ranked[-1 - few] - ranked[few])
+        low, high = gaps[gaps < few].max(initial=-1), gaps[gaps >= len(order) - 1 - few]
+        runs = np.append(order[: low + 1], order[high.min(initial=len(order)) + 1 :])
+        slots = np.arange(fit.size[0], len(fit.mean))[: len(runs)]
+        fit.terms[slots, 0] = self._model.first_outlier + runs[: len(slots)]
+        fit.precision[slots] = 1 / SLAB_VARIANCES[-1]
+        fit.size[0] += len(slots)
 
-def compare_chains(active: Mask, misfit: Floats, chains: int, least: float = 1e-6) -> Convergence:
-    """``least`` is a difference in misfit that is too small to matter."""
-    misfit = misfit.reshape(chains, -1)
-    sweeps = misfit.shape[1]
-    within = misfit.var(axis=1, ddof=1).mean() + least**2
-    rhat = np.sqrt((sweeps - 1) / sweeps + misfit.mean(axis=1).var(ddof=1) / within)
-    inclusion = active.reshape(chains, sweeps, -1).mean(axis=1)
-    error = inclusion.std(axis=0, ddof=1).max() / np.sqrt(chains)
-    return Convergence(chains, sweeps, float(rhat), float(error))
+    def _regression(self, columns: Floats, most_terms: int) -> Regression:
+        """It starts with the intercept, the shifts, the kept factors and three at random."""
+        p, nuisance = len(self._stated), 1 + self._model.shifts.shape[1]
+        slots, coloured = nuisance + most_terms, not self._model.plain
+        fit = Regression.empty(columns, self._y, slots, coloured, self._floor)
+        chosen = self._rng.choice(p, min(p, 3), replace=False)
+        mains = np.union1d(np.flatnonzero(self._stated == 1), chosen)
+        start = np.append(np.arange(p, p + nuisance), mains[self._stated[mains] != 0])
+        fit.size[0], fit.terms[: len(start), 0], fit.terms[:, 1] = len(start), start, p
+        fit.precision[1:nuisance], fit.precision[nuisance:] = 1 / BLOCK_VARIANCE, 1.0
+        return fit
 
+    def _sampler(self) -> Sampler:
+        model = self._model
+        odds = scale_odds(model.process, model.terms.stated, model.many, model.setups is not None)
+        heights = np.exp(odds.height_centres) * (model.process is not None)
+        rates = np.exp(odds.rate_centre - 1) * self._likely() * (model.process is not None)
+        scales = Scales(heights, rates, np.exp(odds.variance_centre))
+        return Sampler.starting(model, odds, self._floor, scales)
 
-def _flat_posterior(p: int, level: float, effort: Effort) -> Draws:
-    """A constant response leaves no doubt: nothing has any effect."""
-    intercept, value = np.full(2, p), np.full(2, level)
-    convergence = Convergence(effort.chains, 0, 1.0, 0.0)
-    return Draws(
-        p,
-        np.zeros(2),
-        np.arange(2),
-        intercept,
-        intercept,
-        value,
-        value,
-        np.full(2, 1e7),
-        convergence,
-    )
+    def _likely(self) -> Mask:
+        """Factors for a process to start with: those that seem to matter, and some luck."""
+        x = self._model.x - self._model.x.mean(axis=0)
+        shapes = np.stack([x, x**2 - np.mean(x**2, axis=0)])
+        z = self._y @ shapes / np.sqrt(np.sum(shapes**2, axis=1) + 1e-9)
+        strength = np.sum(z**2, axis=0) + self._rng.exponential(size=x.shape[1])
+        return np.isin(np.arange(x.shape[1]), np.argsort(-strength)[:_STARTING_FACTORS])
+
+    def warm_up(self) -> None:
+        """What is watched adapts only between stretches of sweeps that are thrown away."""
+        for sweeps in _WARM_UP:
+            rates = _joined(self.advance(sweeps)).rates
+            residuals = [
+                fit.y - fit.mean[: fit.size[0]] @ fit.values[: fit.size[0]] for fit in self._fits
+            ]
+            self._watched = self._promising_products(np.mean(residuals, axis=0), self._fits)
+            self._suspects = self._model.many | (np.mean(rates > 0, axis=0) > 0.1)
+
+    def _promising_products(self, residuals: Floats, fits: list[Regression]) -> Ints:
+        """The products that any chain holds, and those most correlated with the residuals."""
+        p, single = self._x.shape[1], self._x.astype(np.float32)
+        strength = (single.T * residuals.astype(np.float32)) @ single
+        np.fill_diagonal(np.abs(strength, out=strength), -1)
+        partner = strength.argmax(axis=1)
+        leading = np.argsort(-strength[np.arange(p), partner], kind="stable")[:_WATCHED]
+        pairs = {(min(a, b), max(a, b)) for a, b in zip(leading, partner[leading], strict=True)}
+        pairs |= {(a, b) for fit in fits for a, b in fit.terms[: fit.size[0]].tolist()}
+        products = sorted((a, b) for a, b in pairs if a < b < p)
+        return np.array(products, dtype=np.int64).reshape(-1, 2)
+
+    def advance(self, sweeps: int) -> list[Trace]:
+        odds, watched, traces = self._odds, self._watched, []
+        for chain, fit in enumerate(self._fits):
+            trace = Trace.empty(sweeps, fit, len(self._stated), len(self._model.groups))
+            present = Present.empty(fit, odds, watched)
+            if self._model.plain:
+                run_chain(fit, odds, present, watched, self._rng, trace)
+            else:
+                sampler, suspects = self._samplers[chain], self._suspects
+                run_whole_chain(fit, odds, present, watched, suspects, sampler, self._rng, trace)
+            traces.append(trace)
+        return traces
+
+    def draws(self, trace: Trace) -> Draws:
+        n, p = self._x.shape
+        sigma = np.sqrt(trace.misfit / self._rng.chisquare(n - 1, len(trace.misfit)))
+        draw, slot = np.nonzero(np.arange(trace.terms.shape[1]) < trace.size[:, None])
+        first, second = trace.terms[draw, slot].T.astype(np.int64)
+        mean, noise = trace.mean[draw, slot], trace.noise[draw, slot]
+        variance = 1 / np.maximum(trace.precision[draw, slot], 1e-7)  # The intercept's is flat.
+        draws = Draws(p, sigma, draw, first, second, mean + sigma[draw] * noise, mean, variance)
+        return draws.without(self._model.many)

@@ -7,22 +7,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._numeric import Floats, Ints, stream
-from ..designs.criteria import Criterion
-from ..designs.exchange import exchange, random_signs
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.region import Region
-from ..posterior.belief import Belief
-from ..posterior.draws import SELECTED_ABOVE, Convergence
-from ..posterior.planning import plan_runs
-from ..posterior.prior import Prior
+from ..posterior.convergence import Convergence
+from ..posterior.draws import SELECTED_ABOVE
+from ..posterior.posterior import Posterior
+from ..posterior.prior import TermPrior
+from ..posterior.sampler import FINAL, PLANNING, sample
 from .base import Conclusion, Data, Procedure, Purpose
-from .bayes_plans import first_round, later_round
-from .outlook import LEAST_RUNS, Outlook, believe
+from .first_round import first_round
+from .planner import plan
 from .recipe import prospect, recommend
 from .rules import least_first_round
+from .surrogate import LEAST_RUNS, Surrogate, model_of
 
-FIRST_SHARE = 0.6
+T = {"most": 0.6, "equal": 1.0, "log": 5.5}
 SURFACES = ("auto", "quadratic")
 
 
@@ -60,7 +60,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Round:
-    """What was believed after a round. It is undecided while there are too few runs."""
+    """What was known after a round. It is undecided while there are too few runs."""
 
     runs: int
     total_runs: int
@@ -82,7 +82,7 @@ class BayesProcedure(Procedure):
     ) -> None:
         super().__init__(experiment, seed, kept)
         self.settings = settings
-        self._remembered: tuple[Data, bool, Outlook] | None = None
+        self._remembered: tuple[Data, bool, Surrogate] | None = None
 
     @property
     def stage(self) -> int:
@@ -95,28 +95,29 @@ class BayesProcedure(Procedure):
         return "stopped by the user" if self.stopped else ""
 
     @property
-    def prior(self) -> Prior:
+    def prior(self) -> TermPrior:
         stated = self.settings.stated.copy()
         stated[self.kept] = 1.0
-        return Prior.default(self.region.two_level, stated)
+        return TermPrior.default(self.region.two_level, stated)
 
-    def outlook(self, final: bool = True) -> Outlook:
+    def surrogate(self, final: bool = True) -> Surrogate:
         """The final posterior has longer chains than one for planning."""
         if self._remembered and self._remembered[0] is self.data and self._remembered[1] == final:
             return self._remembered[2]
         samples = [self.data.of_response(i) for i in range(len(self.experiment.responses))]
-        beliefs = [
-            self.believe(i, final) if len(data) >= LEAST_RUNS else None
+        posteriors = [
+            self.posterior(i, final) if len(data) >= LEAST_RUNS else None
             for i, data in enumerate(samples)
         ]
-        outlook = Outlook(self.experiment, beliefs, [data.y for data in samples])
-        self._remembered = self.data, final, outlook
-        return outlook
+        surrogate = Surrogate(self.experiment, posteriors, [data.y for data in samples])
+        self._remembered = self.data, final, surrogate
+        return surrogate
 
-    def believe(self, i: int, final: bool) -> Belief:
+    def posterior(self, i: int, final: bool) -> Posterior:
         data = self.data.of_response(i)
         rng = stream(self.seed, len(data), Purpose.POSTERIOR, *([i] if i else []))
-        return believe(self.experiment, data, i, self.prior, self.settings.surface, rng, final)
+        model = model_of(self.experiment, data, i, self.prior, self.settings.surface)
+        return sample(model, rng, FINAL if final else PLANNING)
 
     @property
     def _analysable(self) -> bool:
@@ -137,10 +138,11 @@ class BayesProcedure(Procedure):
             return self.settings.sizes[len(self.rounds)]
         if self.rounds or rounds == 1:
             return math.ceil(left / rounds)
-        first = round(FIRST_SHARE * (left + self.credit()))
-        if self.region.many.any():  # See each level once, and leave the rest to be aimed.
-            levels, screening = int(self.region.levels.max()), round(8 * math.log(len(self.region)))
-            first = max(min(first, max(screening, round(1.25 * levels))), levels)
+        total, p = left + self.credit(), len(self.region)
+        first = round(
+            min(T["most"] * total, max(T["equal"] * total / rounds, T["log"] * math.log(p)))
+        )
+        first = max(first, int(self.region.levels.max()))  # Every level is seen once.
         return min(max(first - self.credit(), left // rounds, 2), left - 2 * (rounds - 1))
 
     def next_setups(self, n: int) -> Ints:
@@ -160,15 +162,17 @@ class BayesProcedure(Procedure):
         return x[np.lexsort((rng.random(len(x)), self.next_setups(len(x))))]
 
     def _plan(self) -> Floats:
-        n, rng, earlier = self._round_size(), self.rng(Purpose.DESIGN), self.data.x
-        curved, setups = self.settings.surface == "auto", self.next_setups(n)
-        if curved or self.experiment.beyond_the_paper:
-            if self.stage == 1:
-                return first_round(self.region, earlier, setups - setups[0], curved, rng)
-            return later_round(self.outlook(final=False), earlier, setups - setups[0], rng)
-        if self.stage == 1:
-            return exchange(random_signs(rng, n, len(self.region)), Criterion("ues2"), earlier)
-        return plan_runs(self.outlook(final=False).known[0].polynomial, self.region, n, rng)
+        setups, rng = self.next_setups(self._round_size()), self.rng(Purpose.DESIGN)
+        if self.stage == 2:
+            return plan(
+                self.surrogate(final=False),
+                self.data.x,
+                setups - setups[0],
+                rng,
+                self._rounds_left == 1,
+            )
+        curved = self.settings.surface == "auto"
+        return first_round(self.region, self.data.x, setups - setups[0], curved, rng)
 
     # Analysis
 
@@ -183,39 +187,27 @@ class BayesProcedure(Procedure):
         stop, regret = "budget reached" if last else "", math.nan
         if not last and not self.region.untried(self.data.x):
             stop = "every candidate has been run"
-        elif not last and self._exhausted():
-            stop = "every run has been made, and repeats agree exactly"
         if self._analysable:
             if self.settings.stop_early and not stop:
-                outlook = self.outlook(final=False)
-                best, rng = self._recommend(outlook).optimum, self.rng(Purpose.ANALYSIS)
-                regret, settled = prospect(outlook, best, self.data.usable.x, rng)
+                surrogate = self.surrogate(final=False)
+                best, rng = self._recommend(surrogate).optimum, self.rng(Purpose.ANALYSIS)
+                regret, settled = prospect(surrogate, best, self.data.usable.x, rng)
                 stop = "more runs are unlikely to help" if settled else ""
-            outlook = self.outlook(final=bool(stop))
+            surrogate = self.surrogate(final=bool(stop))
             self.rounds[-1] = replace(
-                self.rounds[-1], inclusion=outlook.inclusion, convergence=outlook.convergence
+                self.rounds[-1], inclusion=surrogate.inclusion, convergence=surrogate.convergence
             )
         self.rounds[-1] = replace(self.rounds[-1], regret=regret, stop=stop)
         if stop:
             self.conclude()
 
-    def _exhausted(self) -> bool:
-        """With many levels, a repeat is planned only when no new run is left."""
-        data = self.data.usable
-        if not self.region.many.any() or self.region.hard.any() or len(self.rounds) < 2:
-            return False
-        before = len(np.unique(data.x[data.round < len(self.rounds)], axis=0))
-        settings = len(np.unique(data.x, axis=0))
-        outcomes = len(np.unique(np.hstack([data.x, np.nan_to_num(data.outcomes)]), axis=0))
-        return settings - before < self.rounds[-1].runs - 1 and outcomes == settings
-
-    def _recommend(self, outlook: Outlook) -> Conclusion:
+    def _recommend(self, surrogate: Surrogate) -> Conclusion:
         rng = stream(self.seed, 0, Purpose.ANALYSIS)
-        return recommend(outlook, self.data.usable.x, self.settings.move, rng)
+        return recommend(surrogate, self.data.usable.x, self.settings.move, rng)
 
     def conclude(self) -> None:
         if self._analysable:
-            self.conclusion = self._recommend(self.outlook())
+            self.conclusion = self._recommend(self.surrogate())
         else:
             self.conclusion = Conclusion([], [], [()], None, inclusion=np.zeros(len(self.region)))
 

@@ -11,7 +11,7 @@ from .._numeric import Floats
 from ..experiment.factors import Factor, stated
 from ..experiment.kinds import Value
 from ..experiment.space import FactorSpace
-from ..posterior.draws import Convergence
+from ..posterior.convergence import Convergence
 from ..render import charts
 from ..render.summary import Summary
 from ..results.diagnostics import Diagnostics

@@ -8,12 +8,12 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import stream
-from ..posterior.belief import Belief, FlexibleBelief
-from ..posterior.draws import SELECTED_ABOVE, Convergence
-from ..posterior.flexible import MAX_RUNS
+from ..posterior.convergence import Convergence
+from ..posterior.draws import SELECTED_ABOVE
+from ..posterior.posterior import Posterior
 from ..procedures.bayes import BayesProcedure
-from ..procedures.outlook import LEAST_RUNS, Outlook
 from ..procedures.recipe import prospect, selection
+from ..procedures.surrogate import LEAST_RUNS, MOST_CURVED_RUNS, Surrogate
 from ..render.summary import Summary, Table
 from ..render.words import show
 from ..surface.terms import term_order
@@ -41,15 +41,15 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             sample, alone = record.sample(i), len(experiment.responses) == 1
             if len(sample.y) >= (1 if alone else LEAST_RUNS):
                 fits[name] = PosteriorFit(
-                    sample, partial(self._belief, i), conclusion.terms if alone else None
+                    sample, partial(self._posterior, i), conclusion.terms if alone else None
                 )
         moved = conclusion.moved(experiment.region)
         super().__init__(
             Analysis(experiment, fits, conclusion.optimum, moved, len(record.run_ids)), record, fits
         )
 
-    def _belief(self, i: int) -> Belief:
-        return self._procedure.outlook().beliefs[i] or self._procedure.believe(i, final=True)
+    def _posterior(self, i: int) -> Posterior:
+        return self._procedure.surrogate().posteriors[i] or self._procedure.posterior(i, final=True)
 
     @property
     def _apart(self) -> bool:
@@ -62,7 +62,9 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             return self._conclusion.selected, self._conclusion.signs
         fit = self.analysis.fit
         return selection(
-            Outlook.of_one(self.analysis.experiment, fit.sample.response, fit.belief, fit.sample.y)
+            Surrogate.of_one(
+                self.analysis.experiment, fit.sample.response, fit.posterior, fit.sample.y
+            )
         )
 
     @property
@@ -78,13 +80,15 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     @property
     def inclusion(self) -> pd.Series:
         """By factor, the probability of any effect: with several responses, the highest."""
-        chances = self.analysis.fit.belief.inclusion if self._apart else self._conclusion.inclusion
+        chances = (
+            self.analysis.fit.posterior.inclusion if self._apart else self._conclusion.inclusion
+        )
         return pd.Series(chances, self._space.names, name="inclusion", copy=True)
 
     @property
     def term_inclusion(self) -> pd.Series:
         """By term of the model's quadratic part, most probable first, if it was ever drawn."""
-        draws = self.analysis.fit.belief.polynomial
+        draws = self.analysis.fit.posterior.terms
         terms = sorted((term for term in draws.surface_terms if term), key=term_order)
         values = [draws.probabilities[term] for term in terms]
         table = pd.Series(values, self._space.labels(terms), dtype=float, name="inclusion")
@@ -104,12 +108,12 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     def beyond_quadratic(self) -> float:
         """The probability that a quadratic on the response's own scale does not describe the
         surface: the highest, with several responses."""
-        return max(fit.belief.beyond_quadratic for fit in self._posteriors)
+        return max(fit.posterior.beyond_quadratic for fit in self._posteriors)
 
     @property
     def convergence(self) -> Convergence:
         """``chains``, ``sweeps``, ``rhat``, ``inclusion_error``, and whether they ``agreed``."""
-        return Convergence.worst(fit.belief.polynomial.convergence for fit in self._posteriors)
+        return Convergence.worst(fit.posterior.convergence for fit in self._posteriors)
 
     def conf_int(self, alpha: float = 0.05, method: str = "posterior") -> pd.DataFrame:
         """Equal-tailed credible intervals. ``"ols"`` refits the listed terms by least squares."""
@@ -200,8 +204,8 @@ class BayesResults(ScreenedResults[PosteriorFit]):
 
     @cached_property
     def _prospect(self) -> tuple[float, bool]:
-        outlook, runs = self._procedure.outlook(), self._procedure.data.usable.x
-        return prospect(outlook, self.analysis.best, runs, stream(self.seed))
+        surrogate, runs = self._procedure.surrogate(), self._procedure.data.usable.x
+        return prospect(surrogate, self.analysis.best, runs, stream(self.seed))
 
     def _posterior_notes(self) -> list[str]:
         notes = [] if self.convergence.agreed else [self.convergence.advice]
@@ -246,18 +250,18 @@ class BayesResults(ScreenedResults[PosteriorFit]):
 
 
 def _shape_notes(fit: PosteriorFit) -> list[str]:
-    belief, notes = fit.belief, []
-    if len(fit.sample.y) > MAX_RUNS:
-        notes.append(f"With more than {MAX_RUNS} runs, {fit.name} is modelled as a quadratic.")
-    if not isinstance(belief, FlexibleBelief):
-        return notes
-    if belief.process > _CLEAR:
+    posterior, notes = fit.posterior, []
+    if len(fit.sample.y) > MOST_CURVED_RUNS:
+        notes.append(
+            f"With more than {MOST_CURVED_RUNS} runs, {fit.name} is modelled as a quadratic."
+        )
+    if posterior.curved.mean() > _CLEAR:
         notes.append(
             f"The surface of {fit.name} is not a quadratic. The recipe, predictions and plots "
             "allow for that; the coefficients are only a sketch, so read the profiles."
         )
     for side, words in ((1, "grow with it"), (-1, "shrink as it nears a ceiling")):
-        if belief.leaning(side) > _CLEAR:
+        if posterior.leaning(side) > _CLEAR:
             notes.append(
                 f"A log-like scale fitted {fit.name} better: effects or noise {words}. All "
                 "figures are in its own units all the same."

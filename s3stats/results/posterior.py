@@ -9,8 +9,8 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats, Term, stream
-from ..posterior.belief import Belief, QuadraticBelief
 from ..posterior.draws import SELECTED_ABOVE, Draws
+from ..posterior.posterior import Posterior
 from ..procedures.recipe import probable_terms
 from ..surface.basis import Basis, model_terms
 from ..surface.select import estimable
@@ -54,24 +54,27 @@ class PosteriorFit(Fit):
     """
 
     def __init__(
-        self, sample: Sample, believe: Callable[[], Belief], terms: list[Term] | None = None
+        self,
+        sample: Sample,
+        sample_posterior: Callable[[], Posterior],
+        terms: list[Term] | None = None,
     ) -> None:
         super().__init__(sample)
-        self._believe, self._concluded = believe, terms
+        self._sample_posterior, self._concluded = sample_posterior, terms
 
     @cached_property
-    def belief(self) -> Belief:
-        return self._believe()
+    def posterior(self) -> Posterior:
+        return self._sample_posterior()
 
     @cached_property
     def own_coefficients(self) -> Draws | None:
         """Where the surface is a quadratic in a box, it needs no other to describe it."""
-        belief, boxed = self.belief, not self.region.mixtures and not self.region.many.any()
-        return belief.coefficients if isinstance(belief, QuadraticBelief) and boxed else None
+        boxed = not self.region.mixtures and not self.region.many.any()
+        return self.posterior.coefficients if boxed else None
 
     @cached_property
     def _probable(self) -> list[Term]:
-        return probable_terms(self.belief) if self._concluded is None else self._concluded
+        return probable_terms(self.posterior) if self._concluded is None else self._concluded
 
     @cached_property
     def _description(self) -> _Description:
@@ -89,7 +92,7 @@ class PosteriorFit(Fit):
             if allowed.sum() > len(basis.owner) + 20
             else region.settle(x[:100], rng, movable)
         )
-        columns, values = basis(x), self.belief.draws(x)
+        columns, values = basis(x), self.posterior.draws(x)
         usable, coefs = estimable(columns), np.zeros((len(values), columns.shape[1]))
         coefs[:, usable] = values @ np.linalg.pinv(columns[:, usable]).T
         return _Description(basis, np.vstack([coefs.mean(axis=0), coefs]))
@@ -133,46 +136,48 @@ class PosteriorFit(Fit):
 
     @property
     def selected(self) -> list[int]:
-        return np.flatnonzero(self.belief.inclusion > SELECTED_ABOVE).tolist()
+        return np.flatnonzero(self.posterior.inclusion > SELECTED_ABOVE).tolist()
 
     @cached_property
     def fitted(self) -> pd.Series:
-        return pd.Series(self.belief.fitted, self.sample.index)
+        return pd.Series(self.posterior.fitted, self.sample.index)
 
     @property
     def left_out(self) -> pd.Series:
-        return pd.Series(self.belief.left_out(self.sample.y), self.sample.index)
+        return pd.Series(self.posterior.left_out, self.sample.index)
 
     @property
     def scale(self) -> float:
-        return self.belief.variance
+        return self.posterior.variance
 
     @property
     def df_resid(self) -> float:
         """The runs, less the expected number of parameters."""
-        return len(self.sample.y) - self.belief.parameters
+        return len(self.sample.y) - self.posterior.parameters
 
     def outliers(self) -> pd.Series:
-        return pd.Series(self.belief.outliers, self.sample.index).loc[lambda chance: chance > 0.5]
+        return pd.Series(self.posterior.outliers, self.sample.index).loc[
+            lambda chance: chance > 0.5
+        ]
 
     def mean(self, x: Floats) -> Floats:
-        return self.belief.mean(x)
+        return self.posterior.mean(x)
 
     def draws(self, x: Floats) -> Floats:
-        return self.belief.draws(x)
+        return self.posterior.draws(x)
 
     def outcomes(self, x: Floats) -> Floats:
         return self.draws(x)
 
     def band(self, x: Floats, alpha: float = 0.05) -> Floats:
-        means, runs = self.belief.draws_and_runs(x)
+        means, runs = self.posterior.draws_and_runs(x)
         mean, new = _ends(means, alpha), _ends(runs, alpha)
         return np.vstack(
             [self.mean(x), mean, np.minimum(new[0], mean[0]), np.maximum(new[1], mean[1])]
         ).T
 
     def chance_within(self, x: Floats, low: float, high: float) -> Floats:
-        runs = self.belief.draws_and_runs(x)[1]
+        runs = self.posterior.draws_and_runs(x)[1]
         return np.mean((low <= runs) & (runs <= high), axis=0)
 
     def prediction(self, x: Floats, index: pd.Index) -> Prediction:

@@ -10,9 +10,9 @@ from .._numeric import Floats, Term
 from ..experiment.constraints import Exclusion, Mixture, Rule
 from ..experiment.kinds import Range
 from ..experiment.responses import goal_of
-from ..posterior.belief import FlexibleBelief
-from ..posterior.paths import LEVELS_APART
-from ..posterior.warps import OFFSETS, REACH, SIDES
+from ..posterior.draws import Draws
+from ..posterior.observation import CEILINGS, FLOORS
+from ..posterior.paths import Paths
 from .analysis import Analysis
 from .charts import axis_label
 from .effects import strongest
@@ -79,11 +79,14 @@ def _response(fit: Fit, shown: list[int], recipe: Floats) -> Plain:
     response = fit.sample.response
     if isinstance(fit, LeastSquaresFit):
         model = _least_squares(fit, recipe)
-    elif isinstance(fit, PosteriorFit) and isinstance(fit.belief, FlexibleBelief):
-        model = _flexible(fit.belief, shown, recipe)
     else:
         assert isinstance(fit, PosteriorFit)
-        model = _quadratic(fit, shown, recipe)
+        surfaces, coefficients = fit.posterior.surfaces, fit.posterior.coefficients
+        if isinstance(surfaces, Paths):
+            model = _paths(surfaces, shown, recipe)
+        else:
+            assert coefficients is not None
+            model = _quadratic(coefficients, shown, recipe)
     return {
         "name": response.name,
         "label": axis_label(response),
@@ -140,8 +143,7 @@ def _restricted(
     return [[(j, 0) for j in term] for term in place], fold
 
 
-def _quadratic(fit: PosteriorFit, shown: list[int], recipe: Floats) -> Plain:
-    draws = fit.belief.polynomial.rescaled(fit.belief.centre, fit.belief.scale)
+def _quadratic(draws: Draws, shown: list[int], recipe: Floats) -> Plain:
     terms, sample = draws.surface_terms, draws[np.linspace(0, len(draws) - 1, _SAMPLE).astype(int)]
     (columns, fold) = _restricted(terms, shown, recipe)
     means = np.array([draws.means[t] for t in terms])
@@ -153,41 +155,41 @@ def _quadratic(fit: PosteriorFit, shown: list[int], recipe: Floats) -> Plain:
     }
 
 
-def _flexible(belief: FlexibleBelief, shown: list[int], recipe: Floats) -> Plain:
-    states, warps, paths = belief.states, belief.warps, belief.states.paths
-    waves, owner = paths.waves, paths.embedding.owner
-    columns, fold = _restricted(states.terms, shown, recipe)
-    exact = bool(np.abs([waves.mean_weights, waves.deviation_weights]).max() > _DELICATE)
-    levels, live = paths.embedding.levels[owner] > 0, waves.size > 0
-    used = np.arange(waves.theta.shape[1]) < waves.size[:, None]
-    frequencies = waves.frequencies[np.broadcast_to(used[:, None], waves.frequencies.shape)]
+def _paths(paths: Paths, shown: list[int], recipe: Floats) -> Plain:
+    process, observation = paths.process, paths.model.observation
+    geometry, live = process.geometry, process.size > 0
+    columns, fold = _restricted(paths.terms, shown, recipe)
+    terms, effects = np.split(paths.coefs, [len(paths.terms)], axis=2)
+    used = np.arange(process.rates.shape[1]) < process.size[:, None]
+    frequencies = process.frequencies[np.broadcast_to(used[:, None], process.frequencies.shape)]
+    runs, features = np.split(process.weights[live], [len(paths.model.x)], axis=2)
+    largest = np.abs(runs).max(axis=(1, 2)) * process.heights[live].sum(axis=1)
+    exact = bool(largest.max(initial=0) > _DELICATE)
     return {
-        "kind": "mirrored",
+        "kind": "paths",
         "columns": columns,
-        "means": _packed(states.means @ fold),
-        "deviations": _packed(states.deviations @ fold),
-        "coordinates": np.column_stack(
-            [owner, np.where(levels, np.arange(len(owner)) - np.searchsorted(owner, owner), -1)]
-        ).tolist(),
-        "levelHeight": math.sqrt(LEVELS_APART / 2),
-        "levelMeans": _packed(paths.level_means[:, levels]),
-        "levelDeviations": _packed(paths.level_deviations[:, levels]),
+        "coefs": _packed(terms @ fold, exact),
+        "effects": _packed(effects),
+        "settings": paths.model.places(paths.model.settings).T.tolist(),
+        "firstLevel": geometry.first_level.tolist(),
+        "between": geometry.between.tolist(),
+        "curveRate": geometry.curve_rate,
+        "roughRate": geometry.rough_rate,
         "used": [
-            row[:size].tolist() for row, size in zip(waves.coordinates, waves.size, strict=True)
+            row[:size].tolist() for row, size in zip(process.factors, process.size, strict=True)
         ],
-        "theta": _packed(waves.theta[used], exact),
-        "runs": _packed(waves.runs, exact),
-        "meanWeights": _packed(waves.mean_weights[live], exact),
-        "deviationWeights": _packed(waves.deviation_weights[live], exact),
-        "coupling": waves.coupling[live].tolist(),
-        "phases": _packed(waves.phases[live], exact),
+        "rates": _packed(process.rates[used], exact),
+        "heights": _packed(process.heights[live], exact),
+        "runs": _packed(process.runs, exact),
+        "runWeights": _packed(runs, exact),
+        "featureWeights": _packed(features, exact),
+        "phases": _packed(process.phases[live], exact),
         "frequencies": _packed(frequencies, exact),
-        "heights": _packed(waves.heights[live], exact),
-        "features": waves.phases.shape[1],
-        "warp": states.warp.tolist(),
-        "sigma": _packed(states.sigma),
-        "warps": list(zip(SIDES.tolist(), OFFSETS, warps.centre, warps.spread, strict=False)),
-        "reach": REACH,
-        "origin": belief.centre + belief.scale * warps.low,
-        "width": belief.scale * warps.width,
+        "levelPhases": _packed(process.level_phases[live], exact),
+        "features": process.phases.shape[1],
+        "warp": paths.warp.tolist(),
+        "sigma": _packed(paths.sigma),
+        "warps": list(zip(FLOORS, CEILINGS, observation.centre, observation.spread, strict=False)),
+        "origin": observation.origin,
+        "width": observation.width,
     }

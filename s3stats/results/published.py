@@ -8,8 +8,10 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats, stream
-from ..posterior.belief import QuadraticBelief
-from ..posterior.prior import Prior
+from ..posterior.model import Model
+from ..posterior.observation import Observation
+from ..posterior.posterior import Posterior
+from ..posterior.prior import TermPrior
 from ..posterior.sampler import THOROUGH, sample
 from ..procedures.base import Purpose
 from ..procedures.published import S3Procedure
@@ -31,7 +33,8 @@ _FEW_FACTORS = 12
 def posterior_coefficients(record: Record, analysis: Analysis[LeastSquaresFit]) -> Floats:
     """Draws by the least-squares fit's coefficients, with its blocks."""
     fit, data = analysis.fit, record.procedure.data.usable
-    draws = cast(PosteriorFit, analysis.forecast(fit.name)).belief.polynomial
+    draws = cast(PosteriorFit, analysis.forecast(fit.name)).posterior.coefficients
+    assert draws is not None
     values, groups = draws.matrix(fit.terms), block_groups(draws, [data.round, data.batch])
     values[:, 0] += sum(shifts[:, 0] for shifts in groups)
     contrasts = np.hstack([shifts[:, 1:] - shifts[:, :1] for shifts in groups])
@@ -44,7 +47,7 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
     def __init__(self, record: Record[S3Procedure]) -> None:
         self._procedure, conclusion, sample = record.procedure, record.conclusion, record.sample()
         self._fit, name = record.least_squares(sample, conclusion.terms), sample.response.name
-        self._posterior = PosteriorFit(sample, self._believe, conclusion.terms)
+        self._posterior = PosteriorFit(sample, self._quadratic_posterior, conclusion.terms)
         experiment, forecasts = record.procedure.experiment, {name: self._posterior}
         moved = conclusion.moved(experiment.region)
         analysis = Analysis(
@@ -57,12 +60,13 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         )
         super().__init__(analysis, record, forecasts)
 
-    def _believe(self) -> QuadraticBelief:
+    def _quadratic_posterior(self) -> Posterior:
         """BayesS3's quadratic model, on all runs and all factors."""
         data, region = self._procedure.data.usable, self._procedure.region
-        prior, rng = Prior.default(region.two_level), stream(self.seed, 0, Purpose.POSTERIOR)
-        draws = sample(data.x, data.y, data.all_blocks, prior, region.direction, rng, THOROUGH)
-        return QuadraticBelief(draws, data.x, data.all_blocks, 0.0, 1.0, (-np.inf, np.inf))
+        prior, rng = TermPrior.default(region.two_level), stream(self.seed, 0, Purpose.POSTERIOR)
+        observation, no_levels = Observation.of(data.y), 0 * region.levels
+        model = Model(data.x, observation, prior, data.all_blocks, no_levels, region.direction)
+        return sample(model, rng, THOROUGH)
 
     def conf_int(self, alpha: float = 0.05, method: str = "ols") -> pd.DataFrame:
         """Intervals by term.
@@ -158,7 +162,7 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
         return Summary("Sequential Supersaturated Screening (S³)", tables, notes)
 
     def _screening_notes(self) -> list[str]:
-        notes, check, inclusion = [], self.sign_check(), self._posterior.belief.inclusion
+        notes, check, inclusion = [], self.sign_check(), self._posterior.posterior.inclusion
         likely = [j for j in np.argsort(-inclusion).tolist() if inclusion[j] > _MISSED_ABOVE]
         if missed := [j for j in likely if j not in self._selected]:
             named = [f"{self._space.names[j]} ({inclusion[j]:.2f})" for j in missed]

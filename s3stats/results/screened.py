@@ -95,7 +95,9 @@ class ScreenedResults(Results[FitType]):
     def looks_like_noise(self) -> bool:
         """Whether the evidence is no stronger than pure noise would give."""
         free = np.delete(
-            [fit.belief.inclusion for fit in self._posteriors], self.record.procedure.kept, axis=1
+            [fit.posterior.inclusion for fit in self._posteriors],
+            self.record.procedure.kept,
+            axis=1,
         )
         return bool(free.size and free.max() < CONVINCING)
 

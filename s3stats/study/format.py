@@ -17,7 +17,7 @@ from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.responses import Response
 from ..experiment.space import FactorSpace
-from ..posterior.draws import Convergence
+from ..posterior.convergence import Convergence
 from ..procedures import bayes, published
 from ..procedures.base import Conclusion
 from ..procedures.specification import (

@@ -5,8 +5,8 @@ from dataclasses import replace
 from .._checks import listing
 from ..experiment.responses import goal_of
 from ..procedures.base import Conclusion
-from ..procedures.outlook import LEAST_RUNS
 from ..procedures.published import S3Procedure
+from ..procedures.surrogate import LEAST_RUNS
 from ..results import answer
 from ..results.bayes import BayesResults
 from ..results.published import S3Results

@@ -32,6 +32,9 @@ def best_setting(
     if not movable:
         return starts[0].copy()
     search = _Search(objective, region, movable, rng, dial)
+    if (every := region.every_run()) is not None:
+        points = np.vstack([starts[:1], every])
+        return points[objective(points).argmax()]
     points = np.tile(starts[0], (len(starts) + scatter * effort, 1))
     points[:, movable] = np.vstack([starts, region.scatter(rng, scatter * effort, 0.4)])[:, movable]
     points, values = search.evaluate(points)

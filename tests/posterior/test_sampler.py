@@ -9,12 +9,23 @@ from scipy.special import betaln
 from scipy.stats import chisquare
 
 from s3stats.posterior import prior as priors
-from s3stats.posterior.prior import Prior
+from s3stats.posterior.model import Model
+from s3stats.posterior.observation import Observation
+from s3stats.posterior.prior import TermPrior
 from s3stats.posterior.sampler import Effort, sample
 from s3stats.surface.terms import term_columns
 from tests.helpers import signs
 
 VARIANCES, WEIGHTS = np.array(priors.SLAB_VARIANCES), np.array(priors.SLAB_WEIGHTS)
+
+
+def posterior(x, y, blocks, prior, direction, rng, effort):
+    no_levels = np.zeros(x.shape[1], int)
+    return sample(Model(x, Observation.of(y), prior, blocks, no_levels, direction), rng, effort)
+
+
+def draws_of(*arguments):
+    return posterior(*arguments).coefficients
 
 
 def log_prior(model, prior, p):
@@ -76,22 +87,22 @@ def test_the_sampler_agrees_with_full_enumeration(p, curved, stated, blocked, rn
     y = 0.7 * x[:, 0] + 0.8 * x[:, 0] * x[:, 1] + rng.normal(size=11)
     blocks = np.eye(2)[np.arange(11) % 2] if blocked else np.empty((11, 0))
     chances = np.array([stated.get(j, np.nan) for j in range(p)])
-    prior = replace(Prior.default(~np.isin(range(p), curved), chances), outlier=1e-300)
+    prior = replace(TermPrior.default(~np.isin(range(p), curved), chances), outlier=1e-300)
     terms = [(j,) for j in range(p)] + list(itertools.combinations(range(p), 2))
     terms += [(j, j) for j in curved]
     inclusion, means = enumerate_posterior(x, y, blocks, prior, terms)
-    draws = sample(x, y, blocks, prior, np.zeros(p), rng, Effort(4, 15_000, 0))
+    draws = draws_of(x, y, blocks, prior, np.zeros(p), rng, Effort(4, 15_000, 0))
     np.testing.assert_allclose([draws.probabilities[t] for t in terms], inclusion, atol=0.015)
     np.testing.assert_allclose([draws.means[t] for t in terms], means, atol=0.015)
 
 
 def test_outlier_terms_agree_with_full_enumeration(rng):
     x, y = np.array([[-1.0], [1], [-1], [1], [1]]), np.array([0.1, 1.0, -0.2, 1.3, 6])
-    prior = replace(Prior.default(np.ones(1, bool)), outlier=0.1)
+    prior = replace(TermPrior.default(np.ones(1, bool)), outlier=0.1)
     chances = np.append(0.9, 0.1 * np.array(priors.OUTLIER_WEIGHTS))
     extra = [(column, chances) for column in np.eye(5)]
     inclusion, _ = enumerate_posterior(x, y, x[:, :0], prior, [(0,)], extra)
-    draws = sample(x, y, x[:, :0], prior, np.zeros(1), rng, Effort(4, 40_000, 0))
+    draws = draws_of(x, y, x[:, :0], prior, np.zeros(1), rng, Effort(4, 40_000, 0))
     found = [draws.probabilities[(j,)] for j in (0, 2, 3, 4, 5, 6)]
     np.testing.assert_allclose(found, inclusion, atol=0.02)
 
@@ -111,12 +122,12 @@ def draw_from_prior(prior, p, rng):
 def test_simulation_based_calibration(rng):
     """The truth's rank among the draws is uniform when it comes from the prior."""
     p, n, ranks = 6, 24, []
-    prior = replace(Prior.default(np.zeros(p, bool)), outlier=1e-300)
+    prior = replace(TermPrior.default(np.zeros(p, bool)), outlier=1e-300)
     blocks = np.eye(2)[np.arange(n) // 12]
     for _ in range(400):
         x, (terms, coefs) = rng.choice([-1.0, 0, 1], (n, p)), draw_from_prior(prior, p, rng)
         y = term_columns(x, terms) @ coefs + blocks @ rng.normal(size=2) + rng.normal(size=n)
-        draws = sample(x, y, blocks, prior, np.zeros(p), rng, Effort(3, 120, 0))
+        draws = draws_of(x, y, blocks, prior, np.zeros(p), rng, Effort(3, 120, 0))
         truth = dict(zip(terms, coefs, strict=True))
         sizes = np.bincount(draws.draw[draws.first < p], minlength=len(draws))
         drawn = np.column_stack([draws.matrix([(0,), (1, 2), (3, 3)]), draws.sigma, sizes])[19::40]
@@ -128,10 +139,10 @@ def test_simulation_based_calibration(rng):
 
 def test_a_declared_direction_tilts_the_prior_nine_to_one(rng):
     x = np.array(list(itertools.product([-1.0, 1], repeat=3)))
-    x, y, prior = x[:, :2], x[:, 2], Prior.default(np.ones(2, bool))  # No evidence either way.
+    x, y, prior = x[:, :2], x[:, 2], TermPrior.default(np.ones(2, bool))  # No evidence either way.
 
     def odds(direction):
-        slope = sample(x, y, x[:, :0], prior, np.array(direction), rng, Effort(4, 20_000, 0))
+        slope = draws_of(x, y, x[:, :0], prior, np.array(direction), rng, Effort(4, 20_000, 0))
         slope = slope.matrix([(0,)])
         return np.sum(slope > 0) / np.sum(slope < 0)
 
@@ -140,9 +151,9 @@ def test_a_declared_direction_tilts_the_prior_nine_to_one(rng):
 
 def test_chains_that_disagree_run_longer(rng):
     x = signs(rng, 20, 60)
-    y, prior = x[:, :8].sum(axis=1), Prior.default(np.ones(60, bool))
+    y, prior = x[:, :8].sum(axis=1), TermPrior.default(np.ones(60, bool))
     short, longer = (
-        sample(x, y, x[:, :0], prior, np.zeros(60), np.random.default_rng(1), Effort(4, 4, more))
+        posterior(x, y, x[:, :0], prior, np.zeros(60), np.random.default_rng(1), Effort(4, 4, more))
         for more in (0, 3)
     )
     assert not short.convergence.agreed

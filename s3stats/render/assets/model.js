@@ -33,61 +33,95 @@ function columnsAt(study, model, setting) {
   return model.columns.map((parts) => parts.reduce((product, one) => product * part(one), 1));
 }
 
-// The process's mean and deviation in each state, added in place, as in posterior/paths.py.
-function addPaths(model, z, means, deviations) {
-  const { runs, theta, meanWeights, deviationWeights, frequencies, heights, phases } = model;
-  const n = runs.length / z.length;
-  const { features } = model;
-  const near = new Float64Array(n);
+// The two correlations of posterior/covariance.py.
+function smooth(distance) {
+  const root = 1 / (1 + distance / 4);
+  return root * root * root * root;
+}
+
+function rough(distance) {
+  const u = Math.sqrt(distance);
+  const root = 1 / (1 + u);
+  return root * root * root * root * (1 + 4 * u);
+}
+
+// The process's mean and deviations in each state, added in place, as in posterior/paths.py.
+function addProcess(model, places, values) {
+  const { runs, rates, heights, features, firstLevel, between } = model;
+  const n = runs.length / places.length;
+  const [distance, curves, waves] = [n, n, features].map((size) => new Float64Array(size));
   let live = 0;
   let first = 0;
   model.used.forEach((used, s) => {
     if (!used.length) return;
-    const coupling = model.coupling[live];
-    near.fill(1);
-    used.forEach((c, k) => {
+    distance.fill(0);
+    curves.fill(0);
+    waves.set(model.phases.subarray(live * features, (live + 1) * features));
+    used.forEach((j, k) => {
+      const level = firstLevel[j] < 0 ? -1 : firstLevel[j] + places[j];
       for (let i = 0; i < n; i++) {
-        const root = 1 / (1 + (theta[first + k] * (z[c] - runs[c * n + i]) ** 2) / 4);
-        near[i] *= 1 - coupling + coupling * root * root * root * root;
+        const there = runs[j * n + i];
+        const gap = rates[first + k] * (level < 0 ? (places[j] - there) ** 2 : between[level][there]);
+        distance[i] += gap;
+        if (level < 0) curves[i] += smooth(model.curveRate * gap);
+      }
+      for (let f = 0; f < features; f++) {
+        waves[f] +=
+          level < 0
+            ? model.frequencies[first * features + f * used.length + k] * places[j]
+            : model.levelPhases[(live * features + f) * between.length + level];
       }
     });
-    means[s] += dot(meanWeights, live * n, near);
-    deviations[s] += dot(deviationWeights, live * n, near);
-    const here = used.map((c) => z[c]);
-    for (let f = 0; f < features; f++) {
-      const feature = live * features + f;
-      const turns = phases[feature] + dot(frequencies, first * features + f * used.length, here);
-      deviations[s] += heights[feature] * Math.cos(2 * Math.PI * turns);
-    }
+    const [a, b, c] = heights.subarray(3 * live, 3 * live + 3);
+    const covariances = distance.map(
+      (d, i) => a * smooth(d) + b * curves[i] + c * rough(model.roughRate * d),
+    );
+    const cosines = waves.map((turns) => Math.cos(2 * Math.PI * turns));
+    values[s].forEach((_, r) => {
+      const row = live * values[s].length + r;
+      values[s][r] += dot(model.runWeights, row * n, covariances);
+      values[s][r] += dot(model.featureWeights, row * features, cosines);
+    });
     live += 1;
     first += used.length;
   });
 }
 
-// A warped value in the response's own units, as in posterior/warps.py.
+// A warped value in the response's own units, as in posterior/observation.py.
 function unwarp(model, s, value) {
-  const [side, offset, centre, spread] = model.warps[model.warp[s]];
+  const [floor, ceiling, centre, spread] = model.warps[model.warp[s]];
   let u = centre + spread * value;
-  if (side) {
-    const bend = Math.log(model.reach + offset);
-    const logGap = side * u + (model.sigma[s] * spread) ** 2 / 2;
-    const gap = Math.exp(Math.min(logGap, bend)) * (1 + Math.max(logGap - bend, 0));
-    u = (side < 0) + side * (gap - offset);
+  if (model.warp[s]) {
+    const inside = clamp(u, Math.log(floor / (1 + ceiling)), Math.log((1 + floor) / ceiling));
+    const odds = Math.exp(inside);
+    const share = 1 / (1 + odds);
+    const beyond = u - inside + (model.sigma[s] * spread) ** 2 * (share - 0.5);
+    const slope = (1 + floor + ceiling) * odds * share * share;
+    u = (odds * (1 + ceiling) - floor) * share + slope * beyond;
   }
   return model.origin + model.width * u;
 }
 
-function mirroredDraws(study, model, setting, means, deviations) {
-  const z = model.coordinates.map(([j, level]) =>
-    level < 0 ? coded(study.factors[j], setting[j]) : (setting[j] === level) * model.levelHeight,
+// Each state's mean, plus and minus each of its deviations. `sums` are those of the terms.
+function pathDraws(study, model, setting, sums) {
+  const { firstLevel, between, settings, effects } = model;
+  const places = setting.map((value, j) =>
+    firstLevel[j] < 0 ? coded(study.factors[j], value) : value,
   );
-  addPaths(model, z, means, deviations);
-  const levels = z.filter((_, c) => model.coordinates[c][1] >= 0);
-  return means.flatMap((own, s) => {
-    const mean = own + dot(model.levelMeans, s * levels.length, levels);
-    const deviation = deviations[s] + dot(model.levelDeviations, s * levels.length, levels);
-    return [unwarp(model, s, mean + deviation), unwarp(model, s, mean - deviation)];
-  });
+  const levels = places.flatMap((place, j) => (firstLevel[j] < 0 ? [] : firstLevel[j] + place));
+  const same = (run) => run.every((place, j) => Math.abs(place - places[j]) < 1e-8);
+  const own = settings.findIndex(same);
+  const present = [...levels, between.length + (own < 0 ? settings.length : own)];
+  const width = between.length + settings.length + 1;
+  const linear = sums.map((sum, row) =>
+    present.reduce((total, column) => total + effects[row * width + column], sum),
+  );
+  const each = linear.length / model.warp.length;
+  const values = model.warp.map((_, s) => linear.slice(s * each, (s + 1) * each));
+  addProcess(model, places, values);
+  return values.flatMap(([mean, ...deviations], s) =>
+    deviations.flatMap((step) => [unwarp(model, s, mean + step), unwarp(model, s, mean - step)]),
+  );
 }
 
 function central(draws) {
@@ -108,12 +142,12 @@ function predict(study, response, setting) {
       dot(table, i * columns.length, columns),
     );
   const bounded = (value) => clamp(value, ...response.bounds);
-  const means = rows(model.means);
-  const deviations = rows(model.deviations);
-  if (model.kind === "mirrored") {
-    const draws = mirroredDraws(study, model, setting, means, deviations).map(bounded);
+  if (model.kind === "paths") {
+    const draws = pathDraws(study, model, setting, rows(model.coefs)).map(bounded);
     return [draws.reduce((a, b) => a + b) / draws.length, ...central(draws)];
   }
+  const means = rows(model.means);
+  const deviations = rows(model.deviations);
   const reach = Math.hypot(...deviations);
   const offsets = model.kind === "normal" ? [-reach, reach] : central(deviations);
   return [0, ...offsets].map((offset) => bounded(means[0] + offset));

@@ -1,0 +1,66 @@
+"""The runs of a round that has no results to go by.
+
+``setups`` gives each run's group. The runs of a group share their hard-to-change settings.
+"""
+
+import numpy as np
+
+from .._numeric import Floats, Ints, Mask
+from ..designs.criteria import Criterion
+from ..designs.exchange import exchange, random_signs
+from ..designs.levels import balanced_levels
+from ..experiment.region import Region
+
+T: dict = {"a": 0.0, "b": 0.7, "gamma": 1.0, "tries": 30}
+
+
+def first_round(
+    region: Region, made: Floats, setups: Ints, curved: bool, rng: np.random.Generator
+) -> Floats:
+    hard, x = region.hard & region.free, np.tile(region.default, (len(setups), 1))
+    if hard.any():
+        anchors = _spread(region, made, x[: setups.max() + 1], hard, curved, rng)
+        x = region.settle(anchors, rng)[setups]
+    x = _spread(region, made, x, ~hard & region.free, curved, rng)
+    return region.distinct(x, made, rng, np.flatnonzero(~hard).tolist())
+
+
+def _spread(
+    region: Region, made: Floats, x: Floats, chosen: Mask, curved: bool, rng: np.random.Generator
+) -> Floats:
+    """The runs with near-orthogonal settings, or balanced levels, of the chosen factors."""
+    x, signed = x.copy(), chosen & ~region.many
+    seen = signed | (~region.many & np.ptp(x, axis=0).astype(bool))
+    if signed.any():
+        start = np.where(signed, random_signs(rng, *x.shape), np.where(x < 0, -1.0, 1.0))
+        signs = exchange(start[:, seen], Criterion("ues2"), made[:, seen], signed[seen])
+        unit = signs[:, signed[seen]]
+        if curved:
+            unit = np.where(region.two_level[signed], unit, _pulled_inside(unit, len(region), rng))
+        low, high = region.low[signed], region.high[signed]
+        x[:, signed] = np.where(unit == 1, high, low + (unit + 1) / 2 * (high - low))
+    for j in np.flatnonzero(chosen & region.many).tolist():
+        others = np.hstack([np.sign(x[:, seen]), x[:, region.many & (np.ptp(x, axis=0) > 0)]])
+        x[:, j] = balanced_levels(region.options(j, 2), others, made[:, j], rng)
+    return x
+
+
+def _pulled_inside(signs: Floats, p: int, rng: np.random.Generator) -> Floats:
+    """Corners screen best, and a Latin hypercube shows shapes best. The more runs there are for
+    each factor, the more of them go to the hypercube."""
+    n = len(signs)
+    inside = rng.permutation(n) < round(min(T["a"] + T["b"] * n / p, 1) * n)
+    designs = []
+    for _ in range(T["tries"]):
+        sides = signs[inside]
+        ranks = np.argsort(np.argsort(sides + rng.random(sides.shape), axis=0), axis=0)
+        x = signs.copy()
+        x[inside] = 2 * (ranks + rng.random(sides.shape)) / len(sides) - 1
+        designs.append(np.sign(x) * np.abs(x) ** T["gamma"])
+    return min(designs, key=_crowding)
+
+
+def _crowding(x: Floats) -> float:
+    norms = np.sum(x**2, axis=1)
+    gaps = norms[:, None] + norms - 2 * x @ x.T
+    return float(np.sum((gaps[np.triu_indices(len(x), 1)] + 1e-6) ** -3))

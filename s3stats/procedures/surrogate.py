@@ -1,0 +1,105 @@
+"""The posteriors of all responses, and how good they make any setting look."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._numeric import Floats
+from ..experiment.experiment import Experiment
+from ..experiment.goals import Aim
+from ..experiment.responses import Response, possible
+from ..posterior.convergence import Convergence
+from ..posterior.model import Model
+from ..posterior.observation import Observation
+from ..posterior.posterior import Posterior
+from ..posterior.prior import ProcessPrior, TermPrior
+from .base import Data
+
+LEAST_RUNS = 3
+MOST_CURVED_RUNS = 600  # Beyond this, the process would take too long.
+# Among rows of a list, or combinations of levels, much of what looks like noise is interaction.
+# Without repeats the runs cannot say how much, so this share is assumed.
+REPEATABLE = 0.75
+CAUTION = 0.3
+
+
+def model_of(experiment: Experiment, data: Data, i: int, terms: TermPrior, surface: str) -> Model:
+    """``data`` holds response i alone. The model sees it turned so that higher is better."""
+    region, sense = experiment.region, experiment.aim.goals[i].sense or 1
+    curved = surface == "auto" and len(data) <= MOST_CURVED_RUNS
+    apart = -1 - np.arange(len(data))  # A run whose setup is not known has one of its own.
+    return Model(
+        x=data.x,
+        observation=Observation.of(data.y, sense, possible(experiment.responses[i]), curved),
+        terms=terms,
+        shifts=data.all_blocks,
+        levels=region.levels * region.many,
+        direction=sense * region.direction * (i == 0),  # Directions concern the first response.
+        process=ProcessPrior() if curved else None,
+        setups=np.where(data.setup, data.setup, apart) if data.setup.any() else None,
+        repeatable=REPEATABLE * (curved and region.scattered),
+    )
+
+
+@dataclass(frozen=True)
+class Surrogate:
+    experiment: Experiment
+    posteriors: Sequence[Posterior | None]  # None for a response that has too few values.
+    seen: Sequence[Floats]  # Each response's measured values.
+
+    @classmethod
+    def of_one(
+        cls, experiment: Experiment, response: Response, posterior: Posterior, seen: Floats
+    ) -> "Surrogate":
+        """One response on its own. Without a goal, higher counts as better."""
+        wanted = Response(response.name) if response.goal == "record" else response
+        return cls(replace(experiment, responses=(wanted,)), [posterior], [seen])
+
+    @cached_property
+    def known(self) -> dict[int, Posterior]:
+        return {i: found for i, found in enumerate(self.posteriors) if found is not None}
+
+    @cached_property
+    def inclusion(self) -> Floats:
+        """By factor, its highest probability for any response."""
+        return np.max([posterior.inclusion for posterior in self.known.values()], axis=0)
+
+    @property
+    def convergence(self) -> Convergence:
+        return Convergence.worst(posterior.convergence for posterior in self.known.values())
+
+    @cached_property
+    def wanted(self) -> dict[int, Posterior]:
+        """Those with a goal or a limit."""
+        goals = self.experiment.aim.goals
+        return {
+            i: found for i, found in self.known.items() if goals[i].optimised or goals[i].limited
+        }
+
+    @cached_property
+    def _aim(self) -> Aim:
+        aim = self.experiment.aim
+        return Aim([aim.goals[i] for i in self.wanted], [aim.weights[i] for i in self.wanted])
+
+    @property
+    def lone(self) -> Posterior | None:
+        """Of the only response that counts, whose units the merit then has."""
+        return None if self._aim.lone is None else next(iter(self.wanted.values()))
+
+    def merit(self, x: Floats) -> Floats:
+        """Joint draws by points."""
+        if not self.wanted:
+            return np.zeros((2, len(x)))
+        draws = [posterior.draws(x) for posterior in self.wanted.values()]
+        return self._aim.merit(draws, [self.seen[i] for i in self.wanted])
+
+    def assured_merit(self, x: Floats) -> Floats:
+        merit = self.merit(x)
+        return merit.mean(axis=0) - CAUTION * merit.std(axis=0)
+
+    def expected_merit(self, x: Floats) -> Floats:
+        if self.lone is not None:
+            return self._aim.goals[0].sense * self.lone.mean(x)
+        return self.merit(x).mean(axis=0)

@@ -66,6 +66,8 @@ def test_a_finished_study_keeps_its_recipe_and_its_one_prediction(version, name)
     expected = results.at_optimum.to_dict("index")
     shown = json.loads(CliRunner().invoke(commands, "status t.json --json").stdout)["expected"]
     assert expected == shown == conclusion.get("expected", expected)
+    if name != "s3":  # Its own predictions are those of least squares.
+        assert results.predict(results.optimum).item() == expected["y"]["mean"]
     assert Path("t.json").read_bytes() == before
 
 

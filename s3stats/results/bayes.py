@@ -14,6 +14,7 @@ from ..posterior.posterior import Posterior
 from ..procedures.bayes import BayesProcedure
 from ..procedures.recipe import prospect, selection
 from ..procedures.surrogate import LEAST_RUNS, MOST_CURVED_RUNS, Surrogate
+from ..render.advice import Advice, Command
 from ..render.summary import Summary, Table
 from ..render.words import show
 from ..surface.terms import term_order
@@ -22,6 +23,7 @@ from .analysis import Analysis
 from .diagnostics import Diagnostics
 from .posterior import PosteriorFit
 from .record import Record
+from .recorded import RecordedFit
 from .screened import ScreenedResults
 
 _CLEAR = 0.9
@@ -35,13 +37,17 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     """
 
     def __init__(self, record: Record[BayesProcedure]) -> None:
-        self._procedure, conclusion, fits = record.procedure, record.conclusion, {}
+        self._procedure, conclusion = record.procedure, record.conclusion
+        fits: dict[str, PosteriorFit] = {}
         experiment = record.procedure.experiment
         for i, name in enumerate(experiment.response_names):
             sample, alone = record.sample(i), len(experiment.responses) == 1
             if len(sample.y) >= (1 if alone else LEAST_RUNS):
-                fits[name] = PosteriorFit(
-                    sample, partial(self._posterior, i), conclusion.terms if alone else None
+                fits[name] = RecordedFit(
+                    sample,
+                    partial(self._posterior, i),
+                    conclusion.terms if alone else None,
+                    conclusion,
                 )
         moved = conclusion.moved(experiment.region)
         super().__init__(
@@ -151,13 +157,14 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         reasons = dict.fromkeys(conclusion.doubtful, "doubtful") | dict.fromkeys(
             conclusion.selected, "selected"
         )
-        free = self.analysis.experiment.region.free
+        region = self.analysis.experiment.region
+        other = "for a constraint" if region.rows is None else "as listed"
         return (
             super()
             ._recommendation()
             .assign(
                 probability=np.asarray(conclusion.inclusion)[list(moved)].round(3),
-                status=[reasons.get(j, "for a constraint" if free[j] else "held") for j in moved],
+                status=[reasons.get(j, other if region.free[j] else "held") for j in moved],
             )
         )
 
@@ -176,6 +183,9 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             "Settings": f"budget = {self._procedure.settings.budget}, seed = {self.seed}",
             "Method": "this project's; it is not in the S³ paper",
         }
+        if self.record.without_study:
+            del facts["Rounds"]
+            facts["Settings"] = f"seed = {self.seed}"
         tables = [Table.of_facts("", facts), *self._answer_tables(alpha)]
         if analysis.several:
             rows = [
@@ -229,10 +239,12 @@ class BayesResults(ScreenedResults[PosteriorFit]):
                 if scored
                 else f"the result by about {self._prospect[0]:.0%} of its range"
             )
-            notes.append(
+            doubt = (
                 "The runs have not yet pinned the best setting down. More could be expected to "
-                f"improve {gain} at most. To add some, extend the study (s3stats extend)."
+                f"improve {gain} at most."
             )
+            how = Advice(f"{doubt} To add some, extend the study (", [Command("extend")], ").")
+            notes.append(how if self._extendable else doubt)
         if self.doubtful:
             notes.append(
                 "A doubtful factor probably has no effect. It is moved to its better side in case "
@@ -240,12 +252,20 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             )
         return notes
 
+    @property
+    def _extendable(self) -> bool:
+        procedure = self._procedure
+        return not self.record.without_study and procedure.region.untried(procedure.data.x) > 0
+
     def _next_step(self) -> str:
-        if self.analysis.best is None or self._prospect[1] or self.confirmation is not None:
+        if self.analysis.best is None or self.verdict or not self._extendable or self._prospect[1]:
             return super()._next_step()
-        return (
-            "Add a round of runs (s3stats extend), or confirm the recipe if it is good enough "
-            "(s3stats confirm)."
+        return Advice(
+            "Add a round of runs (",
+            [Command("extend")],
+            "), or confirm the recipe if it is good enough (",
+            [Command("confirm")],
+            ").",
         )
 
 

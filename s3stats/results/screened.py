@@ -156,7 +156,7 @@ class ScreenedResults(Results[FitType]):
         facts: dict[str, object] = {
             "Goal": answer.goal_text(self.analysis.experiment),
             "Selected": f"{len(self.selected)} of {len(self._space)} factors",
-            "Runs": f"{self.nobs} ({', '.join(parts)})",
+            "Runs": self.nobs if self.record.without_study else f"{self.nobs} ({', '.join(parts)})",
         }
         best, experiment = self.analysis.best, self.analysis.experiment
         if best is not None and (candidate := answer.candidate_text(experiment, best)):

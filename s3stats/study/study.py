@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from .. import _checks
@@ -27,16 +26,16 @@ from ..tabular.read import Source, read_table
 from . import amend, course
 from .driver import Function, drive
 from .envelope import Document
-from .extras import stranded_cause, without_extras
+from .extras import without_extras
 from .filled import Permissions, SheetReader
 from .handout import hand_out
-from .ledger import CONFIRMATION, EARLIER, Run, State
+from .ledger import EARLIER
 from .sheets import make_sheet, write_sheet
-from .slips import questions
-from .standing import ran_out, results_of, status_of, unplanned_for, verdict_of
+from .standing import ran_out, results_of, status_of, unplanned_for
 from .state import StudyState
 from .status import Receipt, Status
 from .storage import Storage
+from .telling import add_tell, failed_runs, receipt
 from .undo import undo
 
 
@@ -148,9 +147,9 @@ class BaseStudy(Public):
             state.batch = state.batch or reader.batch
             told = reader.read(state.closed + 1)
             reader.table.say_remarks()
-            changes = state.record(told | _failures(state, told, failed, correct), str(reason))
-            _add_tell(state, before, changes)
-        return self._receipt(changes, list(reader.notes.values()), reader.remarks)
+            changes = state.record(told | failed_runs(state, told, failed, correct), str(reason))
+            add_tell(state, before, changes)
+        return receipt(self.storage, changes, list(reader.notes.values()), reader.remarks)
 
     def fail(
         self, runs: int | Sequence[int], *, correct: bool = False, reason: str = ""
@@ -158,9 +157,9 @@ class BaseStudy(Public):
         """Mark runs as failed. The analysis goes on without them."""
         with self.storage.change() as state:
             before = state.copy()
-            changes = state.record(_failures(state, {}, runs, correct), str(reason))
-            _add_tell(state, before, changes)
-        return self._receipt(changes, [], [])
+            changes = state.record(failed_runs(state, {}, runs, correct), str(reason))
+            add_tell(state, before, changes)
+        return receipt(self.storage, changes, [], [])
 
     def keep(self, factors: str | Sequence[str]) -> None:
         """Carry factors into the final model whatever their scores, even if eliminated."""
@@ -325,69 +324,9 @@ class BaseStudy(Public):
             return self.results().report(path)
         return write_report(unfinished(state.snapshot(), str(status_of(state))), path)
 
-    def _receipt(
-        self, changes: list[tuple[Run, Run]], notes: list[str], remarks: list[str]
-    ) -> Receipt:
-        state = self.storage.state
-        corrected = [new.id for old, new in changes if state.corrections(old, new)]
-        answered = [new for old, new in changes if old.outcomes != new.outcomes]
-        first = [run for run in answered if run.id not in corrected]
-        confirming = any(new.stage == CONFIRMATION for _, new in changes)
-        verdict = verdict_of(state) if confirming else None
-        settled = self.storage.settled()
-        out = [run.id for run in state.runs if run.aside and run.state is State.PENDING]
-        if gone := [i for i in out if settled.runs[i - 1].state is State.CANCELLED]:
-            remarks = [
-                *remarks,
-                f"Run {_checks.listing(gone)} no longer suits the study, and was cancelled. If you "
-                "have made any of them already, you can still tell them.",
-            ]
-        return Receipt(
-            recorded=[run.id for run in first if run.state is State.MEASURED],
-            failed=[run.id for run in first if run.state is State.FAILED],
-            corrected=corrected,
-            questions=questions(state, answered),
-            waiting=[run.id for run in settled.waiting],
-            notes=notes,
-            remarks=remarks,
-            verdict=verdict.word if verdict else None,
-            finding=f"{verdict}\nNext: {verdict.next_step}" if verdict else "",
-        )
-
 
 def _as_factors(name: str, given: Factor | Sequence[Factor]) -> list[Factor]:
     factors: list = list(given) if isinstance(given, list | tuple) else [given]
     if not all(isinstance(item, Factor) for item in factors):
         raise _checks.refusal(name, "a Factor, or a list of them", given)
     return factors
-
-
-def _add_tell(state: StudyState, before: StudyState, changes: list[tuple[Run, Run]]) -> None:
-    """A sheet that says nothing new is no step."""
-    runs: dict[str, list[int]] = {}
-    for old, new in changes:
-        what = "notes on" if old.outcomes == new.outcomes else "results of"
-        runs.setdefault("correction of" if state.corrections(old, new) else what, []).append(new.id)
-    parts = [f"the {what} run {_checks.listing(sorted(ids))}" for what, ids in runs.items()]
-    if state.batch != before.batch:
-        parts.append(f"the batch column {state.batch}")
-    if parts:
-        state.add_step(before, "tell", " and ".join(parts))
-
-
-def _failures(
-    state: StudyState, told: dict[int, Run], ids: int | Sequence[int], correct: bool
-) -> dict[int, Run]:
-    failures = {}
-    for given in np.atleast_1d(ids).tolist():
-        number = _checks.count("A failed run's number", given, 1, len(state.runs))
-        run = told.get(number, state.runs[number - 1])
-        if run.stranded:
-            raise InputError(f"In this study, {stranded_cause(run)}")
-        if run.state is State.MEASURED and not (correct and state.runs[number - 1].told):
-            raise InputError(
-                f"Run {number} has the response {_checks.listing(run.outcomes)}. To mark a "
-                "recorded run as failed, make a correction (correct=True, or --correct)."
-            )
-        failures[number] = run.failed()
-    return failures

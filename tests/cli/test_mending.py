@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 import s3stats as s3
 from s3stats.cli import commands
+from s3stats.rbridge.words import with_r_commands
 from tests.helpers import AWKWARD, coating
 
 
@@ -148,6 +149,19 @@ def test_analyse_needs_only_the_runs(stock):
     best = s3.Study.open("t.json").results().optimum
     assert (best["temp"], best["load"]) == (60, 4) and "Recommended setting" in said
     assert "minimize time" in Path("r.html").read_text(encoding="utf-8")
+
+
+def test_each_front_door_words_advice_for_its_user():
+    model = s3.BayesS3({"oven temp": (100, 200), "b": (0, 1)}, 10, 1)
+    results = model.fit(lambda runs: runs["oven temp"] + np.sin(9 * runs["b"]), 1, path="t.json")
+    (note,) = (note for note in results.summary().notes if "still improving" in note)
+    assert "study.extend(6), then study.change() with high=250 for 'oven temp'" in note
+    assert with_r_commands(note).endswith("then s3_change() with high = 250 for oven temp.")
+    shown = " ".join(run("summary t.json").split())
+    assert (
+        "widen it: s3stats extend STUDY 6, then s3stats change STUDY 'oven temp' --high 250"
+        in shown
+    )
 
 
 @pytest.mark.parametrize("page", ["cp437", "cp850", "cp852", "cp866"])

@@ -159,7 +159,7 @@ def test_analyse_gives_a_recipe_and_a_report_and_asks_for_nothing(history):
     assert (results.nobs, best["k"], results.verdict) == (20, "w", None)
     assert best["a"] < 30 and best["b"] > 8
     text = str(results.summary()) + results.report("r.html").read_text("utf-8")
-    assert "Recommended setting" in text and "Confirm the recipe" not in text
+    assert "Recommended setting" in text and "budget" not in text and "s3stats extend" not in text
     with pytest.raises(s3.InputError, match="at least 3 results"):
         s3.BayesS3(FACTORS).analyse(pd.DataFrame({"a": [1, 2], "b": [2, 1], "y": [1, 2]}))
 

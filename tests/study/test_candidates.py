@@ -49,6 +49,14 @@ def test_runs_and_recipe_are_rows_with_their_other_columns(stock):
     assert other.merge(stock)["metal"].tolist() == ["Co"]
 
 
+def test_the_recipe_lists_a_factor_that_does_not_matter(stock):
+    runs = stock.assign(y=5 * (stock["metal"] == "Pd") + stock["load"] + np.sin(stock.index**2) / 9)
+    results = s3.BayesS3(NAMES, candidates=stock).analyse(runs, seed=1)
+    recipe = results.summary().tables[1].frame.set_index("factor")
+    assert sorted(recipe.index) == sorted(NAMES)
+    assert recipe.at["temp", "status"] in ("as listed", "doubtful")
+
+
 def test_bare_names_take_their_settings_from_the_list(stock):
     stock = stock.assign(time=np.linspace(5, 40, len(stock)), stirred=stock.index % 2 == 0)
     given = s3.Factor("temp", 50, 100, unit="°C")

@@ -86,7 +86,10 @@ class BayesProcedure(Procedure):
 
     @property
     def stage(self) -> int:
-        return 2 if any(record.decided for record in self.rounds) else 1
+        """Earlier runs that outnumber the budget have done a first round's work."""
+        enough = max(self.settings.budget, least_budget(len(self.region), 1))
+        screened = np.sum(self.data.round == 0) >= enough and self._analysable
+        return 2 if screened or any(record.decided for record in self.rounds) else 1
 
     @property
     def stop_reason(self) -> str:

@@ -22,6 +22,7 @@ from .diagnostics import Diagnostics
 from .least_squares import LeastSquaresFit
 from .posterior import PosteriorFit, block_groups, credible_interval
 from .record import Record
+from .recorded import RecordedFit
 from .screened import ScreenedResults
 from .surface import LeastSquaresMembers
 from .surface_notes import coefficient_table, fit_facts, fit_notes
@@ -47,8 +48,11 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
     def __init__(self, record: Record[S3Procedure]) -> None:
         self._procedure, conclusion, sample = record.procedure, record.conclusion, record.sample()
         self._fit, name = record.least_squares(sample, conclusion.terms), sample.response.name
-        self._posterior = PosteriorFit(sample, self._quadratic_posterior, conclusion.terms)
-        experiment, forecasts = record.procedure.experiment, {name: self._posterior}
+        self._posterior = RecordedFit(
+            sample, self._quadratic_posterior, conclusion.terms, conclusion
+        )
+        experiment = record.procedure.experiment
+        forecasts: dict[str, PosteriorFit] = {name: self._posterior}
         moved = conclusion.moved(experiment.region)
         analysis = Analysis(
             experiment,

@@ -171,7 +171,8 @@ def test_analysed_runs_can_be_saved_and_extended(history):
     assert study.done and study.status().optimum == results.optimum.to_dict()
     assert results.optimum["a"] >= 50
     study.extend(3)
-    assert len(study.ask()) == 3
+    sheet = study.ask()
+    assert len(sheet) == 3 and study.status().stage == 2, "the runs are aimed at once"
 
 
 def test_a_stand_in_for_a_failure_is_pointed_out(history):

@@ -30,7 +30,7 @@ class RecordedFit(PosteriorFit):
     def _at_recipe(self, x: Floats) -> Mask:
         if self._recipe is None or not self._promise:
             return np.zeros(len(x), dtype=bool)
-        return (np.abs(x - self._recipe) < 1e-9).all(axis=1)
+        return np.abs(x - self._recipe).max(axis=1) < 1e-9
 
     def mean(self, x: Floats) -> Floats:
         return np.where(self._at_recipe(x), self._promise.get("mean", np.nan), super().mean(x))

@@ -8,6 +8,8 @@ from common import mean_and_error, print_table
 import s3stats as s3
 from s3stats import problems
 
+REPS = 40, 12  # Of the quadratic model, and of the default.
+
 
 def compare(problem, runs, reps, published=None):
     """The default model takes most of the time, so it gets the fewest replications."""
@@ -36,7 +38,7 @@ def paper_problems():
         (problems.case(3, signs="random"), 100),
         (problems.null(), 62),
     ):
-        rows.append({"Problem": problem.name} | compare(problem, runs, (100, 50)))
+        rows.append({"Problem": problem.name} | compare(problem, runs, REPS))
     print_table(rows)
 
 
@@ -76,7 +78,7 @@ def varied_problems():
     for name, problem in VARIED.items():
         published = s3.simulate(s3.S3(problem.p), problem, reps=100, n_jobs=-1).replications
         runs = round(published["n_total"].mean())
-        rows.append({"Problem": name} | compare(problem, runs, (100, 40), published))
+        rows.append({"Problem": name} | compare(problem, runs, REPS, published))
     print_table(rows)
 
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import s3stats as s3
 from s3stats._kernels import kernel
-from s3stats.posterior.covariance import factorise
+from s3stats.posterior.cholesky import factorise, workspace
 
 TIMING_SETTINGS = [(40, 0.60, 60), (80, 0.55, 60), (200, 0.45, 30)]  # p, c, replications
 
@@ -89,10 +89,10 @@ def large_rounds():
 @kernel
 def by_hand(matrix, work, times):
     for _ in range(times):
-        for i in range(len(work)):
-            for k in range(i, work.shape[1]):
+        for i in range(len(matrix)):
+            for k in range(i, matrix.shape[1]):
                 work[i, k] = matrix[i, k]
-        factorise(work, work.shape[1])
+        factorise(work, matrix.shape[1])
 
 
 @kernel
@@ -105,7 +105,7 @@ def by_lapack(matrix, work, times):
 def kernels():
     for n in (30, 62, 100):
         x = np.random.default_rng(0).normal(size=(n, n))
-        arguments = np.hstack([x @ x.T + np.eye(n), x[:, :2]]), np.empty((n, n + 2))
+        arguments = np.hstack([x @ x.T + np.eye(n), x[:, :2]]), workspace(n, n + 2)
         by_hand(*arguments, 1), by_lapack(*arguments, 1)
         ratio = timed(by_lapack, *arguments, 5000) / timed(by_hand, *arguments, 5000)
         print(f"Cholesky of {n} runs, LAPACK's time over ours: {ratio:.1f}")

@@ -20,17 +20,10 @@ from botorch.sampling import SobolQMCNormalSampler
 from gpytorch.mlls import ExactMarginalLogLikelihood
 
 from .problems import stream
-from .sets import build, members, spread_out
+from .sets import build, members, rival_rounds, spread_out
 
 MODELS = {"botorch": SingleTaskGP, "saas": EnsembleMapSaasSingleTaskGP}
 _SHORTLIST = 256
-
-
-def round_sizes(problem):
-    """Two runs a factor to start with, but at least an equal share and at most half."""
-    budget, rounds = problem.budget, problem.rounds
-    first = max(min(2 * problem.p, budget // 2), -(-budget // rounds))
-    return [first, *map(len, np.array_split(range(budget - first), rounds - 1))]
 
 
 def one_hot(problem, runs):
@@ -83,7 +76,7 @@ def study(method, problem):
     a table the recipe is the best run, which does better there."""
     torch.manual_seed(problem.seed)
     rng, measure = stream(problem.family, problem.seed, 4), problem.lab()
-    start, (first, *later) = process_time(), round_sizes(problem)
+    start, (first, *later) = process_time(), rival_rounds(problem)
     runs = spread_out(problem, first, rng)
     y = measure(runs)
     for size in later:

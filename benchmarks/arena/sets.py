@@ -22,6 +22,13 @@ def build(family, seed):
     return tables.Table(family, seed) if family in tables.TABLES else Problem(family, seed)
 
 
+def rival_rounds(problem):
+    """Two runs a factor to start with, but at least an equal share and at most half."""
+    budget, rounds = problem.budget, problem.rounds
+    first = max(min(2 * problem.p, budget // 2), -(-budget // rounds))
+    return [first, *map(len, np.array_split(range(budget - first), rounds - 1))]
+
+
 def spread_out(problem, n, rng):
     """A Sobol sequence, or random rows of a table."""
     if problem.rows is not None:

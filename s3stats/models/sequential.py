@@ -350,8 +350,8 @@ class BayesS3(Model[BayesResults]):
         The most runs. By default about 13.7 ln p, which is 60 for 80 factors, and two more for
         each level beyond a factor's second.
     rounds : int, or list of int
-        Of so many rounds the first takes 60% of the budget, or less with many levels, and the
-        others share the rest. A list gives the size of each round, and needs no budget.
+        Their number, or the size of each. Of so many rounds the first is about an equal share, or
+        up to 60% of the budget where there are many factors to screen. The others share the rest.
     goal : {"maximize", "minimize"}
     response : str, Response, or a list of them
         ``goal`` applies to one that is given by name.

@@ -19,11 +19,11 @@ class Convergence:
     inclusion_error: float  # The largest standard error, between chains, of a factor's probability.
 
     @classmethod
-    def of(cls, active: Mask, misfit: Floats, chains: int) -> "Convergence":
-        """From the draws of one chain after another."""
+    def of(cls, active: Mask, misfit: Floats, chains: int, least: float) -> "Convergence":
+        """From the draws of one chain after another. A difference of ``least`` does not matter."""
         misfit = misfit.reshape(chains, -1)
         sweeps = misfit.shape[1]
-        within = misfit.var(axis=1, ddof=1).mean() + 1e-12
+        within = misfit.var(axis=1, ddof=1).mean() + least**2
         rhat = np.sqrt((sweeps - 1) / sweeps + misfit.mean(axis=1).var(ddof=1) / within)
         inclusion = active.reshape(chains, sweeps, -1).mean(axis=1)
         error = inclusion.std(axis=0, ddof=1).max() / np.sqrt(chains)

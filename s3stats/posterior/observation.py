@@ -3,9 +3,13 @@
 The latent response is a monotone *warp* of the measured one, standardised. With u the response
 scaled to run from 0 to 1, a warp is log((u + floor) / (1 − u + ceiling)), so it depends on neither
 the units nor the origin. Beyond the data it goes on in a straight line.
+
+Runs that were given a penalty value would leave no detail in all the others. So the gap down to
+them is narrowed first, and widened again in every prediction.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +25,31 @@ FLOORS, CEILINGS = np.transpose(
         *((0.15, 0.15), (0.03, 0.15), (0.03, 0.03)),
     ]
 )
-UNWARPED = 0.7  # The prior probability of no warp.
+UNWARPED = 0.75  # The prior probability of no warp.
 _UNBOUNDED = (-np.inf, np.inf)
+# The least gap to a penalty, and what it is narrowed to, in ranges of the other runs.
+_PENALTY_GAP, _NARROWED_GAP = 5, 0.1
+_LEAST_FOR_PENALTY = 8
+
+
+def penalised(y: Floats) -> Ints:
+    """The runs that are alike, and far lower than all others: fewer than half, and often none."""
+    order = np.argsort(y, kind="stable")
+    gaps = np.diff(y[order])[: (len(y) - 1) // 2]
+    if len(y) < _LEAST_FOR_PENALTY:
+        return order[:0]
+    worst, rest = np.split(order, [gaps.argmax() + 1])
+    spread = np.ptp(y[rest])
+    apart = 0 < _PENALTY_GAP * spread < gaps.max() and np.ptp(y[worst]) < spread / 4
+    return worst if apart else order[:0]
+
+
+class Cliff(NamedTuple):
+    """The narrowed gap, in the response's units."""
+
+    edge: float  # Where the other runs end.
+    narrow: float  # Negative where lower is better, as is
+    removed: float  # the rest of the gap.
 
 
 @dataclass(frozen=True)
@@ -36,6 +63,7 @@ class Observation:
     spread: Floats
     latent: Floats  # Warps by runs.
     log_prior: Floats  # With the Jacobian.
+    cliff: Cliff | None
 
     @classmethod
     def of(
@@ -45,6 +73,12 @@ class Observation:
         bounds: tuple[float, float] = _UNBOUNDED,
         warped: bool = False,
     ) -> "Observation":
+        cliff = None
+        if warped and len(worst := penalised(sense * y)) > 1:  # A single one is an outlier.
+            rest, y = np.delete(sense * y, worst), y.copy()
+            narrow, gap = _NARROWED_GAP * np.ptp(rest), rest.min() - np.max(sense * y[worst])
+            cliff = Cliff(sense * rest.min(), sense * narrow, sense * (gap - narrow))
+            y[worst] += cliff.removed
         unit, scale = standardize(sense * y)
         low, width = float(unit.min()), float(np.ptp(unit)) or 1.0
         count, u = len(FLOORS) if warped and scale else 1, (unit - low) / width
@@ -57,7 +91,8 @@ class Observation:
         slopes = np.append(0, np.log(1 / above + 1 / below).mean(axis=1)) - np.log(spread)
         prior = np.log([UNWARPED] + [(1 - UNWARPED) / (len(FLOORS) - 1)] * (count - 1))
         origin, rise = float(y.mean()) + sense * scale * low, sense * scale * width
-        return cls(origin, rise, bounds, centre, spread, latent, prior + (len(y) - 1) * slopes)
+        log_prior = prior + (len(y) - 1) * slopes
+        return cls(origin, rise, bounds, centre, spread, latent, log_prior, cliff)
 
     @property
     def unwarped(self) -> tuple[float, float]:
@@ -80,4 +115,6 @@ class Observation:
             slope = (1 + floor + ceiling) * odds * share * share
             u[rows] = (odds * (1 + ceiling) - floor) * share + slope * beyond
         values = self.origin + self.width * u
+        if cliff := self.cliff:
+            values -= cliff.removed * np.clip((cliff.edge - values) / cliff.narrow, 0, 1)
         return values if self.bounds == _UNBOUNDED else np.clip(values, *self.bounds)

@@ -15,7 +15,7 @@ SLAB_WEIGHTS = (0.55, 0.39, 0.05, 0.01)
 OUTLIER_WEIGHTS = (0.0, 0.70, 0.20, 0.10)
 BLOCK_VARIANCE = 1.0
 # The mean and the standard deviation of the logarithm of a random effect's variance.
-LEVEL_VARIANCE, SETUP_VARIANCE = (1.5, 1.8), (0.0, 1.5)
+LEVEL_VARIANCE, SETUP_VARIANCE = (1.5, 1.8), (1.0, 1.8)
 DIRECTION_CONFIDENCE = 0.9
 
 
@@ -55,19 +55,29 @@ class ProcessPrior:
     """The heights' logarithms are normal, with one spread that they share and one of their own,
     so the data decide how large the process is, and then which part. So are the rates'."""
 
-    height_centres: tuple[float, float, float] = (2.5, 1.0, 0.0)  # Smooth, curves and rough.
+    height_centres: tuple[float, float, float] = (3.2, 1.7, -0.3)  # Smooth, curves and rough.
     height_spreads: tuple[float, float] = (3.2, 2.0)
-    rate_centre: float = -0.5
-    rate_fall: float = 0.9  # With k factors the centre falls by this times log k.
+    idle: float = 0.6  # The chance that the heights are instead too low to matter:
+    idle_drop: float = 6.0  # this much lower, with a shared spread of 1.
+    rate_centre: float = -0.6
+    rate_fall: float = 0.7  # With k factors the centre falls by this times log k.
     rate_spreads: tuple[float, float] = (0.7, 1.0)
     curve_rate: float = 2.5  # The curves and the rough part multiply the rates by these.
     rough_rate: float = 0.5
     inherited: float = 0.85  # The chance that a factor with a main effect is in the process,
-    others: float = 2.5  # and the expected number of others,
-    most: float = 0.75
+    others: float = 3.0  # and the expected number of others,
+    most: float = 0.8  # though each has at most this chance.
+    # A process in many factors can imitate noise, and then claims inert factors and mixes slowly.
+    # So each factor beyond a few costs the log prior more.
     uncrowded: int = 5
-    crowding: float = 0.15
-    least_noise: float = 0.003  # As a share of the response's standard deviation.
+    crowding: float = 0.2
+    least_noise: float = 0.005  # As a share of the response's spread. It keeps σ off zero.
+
+    @classmethod
+    def default(cls, p: int, setups: bool) -> "ProcessPrior":
+        """Of a few factors most matter. With many, or with shifts between setups that a process
+        could imitate, a factor without a main effect needs more evidence."""
+        return cls(others=0.5 if setups else float(np.clip(40 / p, 0.7, cls.others)))
 
 
 class ScaleOdds(NamedTuple):
@@ -75,6 +85,8 @@ class ScaleOdds(NamedTuple):
 
     height_centres: Floats
     height_spreads: tuple[float, float]
+    idle: float
+    idle_drop: float
     rate_centre: float
     rate_fall: float
     rate_spreads: tuple[float, float]
@@ -97,6 +109,8 @@ def scale_odds(process: ProcessPrior | None, stated: Floats, many: Mask, setups:
     return ScaleOdds(
         np.array(prior.height_centres),
         prior.height_spreads,
+        prior.idle,
+        prior.idle_drop,
         prior.rate_centre,
         prior.rate_fall,
         prior.rate_spreads,

@@ -21,7 +21,11 @@ _WARM_UP = (4, 12, 14)  # Sweeps between renewals of what is watched.
 _WATCHED = 12
 _STARTING_FACTORS = 6
 _WORK = 5e9  # A posterior may take this many of the operations that ``_affordable`` counts.
-_SAME_NOISE = 0.1
+# Chains are compared on what they leave unpredicted, whether they call it noise or a rough process.
+# Where that is a small share of the response's spread, they agree however they fit the rest.
+_MOST_INFLATION, _SAME_NOISE = 20, 0.2
+_LEAST_EFFECT = 0.1  # In σ². With less of an effect through the process, a factor counts as inert.
+_LEAST_PLAIN = 150
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Effort:
     trusting: int = 0  # How many chains start by taking extreme runs at their word.
 
 
-PLANNING, FINAL, THOROUGH = Effort(2, 24, 0, 32, 1), Effort(4, 80, 5), Effort(4, 1000, 3)
+PLANNING, FINAL, THOROUGH = Effort(2, 16, 0, 32, 1), Effort(4, 100, 5), Effort(4, 1000, 3)
 
 
 def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Posterior:
@@ -42,18 +46,16 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
     effort, chains = _affordable(effort, model), _Chains(model, effort, rng)
     chains.warm_up()
     traces = chains.advance(effort.sweeps)
+    same_noise = 0 if model.process is None else len(model.x) * _SAME_NOISE**2
     for doubling in range(effort.doublings + 1):
         trace = _joined(traces)
         terms, scales = chains.draws(trace), Scales(trace.heights, trace.rates, trace.variances)
-        in_process = (
-            effect_variances(model.geometry, scales) > SLAB_VARIANCES[0] * trace.inflation[:, None]
-        )
+        least = _LEAST_EFFECT * np.sqrt(trace.inflation[:, None])
+        in_process = effect_variances(model.geometry, scales) > least
         active = terms.active | in_process
         active[:, model.many] |= scales.variances[:, : model.many.sum()] > 0
-        noise = trace.misfit * trace.inflation + (model.process is not None) * _SAME_NOISE**2 * len(
-            model.x
-        )
-        convergence = Convergence.of(active, np.log(noise), effort.chains)
+        noise = np.log(trace.misfit * np.minimum(trace.inflation, _MOST_INFLATION) + same_noise)
+        convergence = Convergence.of(active, noise, effort.chains, 0.15 if same_noise else 1e-6)
         rows: Ints = np.arange(len(terms))
         if model.direction.any():
             terms, rows = terms.tilted(model.direction, rng)
@@ -77,8 +79,8 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
 def _affordable(effort: Effort, model: Model) -> Effort:
     """Large problems get shorter chains, so that a round stays within a minute."""
     n, p = model.x.shape
-    if model.plain:
-        return effort
+    if model.plain:  # Its sweeps are cheap, and each gives one draw only.
+        return replace(effort, sweeps=max(effort.sweeps, _LEAST_PLAIN))
     sweeps = _WORK / effort.chains / (n * n * (n + p / 4) / 2 + 300 * p)
     doublings = int(np.clip(np.log2(sweeps / effort.sweeps), 0, effort.doublings))
     return replace(effort, sweeps=int(np.clip(sweeps, 12, effort.sweeps)), doublings=doublings)

@@ -138,7 +138,7 @@ def _propose(
 def _move_heights(scales: Scales, move: int, rng: np.random.Generator) -> float:
     if move < len(scales.heights):
         return _walk(scales.heights, move, 2.0, rng)
-    step = np.exp(0.5 * normal(rng))
+    step = np.exp(normal(rng) * (0.5 if move > len(scales.heights) else 2.5 * rng.random()))
     _multiply(scales.heights, step * step)  # All together, which is less noise, or more.
     if move > len(scales.heights):  # A taller and smoother process fits about as well.
         _multiply(scales.rates, 1 / step)
@@ -229,7 +229,11 @@ def _log_prior(sampler: Sampler, scales: Scales) -> float:
             return -np.inf
         z = np.log(scales.heights[part]) - odds.height_centres[part]
         sums, squares = sums + z, squares + z * z
-    total += _exchangeable(len(scales.heights), sums, squares, odds.height_spreads)
+    parts, drop = len(scales.heights), odds.idle_drop
+    acting = _exchangeable(parts, sums, squares, odds.height_spreads)
+    sums, squares = sums + parts * drop, squares + 2 * drop * sums + parts * drop * drop
+    idle = _exchangeable(parts, sums, squares, (1.0, odds.height_spreads[1]))
+    total += np.logaddexp(acting + np.log(1 - odds.idle), idle + np.log(odds.idle))
 
     count, sums, squares = 0, 0.0, 0.0
     for j in range(len(scales.rates)):

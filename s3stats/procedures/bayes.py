@@ -16,13 +16,12 @@ from ..posterior.posterior import Posterior
 from ..posterior.prior import TermPrior
 from ..posterior.sampler import FINAL, PLANNING, sample
 from .base import Conclusion, Data, Procedure, Purpose
-from .first_round import first_round
+from .first_round import first_round, screening_runs
 from .planner import plan
 from .recipe import prospect, recommend
 from .rules import least_first_round
 from .surrogate import LEAST_RUNS, Surrogate, model_of
 
-T = {"most": 0.6, "equal": 1.0, "log": 5.5}
 SURFACES = ("auto", "quadratic")
 
 
@@ -133,20 +132,14 @@ class BayesProcedure(Procedure):
         return max(self.settings.rounds - len(self.rounds), 1)
 
     def _round_size(self) -> int:
-        return int(min(self._wanted_size(), self.region.untried(self.data.x)))
-
-    def _wanted_size(self) -> int:
         left, rounds = self.most_runs_left(), self._rounds_left
         if len(self.rounds) < len(self.settings.sizes):
             return self.settings.sizes[len(self.rounds)]
-        if self.rounds or rounds == 1:
+        if self.rounds or rounds == 1 or self.stage == 2:
             return math.ceil(left / rounds)
-        total, p = left + self.credit(), len(self.region)
-        first = round(
-            min(T["most"] * total, max(T["equal"] * total / rounds, T["log"] * math.log(p)))
-        )
-        first = max(first, int(self.region.levels.max()))  # Every level is seen once.
-        return min(max(first - self.credit(), left // rounds, 2), left - 2 * (rounds - 1))
+        total = left + self.credit()
+        first = max(screening_runs(self.region, total), total // rounds) - self.credit()
+        return min(max(first, left // (2 * rounds), 2), left - 2 * (rounds - 1))
 
     def next_setups(self, n: int) -> Ints:
         """Each round has its share of the setups that are left, and the first has a few more."""
@@ -165,15 +158,10 @@ class BayesProcedure(Procedure):
         return x[np.lexsort((rng.random(len(x)), self.next_setups(len(x))))]
 
     def _plan(self) -> Floats:
-        setups, rng = self.next_setups(self._round_size()), self.rng(Purpose.DESIGN)
+        n = int(min(self._round_size(), self.region.untried(self.data.x)))
+        setups, rng = self.next_setups(n), self.rng(Purpose.DESIGN)
         if self.stage == 2:
-            return plan(
-                self.surrogate(final=False),
-                self.data.x,
-                setups - setups[0],
-                rng,
-                self._rounds_left == 1,
-            )
+            return plan(self.surrogate(final=False), self.data.x, setups - setups[0], rng)
         curved = self.settings.surface == "auto"
         return first_round(self.region, self.data.x, setups - setups[0], curved, rng)
 

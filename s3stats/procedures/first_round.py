@@ -11,7 +11,14 @@ from ..designs.exchange import exchange, random_signs
 from ..designs.levels import balanced_levels
 from ..experiment.region import Region
 
-T: dict = {"a": 0.0, "b": 0.7, "gamma": 1.0, "tries": 30}
+_LATIN = 0.5  # The share of runs in the hypercube, for each run a factor.
+_TRIES = 30
+
+
+def screening_runs(region: Region, budget: int) -> int:
+    """What a first round needs: more with more factors, up to 60%, and a run for each level."""
+    size = min(max(len(region) / 2, 4.5 * np.log(len(region))), 0.6 * budget)
+    return max(round(size), int(region.levels.max()))
 
 
 def first_round(
@@ -48,19 +55,18 @@ def _spread(
 def _pulled_inside(signs: Floats, p: int, rng: np.random.Generator) -> Floats:
     """Corners screen best, and a Latin hypercube shows shapes best. The more runs there are for
     each factor, the more of them go to the hypercube."""
-    n = len(signs)
-    inside = rng.permutation(n) < round(min(T["a"] + T["b"] * n / p, 1) * n)
-    designs = []
-    for _ in range(T["tries"]):
-        sides = signs[inside]
+    n, designs = len(signs), []
+    inside = rng.permutation(n) < round(_LATIN * n * n / p)
+    for _ in range(_TRIES if n * p < 10_000 else 1):  # Large ones are all about as good.
+        x, sides = signs.copy(), signs[inside]
         ranks = np.argsort(np.argsort(sides + rng.random(sides.shape), axis=0), axis=0)
-        x = signs.copy()
         x[inside] = 2 * (ranks + rng.random(sides.shape)) / len(sides) - 1
-        designs.append(np.sign(x) * np.abs(x) ** T["gamma"])
+        designs.append(x)
     return min(designs, key=_crowding)
 
 
 def _crowding(x: Floats) -> float:
+    """Morris and Mitchell's criterion, which is low where no two runs are close."""
     norms = np.sum(x**2, axis=1)
     gaps = norms[:, None] + norms - 2 * x @ x.T
     return float(np.sum((gaps[np.triu_indices(len(x), 1)] + 1e-6) ** -3))

@@ -1,7 +1,6 @@
 """The runs of a round that has results to go by, for every kind of experiment.
 
-They are the allowed runs that are expected to improve most on the best so far, as a batch, by joint
-draws of the surfaces: noisy expected improvement. An evolutionary search finds the candidates.
+An evolutionary search finds candidates among the allowed runs, and joint draws score them.
 """
 
 from dataclasses import dataclass
@@ -9,20 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._numeric import Floats, Ints, Mask, unseen
-from ..experiment.region import Region
+from .acquisition import expected_improvement, improving_batch, informative_batch
 from .surrogate import Surrogate
 
-T: dict = {
-    "wide": 300,
-    "young": 160,
-    "gens": 4,
-    "keep": 200,
-    "redraw": 0.9,
-    "ends": 0.9,
-    "shrink": 1.0,
-    "last": 0.95,
-    "inc": 1,
-}
+_WIDE, _YOUNG, _KEPT = 300, 160, 200  # Candidates: at the start, in a generation, and after it.
+_REACHES = (0.4, 0.25, 0.16, 0.1)  # Of each generation's steps, on the coded scale.
+_UNLIKELY_BELOW = 0.25
+_REDRAWN, _TO_AN_END = 0.5, 0.4  # How often an unlikely factor is drawn afresh, and then at an end.
+# A quadratic is learnt best from runs far apart, and other surfaces from runs near the best. From
+# this probability of a plain quadratic, all runs are chosen to inform.
+_PLAIN_ENOUGH = 0.3
 
 
 @dataclass(frozen=True)
@@ -37,110 +32,84 @@ class Pool:
         return Pool(np.vstack([self.x, other.x]), np.vstack([self.merit, other.merit]))
 
 
-def plan(
-    surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Generator, last: bool = False
-) -> Floats:
+def plan(surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Generator) -> Floats:
     """``setups`` gives each run's group. The runs of a group share their hard settings."""
-    region, search = (
-        surrogate.experiment.region,
-        Search(surrogate, made, rng, T["last"] if last else T["shrink"]),
-    )
-    hard = region.hard & region.free
-    easy = np.flatnonzero(~hard).tolist()
-    if not hard.any():
-        pool = search.candidates(len(setups))
-        runs = pool.x[search.batch(pool, len(setups))]
-        return region.distinct(runs, made, rng, easy)
+    region, search = surrogate.experiment.region, Search(surrogate, made, rng)
+    hard, n = region.hard & region.free, len(setups)
+    easy, pool = np.flatnonzero(~hard).tolist(), search.candidates(n)
+    informing = round(n * min(surrogate.plain / _PLAIN_ENOUGH, 1))
+    if informing:
+        pool += search.corners()
+    fitting = np.ones((n, len(pool.x)), dtype=bool)  # Runs by the candidates that they may be.
+    if hard.any():  # The best few runs decide the setups, and the others make the most of those.
+        best = improving_batch(pool.merit, search.incumbent, fitting[: setups.max() + 1])
+        anchors = region.settle(pool.x[best], rng)
+        moved = np.where(hard, anchors[np.arange(len(pool.x)) % len(anchors)], pool.x)
+        moved, allowed = region.near(moved, rng, easy)
+        pool = search.scored(np.vstack([anchors, moved[allowed & unseen(moved, anchors)]]))
+        fitting = (pool.x[:, hard] == anchors[setups, None][:, :, hard]).all(axis=2)
 
-    # Each setup is that of one of the best runs. The other runs then make the most of those.
-    pool = search.candidates(setups.max() + 1)
-    anchors = region.settle(pool.x[search.batch(pool, setups.max() + 1)], rng)
-    moved = np.where(hard, anchors[np.arange(len(pool.x)) % len(anchors)], pool.x)
-    moved, allowed = region.near(moved, rng, easy)
-    pool = search.scored(np.vstack([anchors, moved[allowed]]))
-    fitting = (pool.x[:, hard] == anchors[:, None, hard]).all(axis=2)
-    in_turn = np.argsort(np.arange(len(setups)) - np.searchsorted(setups, setups), kind="stable")
-    chosen = search.batch(pool, len(setups), fitting[setups[in_turn]])
-    return region.distinct(pool.x[chosen[np.argsort(in_turn)]], made, rng, easy)
+    in_turn = np.argsort(np.arange(n) - np.searchsorted(setups, setups), kind="stable")
+    first, rest = np.split(fitting[in_turn], [n - informing])
+    chosen = improving_batch(pool.merit, search.incumbent, first)
+    if informing:
+        chosen += informative_batch(*surrogate.merit_and_runs(pool.x), chosen, rest)
+    return region.distinct(pool.x[chosen][np.argsort(in_turn)], made, rng, easy)
 
 
 class Search:
-    def __init__(
-        self, surrogate: Surrogate, made: Floats, rng: np.random.Generator, shrink: float = 1.0
-    ) -> None:
+    """``incumbent`` holds the draws at the run that is expected to be best."""
+
+    def __init__(self, surrogate: Surrogate, made: Floats, rng: np.random.Generator) -> None:
         self._surrogate, self._region, self._rng = surrogate, surrogate.experiment.region, rng
-        self._shrink = shrink
         self._made = self.scored(made)
-        self._best = (
-            self._made.merit[self._made.merit.mean(axis=1).argmax()]
-            if T.get("inc")
-            else self._made.merit.max(axis=0)
-        )
+        # After a change of course, the best run may no longer be allowed.
+        allowed = self._region.allows(made)
+        means = np.where(allowed | ~allowed.any(), self._made.merit.mean(axis=1), -np.inf)
+        self.incumbent = self._made.merit[means.argmax()]
 
     def scored(self, x: Floats) -> Pool:
-        merit = np.ascontiguousarray(self._surrogate.merit(x).T)
-        if self._shrink != 1:
-            mean = merit.mean(axis=1, keepdims=True)
-            merit = mean + self._shrink * (merit - mean)
-        return Pool(x, merit)
-
-    def batch(self, pool: Pool, size: int, fitting: Mask | None = None) -> Ints:
-        """Greedily. Row i of ``fitting`` marks the candidates that may be run i."""
-        best, fresh, chosen = self._best, np.ones(len(pool.x), dtype=bool), []
-        for i in range(size):
-            allowed = True if fitting is None else fitting[i]
-            gains = np.where(fresh & allowed, _improvement(pool.merit, best), -np.inf)
-            chosen.append(np.argmax(gains if gains.max() > -np.inf else allowed))
-            best, fresh[chosen[-1]] = np.maximum(best, pool.merit[chosen[-1]]), False
-        return np.array(chosen)
+        return Pool(x, np.ascontiguousarray(self._surrogate.merit(x).T))
 
     def candidates(self, size: int) -> Pool:
         """Runs that were not yet made, among which a good batch of this size can be found."""
         region, rng, made = self._region, self._rng, self._made
         if (every := region.every_run()) is not None:
-            return self._fittest(self.scored(every[unseen(every, made.x)]), size)
-        ends = rng.choice([0, 0.3, 0.7, 1], (T["wide"] + size, 1))
+            return self._fittest(self._newcomers(every, made.x), size)
+        ends = rng.choice([0, 0.3, 0.7, 1], (_WIDE + size, 1))
         pool = self._newcomers(region.scatter(rng, len(ends), ends), made.x)
-        for reach in np.geomspace(0.4, 0.1, T["gens"]):
-            everything = made + pool
-            leaders = np.argsort(-everything.merit.mean(axis=1))[:4]
-            promising = len(made.x) + self.batch(pool, min(max(size, 8), 24))
-            parents = everything.x[np.concatenate([leaders, promising])]
-            young = _offspring(parents, region, self._surrogate.inclusion, reach, rng)
+        for reach in _REACHES:
+            everything, anywhere = made + pool, np.ones((np.clip(size, 8, 24), len(pool.x)), bool)
+            leaders = everything.x[np.argsort(-everything.merit.mean(axis=1))[:4]]
+            promising = pool.x[improving_batch(pool.merit, self.incumbent, anywhere)]
+            young = self._offspring(np.vstack([leaders, promising]), reach)
             pool = self._fittest(pool + self._newcomers(young, everything.x), size)
         return pool
 
-    def _newcomers(self, x: Floats, known: Floats) -> Pool:
-        near, allowed = self._region.near(x, self._rng, dial=False)
-        x = (
-            near[allowed]
-            if allowed.sum() > len(x) // 20
-            else self._region.settle(x[:30], self._rng)
-        )
+    def corners(self) -> Pool:
+        """Runs far apart, whatever their promise. Likely factors also go inside, to show curves."""
+        ends = np.where(self._surrogate.inclusion > _UNLIKELY_BELOW, 0.8, 1.0)
+        return self._newcomers(self._region.scatter(self._rng, 2 * _WIDE, ends), self._made.x)
+
+    def _offspring(self, parents: Floats, reach: float) -> Floats:
+        """Crosses of two parents, with small steps and a few settings drawn afresh."""
+        region, rng, inclusion = self._region, self._rng, self._surrogate.inclusion
+        x, mates = (parents[rng.integers(len(parents), size=_YOUNG)] for _ in range(2))
+        x = np.where(rng.random(x.shape) < rng.uniform(-0.5, 0.5, (_YOUNG, 1)), mates, x)
+        stepping = (rng.random(x.shape) < rng.random((_YOUNG, 1))) & ~region.two_level
+        x += stepping * reach * rng.exponential(size=(_YOUNG, 1)) * rng.standard_normal(x.shape)
+        # Unlikely factors are drawn afresh most often, so that none is dropped for good.
+        afresh = np.where(region.two_level, 1.2, 0.6) / max(inclusion.sum(), 2)
+        afresh = np.maximum(afresh, _REDRAWN * (1 - inclusion / _UNLIKELY_BELOW))
+        return np.where(rng.random(x.shape) < afresh, region.scatter(rng, _YOUNG, _TO_AN_END), x)
+
+    def _newcomers(self, points: Floats, known: Floats) -> Pool:
+        near, allowed = self._region.near(points, self._rng, dial=False)
+        few = allowed.sum() <= len(points) // 20
+        x = self._region.settle(points[:30], self._rng) if few else near[allowed]
         new = unseen(x, known)
-        return self.scored(x[new] if new.any() else x[:1])
+        return self.scored(x[new] if new.any() else x)
 
     def _fittest(self, pool: Pool, size: int) -> Pool:
-        order = np.argsort(-_improvement(pool.merit, self._best), kind="stable")
-        return pool[order[: T["keep"] + 20 * size]]
-
-
-def _improvement(merit: Floats, best: Floats) -> Floats:
-    """Where no draw improves, the candidate that comes nearest scores highest."""
-    gains = merit - best
-    return np.maximum(gains, 0).mean(axis=1) + 1e-6 * gains.max(axis=1)
-
-
-def _offspring(
-    parents: Floats, region: Region, inclusion: Floats, reach: float, rng: np.random.Generator
-) -> Floats:
-    """Crosses of two parents, with small steps and a few settings drawn afresh."""
-    count = T["young"]
-    x, mates = (parents[rng.integers(len(parents), size=count)] for _ in range(2))
-    x = np.where(rng.random(x.shape) < rng.uniform(-0.5, 0.5, (count, 1)), mates, x)
-    stepping = (rng.random(x.shape) < rng.random((count, 1))) & ~region.two_level
-    x += stepping * reach * rng.exponential(size=(count, 1)) * rng.standard_normal(x.shape)
-    # Unlikely factors are drawn afresh most often, so that none is dropped for good.
-    afresh = np.where(region.two_level, 1.2, 0.6) / max(inclusion.sum(), 2)
-    afresh = np.maximum(afresh, T["redraw"] * (1 - 4 * inclusion))
-    return np.where(rng.random(x.shape) < afresh, region.scatter(rng, count, T["ends"]), x)
+        order = np.argsort(-expected_improvement(pool.merit, self.incumbent), kind="stable")
+        return pool[order[: _KEPT + 20 * size]]

@@ -18,7 +18,7 @@ _NEGLIGIBLE_BELOW, _MOST_DOUBTFUL = 0.02, 12
 # What a simpler recipe may cost: a share of the noise, or of the gain over the defaults.
 _OF_NOISE, _OF_GAIN = 0.05, 0.002
 _BASES = 12
-T = {"signal": 0.75}
+_SIGNAL = 0.55  # The spread of the surface, over the noise's, from which there is always a recipe.
 
 
 def recommend(
@@ -35,7 +35,7 @@ def recommend(
         return Conclusion([], [], [()], None, inclusion=inclusion)
 
     movable, starts = region.linked(selected + unsure), np.vstack([region.default, runs])
-    best = best_setting(surrogate.assured_merit, region, movable, starts, rng)
+    best = best_setting(surrogate.expected_merit, region, movable, starts, rng)
     gain = np.ptp(surrogate.expected_merit(np.array([best, region.default])))
     allowance = max(_OF_NOISE * _noise(surrogate), _OF_GAIN * gain) if unsure else np.inf
     best = _simplified(surrogate, best, [j for j in movable if j not in selected], allowance)
@@ -47,8 +47,8 @@ def recommend(
 
 
 def _beyond_noise(posterior: Posterior) -> bool:
-    spreads = posterior.draws(posterior.model.x).std(axis=1)
-    return bool(np.median(spreads) > T["signal"] * posterior.variance**0.5)
+    spread = np.median(posterior.draws(posterior.model.x).std(axis=1))
+    return bool(posterior.model.repeatable or spread > _SIGNAL * posterior.variance**0.5)
 
 
 def _simplified(surrogate: Surrogate, best: Floats, factors: list[int], allowance: float) -> Floats:

@@ -21,8 +21,7 @@ LEAST_RUNS = 3
 MOST_CURVED_RUNS = 600  # Beyond this, the process would take too long.
 # Among rows of a list, or combinations of levels, much of what looks like noise is interaction.
 # Without repeats the runs cannot say how much, so this share is assumed.
-REPEATABLE = 0.75
-CAUTION = 0.3
+REPEATABLE = 0.8
 
 
 def model_of(experiment: Experiment, data: Data, i: int, terms: TermPrior, surface: str) -> Model:
@@ -37,7 +36,7 @@ def model_of(experiment: Experiment, data: Data, i: int, terms: TermPrior, surfa
         shifts=data.all_blocks,
         levels=region.levels * region.many,
         direction=sense * region.direction * (i == 0),  # Directions concern the first response.
-        process=ProcessPrior() if curved else None,
+        process=ProcessPrior.default(len(region), bool(data.setup.any())) if curved else None,
         setups=np.where(data.setup, data.setup, apart) if data.setup.any() else None,
         repeatable=REPEATABLE * (curved and region.scattered),
     )
@@ -88,6 +87,11 @@ class Surrogate:
         """Of the only response that counts, whose units the merit then has."""
         return None if self._aim.lone is None else next(iter(self.wanted.values()))
 
+    @property
+    def plain(self) -> float:
+        """The probability of a plain quadratic: the lowest, with several responses."""
+        return 1 - max((found.beyond_quadratic for found in self.wanted.values()), default=0)
+
     def merit(self, x: Floats) -> Floats:
         """Joint draws by points."""
         if not self.wanted:
@@ -95,9 +99,13 @@ class Surrogate:
         draws = [posterior.draws(x) for posterior in self.wanted.values()]
         return self._aim.merit(draws, [self.seen[i] for i in self.wanted])
 
-    def assured_merit(self, x: Floats) -> Floats:
-        merit = self.merit(x)
-        return merit.mean(axis=0) - CAUTION * merit.std(axis=0)
+    def merit_and_runs(self, x: Floats) -> tuple[Floats, Floats]:
+        """Those draws, and the same with one new run's noise."""
+        if not self.wanted:
+            return self.merit(x), self.merit(x)
+        true, noisy = zip(*(p.draws_and_runs(x, i) for i, p in self.wanted.items()), strict=True)
+        seen = [self.seen[i] for i in self.wanted]
+        return self._aim.merit(true, seen), self._aim.merit(noisy, seen)
 
     def expected_merit(self, x: Floats) -> Floats:
         if self.lone is not None:

@@ -7,13 +7,13 @@ from .._checks import listing
 from .._numeric import Floats
 from ..experiment.experiment import Experiment
 from ..experiment.responses import goal_of
+from ..posterior.observation import penalised
 from ..render.summary import Table
 from ..render.words import promise, show
 from . import effects, trade_off
 from .analysis import Analysis
 
 _MOST_LEVELS = 12
-_PENALTY_GAP, _LEAST_FOR_PENALTY = 5, 8  # In ranges of the other runs; the runs needed to tell.
 
 
 def goal_text(experiment: Experiment) -> str:
@@ -174,13 +174,7 @@ def penalty_notes(analysis: Analysis) -> list[str]:
     notes = []
     for fit in analysis.shown:
         y, goal = fit.sample.y, goal_of(fit.sample.response)
-        order = np.argsort(goal.progress(y), kind="stable")
-        if len(y) < _LEAST_FOR_PENALTY or not (goal.optimised or goal.limited):
-            continue
-        gaps = np.abs(np.diff(y[order]))[: (len(y) - 1) // 2]
-        worst, rest = np.split(order, [gaps.argmax() + 1])
-        spread = np.ptp(y[rest])
-        if 0 < _PENALTY_GAP * spread < gaps.max() and np.ptp(y[worst]) < spread / 4:
+        if (goal.optimised or goal.limited) and len(worst := penalised(goal.progress(y))):
             notes.append(
                 f"Run {listing(sorted(fit.sample.index[worst]))} has {fit.name} = "
                 f"{show(float(np.median(y[worst])))}, far worse than any other. If that value "

@@ -114,7 +114,7 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     def beyond_quadratic(self) -> float:
         """The probability that a quadratic on the response's own scale does not describe the
         surface: the highest, with several responses."""
-        return max(fit.posterior.beyond_quadratic for fit in self._posteriors)
+        return max(fit.beyond_quadratic for fit in self._posteriors)
 
     @property
     def convergence(self) -> Convergence:
@@ -275,6 +275,8 @@ def _shape_notes(fit: PosteriorFit) -> list[str]:
         notes.append(
             f"With more than {MOST_CURVED_RUNS} runs, {fit.name} is modelled as a quadratic."
         )
+    if fit.exactly_quadratic:
+        return notes
     if posterior.curved.mean() > _CLEAR:
         notes.append(
             f"The surface of {fit.name} is not a quadratic. The recipe, predictions and plots "

@@ -190,6 +190,7 @@ def _paths(paths: Paths, shown: list[int], recipe: Floats) -> Plain:
         "warp": paths.warp.tolist(),
         "sigma": _packed(paths.sigma),
         "warps": list(zip(FLOORS, CEILINGS, observation.centre, observation.spread, strict=False)),
+        "cliff": observation.cliff,
         "origin": observation.origin,
         "width": observation.width,
     }

@@ -149,7 +149,8 @@ def test_a_declared_direction_tilts_the_prior_nine_to_one(rng):
     assert odds([1.0, 0]) / odds([0.0, 0]) == pytest.approx(9, rel=0.15)
 
 
-def test_chains_that_disagree_run_longer(rng):
+def test_chains_that_disagree_run_longer(rng, monkeypatch):
+    monkeypatch.setattr("s3stats.posterior.sampler._LEAST_PLAIN", 4)
     x = signs(rng, 20, 60)
     y, prior = x[:, :8].sum(axis=1), TermPrior.default(np.ones(60, bool))
     short, longer = (

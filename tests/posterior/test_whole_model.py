@@ -59,17 +59,20 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     x, level = np.linspace(-1, 1, 8), np.array([0, 1, 2, 0, 1, 2, 0, 1])
     y = np.exp(np.sin(2.5 * x) + 0.5 * (level == 1) + 0.15 * rng.normal(size=8))
     narrow = {"height_spreads": (0.4, 0.3), "rate_spreads": (0.3, 0.4), "least_noise": 0.1}
-    narrow |= {"uncrowded": 0, "crowding": 0.1}
+    narrow |= {"uncrowded": 0, "crowding": 0.1, "idle_drop": 2.0}
     process = ProcessPrior((1.5, 0.5, 0.0), rate_centre=0.0, others=0.5, inherited=0.6, **narrow)
     runs = np.column_stack([x, level - 1.0])
     model = whole_model(runs, y, [0, 3], warped=True, process=process)
     prior, latent = model.terms, model.observation.latent
     rate, slabs = prior.main_rate[0] / sum(prior.main_rate), np.append(0, VARIANCES)
 
+    acting = log_normal_nodes(process.height_centres, process.height_spreads)
+    idle = log_normal_nodes(np.array(process.height_centres) - process.idle_drop, (1, 0.3))
     processes = []  # A weight, a covariance, and which factors are in it.
     for inside in map(np.array, itertools.product([False, True], repeat=2)):
         for (heights, w), (rates, v) in itertools.product(
-            log_normal_nodes(process.height_centres, process.height_spreads),
+            [(h, w * (1 - process.idle)) for h, w in acting]
+            + [(h, w * process.idle) for h, w in idle],
             log_normal_nodes(rate_centres(process, inside.sum()), process.rate_spreads),
         ):
             every = np.zeros(2)
@@ -122,10 +125,12 @@ def test_simulation_based_calibration(rng):
         inside = rng.random(p) < np.where(
             [(j,) in terms for j in range(p)], process.inherited, 1 / p
         )
+        idle = rng.random() < process.idle
+        spreads = (1, process.height_spreads[1]) if idle else process.height_spreads
         heights, rates = (
             np.exp(centres + shared * rng.normal() + own * rng.normal(size=3))
             for centres, (shared, own) in (
-                (np.array(process.height_centres), process.height_spreads),
+                (np.array(process.height_centres) - idle * process.idle_drop, spreads),
                 (rate_centres(process, inside.sum())[:1].sum(), process.rate_spreads),
             )
         )

@@ -1,6 +1,9 @@
+import itertools
+
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import s3stats as s3
@@ -75,11 +78,11 @@ def test_a_stated_prior_moves_the_posterior():
 
 
 def test_a_mistyped_response_is_discounted_and_named():
-    truth = s3.problems.case(1, p=30).draw(1)
+    truth, slips = s3.problems.case(1, p=30).draw(1), [10]
 
     def mistyped(runs):
         y = truth(runs)
-        y[4] *= 10 if len(runs) > 20 else 1
+        y[4] *= slips.pop() if slips else 1
         return y
 
     results = s3.BayesS3(30, 50).fit(mistyped, seed=1)
@@ -98,19 +101,56 @@ def test_posterior_intervals_cover_after_either_procedure():
         assert np.mean(covered) > 0.88  # Three standard errors below 0.95.
 
 
-@pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
-def test_a_run_far_better_than_the_model_expects_is_followed_up(goal, sign):
-    noise, rounds = np.random.default_rng(0), []
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+@pytest.mark.parametrize(("goal", "sign", "penalty"), [("minimize", 1, 1e8), ("maximize", -1, 500)])
+def test_penalty_values_do_not_spoil_the_recipe(goal, sign, penalty, rng):
+    def cost(runs):
+        bowl = 2 + 3 * (runs["x1"] + 0.3) ** 2 + 2 * (runs["x2"] - 0.2) ** 2
+        return np.where(runs["x1"] - runs["x3"] > 0.9, penalty, bowl + runs["x3"] ** 2)
 
-    def lab(runs):
-        rounds.append(runs.to_numpy())
-        return noise.normal(size=len(runs)) + sign * 30 * (np.arange(len(runs)) == 3) * (
-            len(rounds) == 1
-        )
+    model = s3.BayesS3(4, 36, goal=goal)
+    results = model.fit(lambda runs: sign * cost(runs) + rng.normal(0, 0.1, len(runs)), seed=0)
+    assert np.sum(sign * results.runs["y"] > 100) > 1
+    assert cost(results.optimum) < 2.3
+    assert results.at_optimum.at["y", "mean"] == pytest.approx(
+        sign * cost(results.optimum), abs=0.5
+    )
+    assert results.predict({"x1": 1, "x2": 0, "x3": -1, "x4": 0}).abs().item() > penalty / 2
+    assert "mark the run as failed" in " ".join(results.summary().notes)
 
-    s3.BayesS3(20, 50, goal=goal).fit(lab, seed=0)
-    typical_gap = np.median(np.abs(rounds[1] - rounds[0][3]), axis=1)
-    assert np.sum(typical_gap < 0.25) >= 4
+
+@pytest.mark.parametrize("best", range(6))
+def test_a_few_combinations_run_once_give_the_best_known_as_recipe(best):
+    runs = pd.DataFrame(itertools.product("PQR", "uv"), columns=["a", "b"])
+    runs["y"] = np.roll([81, 9, 44, 27, 15, 50], best)
+    factors = [s3.Factor("a", levels=list("PQR")), s3.Factor("b", levels=list("uv"))]
+    results = s3.BayesS3(factors).analyse(runs, seed=0)
+    assert results.optimum.tolist() == runs.loc[best, ["a", "b"]].tolist()
+    assert "Recommended setting" in str(results.summary())
+
+
+def test_twin_factors_that_share_the_evidence_still_give_a_recipe(rng):
+    """Three columns always move together, so none is more probable than not."""
+    runs = pd.DataFrame(rng.choice([-1.0, 1], (16, 30))).rename(columns=lambda j: f"x{j + 1}")
+    runs["x2"] = runs["x3"] = runs["x1"]
+    runs["y"] = 4 * runs["x1"] + rng.normal(size=16)
+    results = s3.BayesS3(30, surface="quadratic").analyse(runs, seed=0)
+    assert results.selected == []
+    assert results.optimum[["x1", "x2", "x3"]].tolist() == [1, 1, 1]
+
+
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+@settings(max_examples=8)
+@given(st.integers(2, 6), st.integers(0, 1000))
+def test_the_recipe_is_never_predicted_to_be_worse_than_a_run(p, seed):
+    rng = np.random.default_rng(seed)
+    waves, phases = rng.normal(0, 1.5, (p, 5)), rng.uniform(0, 6, 5)
+    results = s3.BayesS3(p, 8 + 4 * p).fit(
+        lambda runs: np.cos(runs.to_numpy() @ waves + phases).sum(axis=1), seed=seed
+    )
+    assume(results.optimum is not None)
+    shortfall = results.predict().max() - results.at_optimum.at["y", "mean"]
+    assert shortfall < 0.05 * results.runs["y"].std()
 
 
 def test_separate_curves_in_each_factor_are_learnt_from_few_runs():

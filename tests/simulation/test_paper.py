@@ -5,7 +5,7 @@ from matplotlib import pyplot
 
 import s3stats as s3
 from s3stats.simulation import paper
-from s3stats.simulation.paper.bench import Bench, Entry, estimate
+from s3stats.simulation.paper.bench import Bench, Estimate, estimate
 from s3stats.simulation.paper.comparison import compare
 
 
@@ -46,7 +46,10 @@ def test_the_jackknife_error_of_a_mean_is_the_usual_one(rng):
 
 
 def test_a_difference_counts_only_beyond_rounding_and_both_errors():
-    entries = [Entry("Case 1", "gap", -0.3005, 0.01, 500), Entry("Case 2", "gap", -0.18, 0.01, 500)]
+    entries = [
+        Estimate("Case 1", "gap", -0.3005, 0.01, 500),
+        Estimate("Case 2", "gap", -0.18, 0.01, 500),
+    ]
     table = compare("heatmaps", entries, 500).query("measure == 'gap'")
     assert table["verdict"].tolist() == ["differs", "agrees"]
     assert table["z"].iloc[0] == pytest.approx(-0.15 / (0.01 * np.sqrt(2)))
@@ -54,5 +57,5 @@ def test_a_difference_counts_only_beyond_rounding_and_both_errors():
 
 @pytest.mark.parametrize(("error", "reps"), [(0.0, 20), (5.0, 20), (0.01, 3)])
 def test_an_error_that_is_nil_or_huge_gives_no_verdict(error, reps):
-    table = compare("heatmaps", [Entry("Case 1", "gap", -0.3, error, reps)], 500)
+    table = compare("heatmaps", [Estimate("Case 1", "gap", -0.3, error, reps)], 500)
     assert table.query("measure == 'gap'")["verdict"].iloc[0] == "too few replications"

@@ -88,9 +88,9 @@ function addProcess(model, places, values) {
 }
 
 // A warped value in the response's own units, as in posterior/observation.py.
-function unwarp(model, s, value) {
+function unwarp(model, s, latent) {
   const [floor, ceiling, centre, spread] = model.warps[model.warp[s]];
-  let u = centre + spread * value;
+  let u = centre + spread * latent;
   if (model.warp[s]) {
     const inside = clamp(u, Math.log(floor / (1 + ceiling)), Math.log((1 + floor) / ceiling));
     const odds = Math.exp(inside);
@@ -99,7 +99,9 @@ function unwarp(model, s, value) {
     const slope = (1 + floor + ceiling) * odds * share * share;
     u = (odds * (1 + ceiling) - floor) * share + slope * beyond;
   }
-  return model.origin + model.width * u;
+  const value = model.origin + model.width * u;
+  const [edge, narrow, removed] = model.cliff ?? [0, 1, 0];
+  return value - removed * clamp((edge - value) / narrow, 0, 1);
 }
 
 // Each state's mean, plus and minus each of its deviations. `sums` are those of the terms.

@@ -27,4 +27,4 @@ if __name__ == "__main__":
     with threadpool_limits(1):
         seconds(1000, 0)  # Loads the compiled code.
         short, long = np.mean([[seconds(1000, s), seconds(100_000, s)] for s in range(3)], axis=0)
-    print(f"Three rounds: {short:.2f} s and {long:.2f} s, which is {long / short:.1f} times as long")
+    print(f"Three rounds: {short:.2f} s and {long:.2f} s, or {long / short:.1f} times as long")

@@ -27,15 +27,20 @@ class Data:
     """Runs on the coded scale, in run order. Earlier runs have round 0."""
 
     x: Floats
-    outcomes: Floats  # Runs by responses, with NaN where one is missing.
+    outcomes: Floats  # Runs by responses: a mean, or a share of passes. NaN where one is missing.
     round: Ints
     batch: Ints
     setup: Ints  # Of the hard-to-change factors, from 1; 0 where it is not known.
+    side: Ints  # Like the outcomes: −1 where the value lies below that limit, 1 above, else 0.
+    size: Floats  # Like them: the trials behind a share, or the counts behind a mean count.
+    failed: Mask  # A result is missing, and no accident explains that.
 
     @classmethod
     def of(cls, x: Floats, y: Floats, round_number: int = 0) -> "Data":
         outcomes = y[:, None] if y.ndim == 1 else y
-        return cls(x, outcomes, np.full(len(y), round_number), *np.zeros((2, len(y)), dtype=int))
+        rounds, (batch, setup) = np.full(len(y), round_number), np.zeros((2, len(y)), dtype=int)
+        side, size = np.zeros(outcomes.shape, dtype=int), np.ones(outcomes.shape)
+        return cls(x, outcomes, rounds, batch, setup, side, size, np.isnan(outcomes).any(axis=1))
 
     @property
     def y(self) -> Floats:
@@ -54,12 +59,13 @@ class Data:
 
     @property
     def usable(self) -> "Data":
-        failed = np.asarray(np.isnan(self.outcomes).all(axis=1))
-        return self[~failed] if failed.any() else self
+        empty = np.asarray(np.isnan(self.outcomes).all(axis=1))
+        return self[~empty] if empty.any() else self
 
     def of_response(self, i: int) -> "Data":
         """The runs in which one response was measured, with that response alone."""
-        return replace(self, outcomes=self.outcomes[:, i : i + 1]).usable
+        own = {name: getattr(self, name)[:, i : i + 1] for name in ("outcomes", "side", "size")}
+        return replace(self, **own).usable
 
     @property
     def blocks(self) -> Floats:

@@ -47,6 +47,7 @@ class Surrogate:
     experiment: Experiment
     posteriors: Sequence[Posterior | None]  # None for a response that has too few values.
     seen: Sequence[Floats]  # Each response's measured values.
+    failure: Posterior | None = None  # Of the chance that a run fails, once one has.
 
     @classmethod
     def of_one(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -106,12 +106,12 @@ def analysed(runs: list[Run], last_round: int) -> list[Run]:
 
 
 def coded_data(runs: list[Run], experiment: Experiment) -> Data:
-    return Data(
-        experiment.space.encode(settings_of(runs, experiment.space)),
-        outcomes_of(runs, experiment),
-        np.array([run.round for run in runs], dtype=int),
-        number_labels([run.batch for run in runs])[0],
-        np.array([run.setup for run in runs], dtype=int),
+    x = experiment.space.encode(settings_of(runs, experiment.space))
+    return replace(
+        Data.of(x, outcomes_of(runs, experiment)),
+        round=np.array([run.round for run in runs], dtype=int),
+        batch=number_labels([run.batch for run in runs])[0],
+        setup=np.array([run.setup for run in runs], dtype=int),
     )
 
 

@@ -21,7 +21,7 @@ _UNMOVABLE = 1e3  # How much farther a difference counts in a factor that is not
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The table has a column for each factor, in the user's values, and perhaps others."""
+    """The table has a column for each factor that is set, in the user's values, and others."""
 
     table: pd.DataFrame
 
@@ -32,8 +32,11 @@ class Candidates:
         return hash(self.table.shape)
 
     def settings(self, space: FactorSpace) -> Floats:
-        pairs = zip(space.names, space.kinds, strict=True)
-        return np.column_stack([kind.settings(self.table[name]) for name, kind in pairs])
+        settings = np.tile(space.default, (len(self.table), 1))
+        for j, (factor, kind) in enumerate(zip(space, space.kinds, strict=True)):
+            if not factor.measured:
+                settings[:, j] = kind.settings(self.table[factor.name])
+        return settings
 
 
 class ListedRegion(Region):
@@ -52,7 +55,8 @@ class ListedRegion(Region):
         settings: Floats,
     ) -> None:
         super().__init__(space, constraints, held)
-        x = space.encode(settings)
+        settings = np.where(self.measured, space.decode(self.default), settings)
+        x = np.where(self.measured, self.default, space.encode(settings))
         allowed = np.flatnonzero(self._within(x, settings) & self.satisfies(settings))
         if not len(allowed):
             raise InputError(
@@ -78,7 +82,7 @@ class ListedRegion(Region):
 
     def find(self, x: Floats) -> Ints:
         """Each run's place among the rows, or −1."""
-        keys = row_keys(x)
+        keys = row_keys(np.where(self.measured, self.default, x))
         place = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         return np.where(self._keys[place] == keys, self._row_of_key[place], -1)
 

@@ -151,6 +151,9 @@ def _inequality(source: Constraint, comparison: Comparison, space: FactorSpace) 
         raise InputError(f"{worded[0]!r} has levels, which cannot be added up. Use Forbid.")
     if isinstance(source, Mixture) and (space.low[columns] < 0).any():
         raise InputError("a mixture's components cannot be negative.")
+    read_off = space.named(j for j in columns if space.factors[j].measured)
+    if isinstance(source, Mixture) and read_off:
+        raise InputError(f"{read_off[0]!r} is measured, and a mixture's components must be set.")
     weights = np.array(list(comparison.weights.values()))
     spread = float(np.abs(weights) @ (space.high - space.low)[columns])
     slack = 2e-9 * spread + 1e-13 * float(np.abs(weights) @ np.abs(space.high)[columns])

@@ -105,12 +105,18 @@ class Experiment:
             "several responses": len(self.responses) > 1,
             f"the goal {response.goal!r}": len(self.responses) == 1 and self.aim.lone is None,
             "physical bounds": any(response.bounds for response in self.responses),
+            "pass-or-fail results": any(r.kind == "binary" for r in self.responses),
+            "counts": any(r.kind == "count" for r in self.responses),
+            "measured factors": region.measured.any(),
             "constraints": bool(self.constraints),
             "more than two levels": region.many.any(),
             "hard-to-change factors": region.hard.any(),
             "candidates": self.candidates is not None,
             "held or narrowed factors": not (
-                region.box or self.constraints or region.many.any() or self.candidates
+                region.box
+                or self.constraints
+                or (region.many | region.measured).any()
+                or self.candidates
             ),
         }
         return [words for words, present in features.items() if present]

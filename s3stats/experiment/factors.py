@@ -1,20 +1,23 @@
 """One experimental factor, in the user's own units."""
 
 from collections.abc import Sequence, Sized
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
 from .._text import check_text, fold, tidy
 from ..errors import InputError
-from .kinds import Kind, Levels, Listed, Range, Value
+from .descriptors import Descriptors, descriptors_of
+from .kinds import Kind, Levels, Listed, Measured, Range, Value
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 MAX_FACTORS, MAX_LEVELS, MAX_VALUES = 5000, 50, 1000
+MAX_DESCRIBED_LEVELS = 1000
 
 _DIRECTIONS = {"+": 1, "up": 1, "positive": 1, "-": -1, "down": -1, "negative": -1, 1: 1, -1: -1}
 
@@ -34,7 +37,8 @@ class Factor:
     step : float, optional
         Settings are ``low`` plus whole steps, or ``high``.
     levels : list, optional
-        From 2 to 50 labels in no order, in place of a range. Two are coded −1 and +1.
+        From 2 to 50 labels in no order, in place of a range, or up to 1,000 with descriptors. Two
+        are coded −1 and +1.
     direction : {1, -1}, optional
         Whether raising the factor, or its second level, is expected to raise the (first) response
         or to lower it. This does not depend on the goal.
@@ -44,6 +48,11 @@ class Factor:
         With ``"log"``, equal ratios count as equal distances.
     hard : bool
         Hard to change, so that runs are grouped by its setting.
+    measured : bool
+        Read off for each run, and not set. Its range is what is expected, and no limit.
+    descriptors : DataFrame, optional
+        Numbers that describe each level, indexed by level. Columns may be many, correlated or
+        constant, and may have gaps.
 
     Examples
     --------
@@ -67,6 +76,9 @@ class Factor:
     values: Sequence[float] | None = None
     scale: str = "linear"
     hard: bool = False
+    measured: bool = False
+    descriptors: pd.DataFrame | None = field(default=None, compare=False)
+    _descriptors: Descriptors | None = field(default=None, init=False)  # They can be compared.
 
     def __post_init__(self) -> None:
         name = check_text("A factor's name", self.name)
@@ -76,7 +88,10 @@ class Factor:
                 unit=None if self.unit in (None, "") else check_text("unit", self.unit),
                 scale=_checks.choice("scale", self.scale, ("linear", "log")),
                 hard=_checks.flag("hard", self.hard),
+                measured=_checks.flag("measured", self.measured),
             )
+            if self.measured and self.hard:
+                raise InputError("a measured factor is not set, so it cannot be hard to change.")
             self._check_direction()
             if self.levels is None:
                 self._check_numbers()
@@ -86,7 +101,7 @@ class Factor:
             raise InputError(f"Factor {name!r}: {error}") from None
 
     def __repr__(self) -> str:
-        return f"Factor({', '.join(f'{key}={value!r}' for key, value in stated(self).items())})"
+        return f"Factor({', '.join(f'{key}={value!r}' for key, value in shown(self).items())})"
 
     @property
     def categorical(self) -> bool:
@@ -109,6 +124,8 @@ class Factor:
         self._set(direction=_DIRECTIONS.get(key))
 
     def _check_numbers(self) -> None:
+        if self.descriptors is not None:
+            raise InputError("descriptors describe levels, and it has none.")
         if self.values is not None:
             self._check_values(self.values)
         if self.low is None and self.high is None:
@@ -130,7 +147,7 @@ class Factor:
         default = _checks.number("default", self.default)
         if not low <= default <= high:
             raise _checks.refusal("default", f"between {low:.15g} and {high:.15g}", default)
-        if self.values is not None and default not in self.values:
+        if self.values is not None and default not in self.values and not self.measured:
             raise _checks.refusal("default", str(kind_of(self)), default)
         self._set(default=default)
 
@@ -148,19 +165,30 @@ class Factor:
         numeric = (self.low, self.high, self.step, self.values)
         if any(value is not None for value in numeric) or self.scale == "log":
             raise InputError("a factor with levels takes no low, high or step, values or scale.")
-        _check_list("levels", given, MAX_LEVELS, "('A', 'B')")
+        most = MAX_LEVELS if self.descriptors is None else MAX_DESCRIBED_LEVELS
+        if isinstance(given, list | tuple | pd.Index) and most < len(given) <= MAX_DESCRIBED_LEVELS:
+            raise InputError(
+                f"levels must be a list of 2 to {most}; got {len(given):,}. With descriptors, "
+                f"there may be {MAX_DESCRIBED_LEVELS:,}."
+            )
+        _check_list("levels", given, most, "('A', 'B')")
         levels = tuple(level.item() if isinstance(level, np.generic) else level for level in given)
-        for i, level in enumerate(levels):
+        seen: set[Value] = set()
+        for level in levels:
             if not isinstance(level, bool) and not _checks.is_number(level):
                 check_text("A level that is not a number", level)
-            if any(level == other or tidy(level) == tidy(other) for other in levels[:i]):
+            if level in seen or tidy(level) in seen:
                 raise InputError(f"two levels are the same, {level!r}.")
+            seen |= {level, tidy(level)}
         if self.direction and len(levels) > 2:
             raise InputError("a direction has no meaning for more than two levels.")
         self._set(levels=levels)
         if self.default is not None and self.default not in levels:
             raise _checks.refusal("default", kind_of(self).expected, self.default)
         self._set(default=levels[0 if self.default is None else levels.index(self.default)])
+        if self.descriptors is not None:
+            table = descriptors_of(self.descriptors, levels, self.name)
+            self._set(descriptors=table.frame(), _descriptors=table)
 
 
 def _check_list(name: str, given: object, most: int, example: str) -> None:
@@ -172,10 +200,16 @@ def _check_list(name: str, given: object, most: int, example: str) -> None:
 def kind_of(factor: Factor) -> Kind:
     if factor.levels is not None:
         return Levels(tuple(range(len(factor.levels))), labels=tuple(factor.levels))
+    assert factor.low is not None and factor.high is not None
+    if factor.measured:
+        return Measured(factor.low, factor.high, log=factor.scale == "log")
     if factor.values is not None:
         return Listed(tuple(factor.values), factor.scale == "log")
-    assert factor.low is not None and factor.high is not None
     return Range(factor.low, factor.high, factor.step or 0.0, factor.scale == "log")
+
+
+def descriptors_in(factor: Factor) -> Descriptors | None:
+    return vars(factor).get("_descriptors")
 
 
 def renamed(factor: Factor, name: str) -> Factor:
@@ -186,6 +220,15 @@ def renamed(factor: Factor, name: str) -> Factor:
 
 
 def stated(description: "DataclassInstance") -> dict[str, object]:
-    """The arguments that would make this factor or response again."""
-    given = ((field, getattr(description, field.name)) for field in fields(description))
-    return {field.name: value for field, value in given if value != field.default}
+    """The arguments that would make this factor or response again, as JSON can hold them."""
+    given = ((one, getattr(description, one.name)) for one in fields(description) if one.compare)
+    arguments = {one.name: value for one, value in given if value != one.default}
+    if (table := arguments.pop("_descriptors", None)) is not None:
+        arguments["descriptors"] = table.packed
+    return arguments
+
+
+def shown(factor: Factor) -> dict[str, object]:
+    """The same for people to read, with the descriptors in a few words."""
+    table = descriptors_in(factor)
+    return stated(factor) | ({} if table is None else {"descriptors": table})

@@ -124,6 +124,18 @@ class Range(Kind):
         return np.where(self.high - settings <= gap, self.high, rounded) + 0.0
 
 
+class Measured(Range):
+    """Any number that is read off. The ends are only what is expected."""
+
+    def nearest(self, settings: Floats) -> Floats:
+        return settings
+
+    def dialled(self, settings: Floats) -> Floats:
+        inside = (self.low <= settings) & (settings <= self.high)
+        beyond = significant(settings, 3) if self.log else settings.round(self.decimals)
+        return np.where(inside, super().dialled(settings), beyond)
+
+
 @dataclass(frozen=True)
 class Listed(Kind):
     """Only certain numbers, in rising order."""

@@ -10,6 +10,7 @@ from .. import _checks
 from .._numeric import Floats, Mask, stream, unseen
 from ..errors import InputError
 from .constraints import Constraint, Inequality, Mixture, rules_of
+from .factors import descriptors_in
 from .kinds import Range, Value
 from .repair import UndecidedError, nearest_allowed, repair
 from .space import FactorSpace
@@ -45,7 +46,8 @@ class Region:
         spacing = np.array([kind.spacing or 0.0 for kind in kinds])
         step = np.minimum((2 * spacing / (space.high - space.low)).round(12), 2)
         self.step = np.where(self.two_level, 2.0, step)  # 0 where any setting is allowed.
-        self.free = np.ones(len(space), dtype=bool)
+        self.measured = np.array([factor.measured for factor in space])
+        self.free = ~self.measured  # Plans have a measured factor at its default, or as it is held.
 
         self._default = space.default.copy()
         for name, value in (held or {}).items():
@@ -62,6 +64,18 @@ class Region:
     def orientation(self) -> Floats:
         """The signs that turn each declared direction upwards, as the positive cone assumes."""
         return np.where(self.direction < 0, -1.0, 1.0)
+
+    @cached_property
+    def descriptors(self) -> list[Floats | None]:
+        """By factor: coordinates of its levels, if they are described and more than two.
+
+        Rows go by the levels' positions. Two levels are a mean squared distance of 2 apart.
+        """
+        tables = [
+            descriptors_in(span) if many and factor.descriptors is not None else None
+            for factor, span, many in zip(self.space, self.space.spans, self.many, strict=True)
+        ]
+        return [None if table is None else table.components for table in tables]
 
     @cached_property
     def box(self) -> bool:
@@ -141,7 +155,7 @@ class Region:
         within = np.where(self.free, (self.low <= x) & (x <= self.high), x == self.default)
         for j in np.flatnonzero(self.many & self.free):
             within[:, j] = self.space.kinds[j].nearest(settings[:, j]) == settings[:, j]
-        return within.all(axis=1)
+        return (within | self.measured).all(axis=1)
 
     def untried(self, made: Floats) -> float:
         """How many more runs can be planned. Only a list, whose rows are run once, has an end."""
@@ -274,7 +288,11 @@ class Region:
 def _held_setting(space: FactorSpace, j: int, value: Value) -> float:
     kind, setting = space.kinds[j], space.kinds[j].settings([value])
     usable = np.isfinite(setting[0]) and np.isclose(kind.nearest(setting), setting, 1e-12, 0)[0]
-    if not usable and setting[0] != space.default[j]:
+    if space.factors[j].measured and not kind.labels:
+        if not usable or (kind.log and setting[0] <= 0):
+            wanted = "above 0" if kind.log else kind.expected
+            raise _checks.refusal(f"The value of {space.names[j]!r}", wanted, value)
+    elif not usable and setting[0] != space.default[j]:
         steps = f" in steps of {step:g}" if (step := space.factors[j].step) else ""
         raise _checks.refusal(f"The held value of {space.names[j]!r}", f"{kind}{steps}", value)
     return float(setting[0])

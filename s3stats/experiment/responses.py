@@ -8,12 +8,14 @@ import numpy as np
 
 from .. import _checks
 from .._numeric import Floats
-from .._text import check_text
+from .._text import check_text, fold
 from ..errors import InputError
 from .factors import stated
 from .goals import GOALS, Goal
 
 MAX_RESPONSES = 20
+# What each kind's mean can be.
+KINDS = {"number": (-math.inf, math.inf), "binary": (0.0, 1.0), "count": (0.0, math.inf)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +36,11 @@ class Response:
     unit : str, optional
     weight : float
         In the geometric mean of the desirabilities.
+    kind : {"number", "binary", "count"}
+        A ``"binary"`` response is pass or fail. Its predictions, corners and bounds are
+        probabilities, and those of a ``"count"`` are mean counts.
+    trials : int or str, optional
+        For so many passes of n: that n, or the name of the column that holds it.
 
     Examples
     --------
@@ -50,6 +57,8 @@ class Response:
     bounds: Sequence[float | None] | None = None
     unit: str | None = None
     weight: float = 1.0
+    kind: str = "number"
+    trials: int | str | None = None
 
     def __post_init__(self) -> None:
         check_text("response", self.name)
@@ -72,9 +81,26 @@ class Response:
             raise _checks.refusal("weight", "above 0", self.weight)
         unit = None if self.unit in (None, "") else check_text("unit", self.unit)
         vars(self).update(corners, weight=float(self.weight), unit=unit, bounds=self._bounds())
+        self._check_kind(corners)
         least, most = goal_of(self).limits
         if least > possible(self)[1] or most < possible(self)[0]:
             raise InputError(f"its goal lies outside its bounds, {self.bounds}.")
+
+    def _check_kind(self, corners: dict[str, float]) -> None:
+        least, most = KINDS[_checks.choice("kind", self.kind, KINDS)]
+        meaning = "a probability from 0 to 1, such as 0.8 for 80%" if most == 1 else "at least 0"
+        ends = (("each bound", end) for end in self.bounds or () if end is not None)
+        for name, value in (*corners.items(), *ends):
+            if not least <= value <= most:
+                raise _checks.refusal(f"for the kind {self.kind!r}, {name}", meaning, value)
+        if self.trials is None:
+            return
+        if self.kind != "binary":
+            raise InputError("trials go with kind='binary', for so many passes of n.")
+        if not isinstance(self.trials, str):
+            vars(self)["trials"] = _checks.count("trials", self.trials)
+        elif fold(check_text("trials", self.trials)) == fold(self.name):
+            raise InputError("its trials must be in a column of another name than its own.")
 
     def _bounds(self) -> tuple[float | None, ...] | None:
         if self.bounds is None:
@@ -98,12 +124,13 @@ def goal_of(response: Response) -> Goal:
 
 
 def possible(response: Response) -> tuple[float, float]:
-    low, high = response.bounds or (None, None)
-    return -math.inf if low is None else low, math.inf if high is None else high
+    (low, high), (least, most) = response.bounds or (None, None), KINDS[response.kind]
+    return least if low is None else low, most if high is None else high
 
 
 def bounded(response: Response, values: Floats) -> Floats:
-    return values if response.bounds is None else np.clip(values, *possible(response))
+    ends = possible(response)
+    return values if ends == KINDS["number"] else np.clip(values, *ends)
 
 
 def as_responses(given: Responses, goal: str = "maximize") -> tuple[Response, ...]:

@@ -221,7 +221,9 @@ def _span(before: Factor, factor: Factor) -> Factor:
         raise InputError(f"{factor.name!r} is in {before.unit}, and its unit cannot change.")
     if before.levels and factor.levels:
         levels = tuple(dict.fromkeys([*before.levels, *factor.levels]))
-        return factor if levels == factor.levels else Factor(factor.name, levels=levels)
+        if levels == factor.levels:
+            return factor
+        return Factor(factor.name, levels=levels, descriptors=_described(before, factor, levels))
     old, new = kind_of(before), kind_of(factor)
     if new.low <= old.low and old.high <= new.high:
         return factor
@@ -231,11 +233,24 @@ def _span(before: Factor, factor: Factor) -> Factor:
     )
 
 
+def _described(before: Factor, factor: Factor, levels: Sequence[Value]) -> pd.DataFrame | None:
+    """A level that is no longer in use keeps what was known of it."""
+    old, new = before.descriptors, factor.descriptors
+    index = pd.Index(levels, dtype=object)
+    if new is None:
+        return None if old is None else old.reindex(index)
+    if old is not None and old.columns.is_unique:
+        gone = old[~old.index.isin(new.index)]
+        new = pd.concat([new, gone.reindex(columns=new.columns)])
+    return new.reindex(index)
+
+
 def _kind_within(factor: Factor, span: Factor) -> Kind:
     """Levels keep their positions in the span, so that earlier runs keep their meaning."""
     if span.levels is None:
         return kind_of(factor)
-    places = sorted(span.levels.index(level) for level in factor.levels or ())
+    place = {level: i for i, level in enumerate(span.levels)}
+    places = sorted(place[level] for level in factor.levels or ())
     return Levels(tuple(places), labels=tuple(span.levels))
 
 

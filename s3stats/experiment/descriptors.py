@@ -41,8 +41,8 @@ class Descriptors:
     def __hash__(self) -> int:
         return hash(self.values.shape)
 
-    def __repr__(self) -> str:
-        return f"<{len(self.levels):,} levels by {len(self.columns):,} columns>"
+    def __str__(self) -> str:
+        return f"{len(self.levels):,} levels by {len(self.columns):,} columns"
 
     def frame(self) -> pd.DataFrame:
         levels = pd.Index(self.levels, dtype=object)

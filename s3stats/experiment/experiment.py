@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import listing
 from .._numeric import Floats
 from .._text import fold
 from ..errors import InputError
@@ -34,15 +33,7 @@ class Experiment:
     def __post_init__(self) -> None:
         if self.candidates is not None:
             vars(self)["space"] = self.space.with_listed(self._listed_settings(self.candidates))
-        pairs = zip(self.responses, self.aim.goals, strict=True)
-        optimised = {response.name: goal for response, goal in pairs if goal.optimised}
-        unscored = [name for name, goal in optimised.items() if not goal.limited]
-        if len(optimised) > 1 and unscored:
-            raise InputError(
-                f"To be traded against other goals, {listing(unscored)} needs low and high: the "
-                "values that are useless and good enough."
-            )
-        if not optimised and not any(goal.limited for goal in self.aim.goals):
+        if not any(goal.optimised or goal.limited for goal in self.aim.goals):
             raise InputError("Every response is only recorded. Give one a goal or a limit.")
 
     @cached_property

@@ -101,7 +101,7 @@ class Factor:
             raise InputError(f"Factor {name!r}: {error}") from None
 
     def __repr__(self) -> str:
-        return f"Factor({', '.join(f'{key}={value!r}' for key, value in shown(self).items())})"
+        return f"Factor({', '.join(f'{key}={value!r}' for key, value in brief(self).items())})"
 
     @property
     def categorical(self) -> bool:
@@ -228,7 +228,7 @@ def stated(description: "DataclassInstance") -> dict[str, object]:
     return arguments
 
 
-def shown(factor: Factor) -> dict[str, object]:
+def brief(factor: Factor) -> dict[str, object]:
     """The same for people to read, with the descriptors in a few words."""
     table = descriptors_in(factor)
-    return stated(factor) | ({} if table is None else {"descriptors": table})
+    return stated(factor) | ({} if table is None else {"descriptors": str(table)})

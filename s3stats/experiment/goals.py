@@ -124,6 +124,11 @@ GOALS = {
 }
 
 
+def _share(goal: Goal, y: Floats, seen: Floats) -> Floats:
+    """How far a goal without corners is from the worst value seen to the best."""
+    return (goal.progress(y) - goal.progress(seen).min()) / (float(np.ptp(seen)) or 1.0)
+
+
 @dataclass(frozen=True)
 class Aim:
     """The goals of all responses together. Outcomes have one array for each response."""
@@ -141,6 +146,27 @@ class Aim:
     def scored(self) -> bool:
         """Whether a desirability is defined."""
         return all(goal.limited for goal in self.goals if goal.optimised)
+
+    @property
+    def open(self) -> bool:
+        """Whether several goals are optimised, and nothing says how to trade one for another."""
+        return sum(goal.optimised for goal in self.goals) > 1 and not self.scored
+
+    def _compromise(self, outcomes: Sequence[Floats], seen: Sequence[Floats]) -> Floats:
+        """The desirability, with the worst and the best values seen in place of missing corners.
+
+        More is still gained beyond the best, so that the compromise lies on the trade-off.
+        """
+        total = sum(w for goal, w in zip(self.goals, self.weights, strict=True) if goal.optimised)
+        worth, slope = np.ones(1), np.zeros(1)
+        for goal, weight, y, values in zip(self.goals, self.weights, outcomes, seen, strict=True):
+            if goal.optimised and goal.limited:
+                worth = worth * np.clip(goal.progress(y), 0, 1) ** (weight / total)
+            elif goal.optimised:
+                share = _share(goal, y, values)
+                worth = worth * np.maximum(share, 0) ** (weight / total)
+                slope = slope + _EDGE * np.minimum(share, 0) + _TIE * np.tanh(share)
+        return worth + slope
 
     def desirability(self, outcomes: Sequence[Floats]) -> Floats:
         """The weighted geometric mean, which is zero where a limit fails."""
@@ -164,13 +190,14 @@ class Aim:
         count = max(map(len, outcomes))  # Responses may have different numbers of draws.
         outcomes = [values[np.arange(count) * len(values) // count] for values in outcomes]
         worth = self.desirability(outcomes) if self.scored else np.zeros(1)
+        worth = self._compromise(outcomes, seen) if self.open else worth
         slope, broken = np.zeros(1), np.zeros(1, dtype=bool)
         for goal, y, values in zip(self.goals, outcomes, seen, strict=True):
             if not goal.optimised and not goal.limited:
                 continue
             progress, spread = goal.progress(y), float(np.ptp(values)) or 1.0
             if not goal.limited:
-                worth = (progress - goal.progress(values).min()) / spread
+                worth = worth if self.open else _share(goal, y, values)
             elif goal.optimised:
                 slope = slope + _EDGE * np.minimum(progress, 0) + _TIE * np.tanh(progress)
             else:

@@ -29,8 +29,8 @@ class Response:
         A ``"limit"`` should hold, and nothing is gained beyond it. A ``"record"`` is modelled and
         shown, but not optimised.
     low, target, high : float, optional
-        The corners of Derringer and Suich's linear desirability, or the ends of a limit. A lone
-        response to maximize or minimize needs none.
+        The corners of Derringer and Suich's linear desirability, or the ends of a limit. A
+        response to maximize or minimize needs none. Several such goals are then traded freely.
     bounds : pair, optional
         What is physically possible. Either end may be ``None``.
     unit : str, optional

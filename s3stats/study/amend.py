@@ -9,7 +9,7 @@ from .._files import FilePath
 from ..errors import warn
 from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
-from ..experiment.factors import Factor, stated
+from ..experiment.factors import Factor, brief, stated
 from ..experiment.responses import Responses, as_responses
 from ..tabular.candidates import candidate_table, with_candidates
 from ..tabular.packed import inferred_in
@@ -62,6 +62,8 @@ def amend(state: StudyState, new: Experiment) -> tuple[str, list[str]]:
         new = replace(new, candidates=old.candidates)
     was, now = _described(old), _described(new)
     parts = [key for key in now if was.get(key) != now[key]]
+    pairs = zip(old.space, new.space, strict=False)  # Descriptors may differ only in their values.
+    parts += [key for a, b in pairs if a != b and (key := f"factor {b.name}") not in parts]
     if new.candidates is not old.candidates and "candidates" not in parts:
         parts.append("candidates")
     if not parts:
@@ -76,5 +78,5 @@ def _described(experiment: Experiment) -> dict[str, object]:
         "responses": [stated(response) for response in experiment.responses],
         "constraints": [str(constraint) for constraint in experiment.constraints],
         "candidates": None if candidates is None else len(candidates.table),
-        **{f"factor {factor.name}": stated(factor) for factor in experiment.space},
+        **{f"factor {factor.name}": brief(factor) for factor in experiment.space},
     }

@@ -180,10 +180,7 @@ def _responses(table: RawTable, space: FactorSpace) -> tuple[Response, ...]:
     try:
         Experiment(space, responses)
     except InputError as error:
-        pairs = zip(rows, responses, strict=True)
-        unscored = [row for row, r in pairs if r.goal.endswith("mize") and r.low is None]
-        row, field = (unscored[0], "low") if unscored else (rows[0], "goal")
-        raise row.error(field, str(error)) from None
+        raise rows[0].error("goal", str(error)) from None
     return responses
 
 

@@ -32,15 +32,18 @@ class Trace(NamedTuple):
     variances: Floats
     warp: Ints
     inflation: Floats  # The variance of a run given those before it, over σ², in geometric mean.
+    latent: Floats  # By run, where the sampler draws it.
 
     @classmethod
-    def empty(cls, sweeps: int, fit: Regression, factors: int, groupings: int) -> "Trace":
+    def empty(
+        cls, sweeps: int, fit: Regression, factors: int, groupings: int, imputed: int
+    ) -> "Trace":
         shape = (sweeps, len(fit.mean))
         terms = np.empty((*shape, 2), dtype=np.int32)
         size, warp = np.zeros((2, sweeps), dtype=np.int64)
         misfit, (precision, mean, noise) = np.empty(sweeps), np.empty((3, *shape))
         heights, rates, variances = (np.zeros((sweeps, n)) for n in (3, factors, groupings))
-        covariance = heights, rates, variances, warp, np.ones(sweeps)
+        covariance = heights, rates, variances, warp, np.ones(sweeps), np.zeros((sweeps, imputed))
         return cls(size, misfit, terms, precision, mean, noise, *covariance)
 
 
@@ -200,7 +203,7 @@ def _settle(
     rng: np.random.Generator,
 ) -> None:
     """Make the term present if its log Bayes factor clears ``bar``, and draw its slab."""
-    p, power, misfit = len(odds.stated), (len(fit.y) - 1) / 2, fit.misfit[0]
+    p, power, misfit = len(odds.stated), fit.conjugate.degrees / 2, fit.misfit[0]
     if slot >= 0:
         inverse = 1 / fit.covariance[slot, slot]
         norm, moment = inverse - fit.precision[slot], fit.mean[slot] * inverse

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .._kernels import inlined_kernel
-from .._numeric import Floats, Ints
+from .._numeric import Floats, Ints, Mask
 
 SMOOTH, CURVES, ROUGH = range(3)  # The parts of the process, in the order of their heights.
 LEVELS_APART = 2.0  # The squared distance between two of many levels. A range's ends are 4 apart.
@@ -23,7 +23,7 @@ class Scales(NamedTuple):
     """Zero where absent. For many states at once, each array gains a first axis."""
 
     heights: Floats
-    rates: Floats  # By factor.
+    rates: Floats  # By axis.
     variances: Floats  # By grouping.
 
     def at(self, states: Ints | int) -> "Scales":
@@ -31,24 +31,29 @@ class Scales(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """How far apart two settings of each factor are."""
+    """How far apart two settings are along each axis: the factors, and then their descriptors."""
 
-    first_level: Ints  # By factor: the row of its first level in ``between``; −1 for a number.
-    between: Floats  # By level of any factor: its squared distance to each of that factor's.
+    first_level: Ints  # By axis: the row of its first level in ``between``; −1 for a number.
+    between: Floats  # By level of any axis: its squared distance to each of that axis's.
+    curved: Mask  # By axis: whether it has a curve. Plain levels have random effects in its place.
     curve_rate: float  # a
     rough_rate: float  # b
 
     @classmethod
-    def of(cls, positions: list[Floats | None], curve_rate: float, rough_rate: float) -> "Geometry":
-        """From each factor's levels as points in a space of their own; ``None`` for a number."""
-        counts = np.array([0 if points is None else len(points) for points in positions])
+    def of(
+        cls, levels: Ints, described: list[Floats], curve_rate: float, rough_rate: float
+    ) -> "Geometry":
+        """From each factor's number of levels, and the descriptors of those that have some."""
+        counts = np.array([*levels, *map(len, described)])
         first = np.where(counts, np.cumsum(counts) - counts, -1).astype(np.int64)
         between = np.zeros((counts.sum(), counts.max()))
-        for row, points in zip(first, positions, strict=True):
-            if points is not None:
-                gaps = np.sum((points[:, None] - points) ** 2, axis=2)
-                between[row : row + len(points), : len(points)] = gaps
-        return cls(first, between, curve_rate, rough_rate)
+        for row, n in zip(first, levels, strict=False):
+            between[row : row + n, :n] = LEVELS_APART * (1 - np.eye(n))
+        for row, points in zip(first[len(levels) :], described, strict=True):
+            gaps = sum((column[:, None] - column) ** 2 for column in points.T)
+            between[row : row + len(points), : len(points)] = gaps
+        curved = np.append(levels == 0, np.ones(len(described), dtype=bool))
+        return cls(first, between, curved, curve_rate, rough_rate)
 
 
 # Both correlations are mixtures over length scales, which need no exponential and so vectorise.
@@ -91,11 +96,11 @@ def add_factor(
     distance: Floats,
     curves: Floats,
 ) -> None:
-    """Add a factor to the two sums, or take it out. Levels have random effects for a curve."""
+    """Add a factor to the two sums, or take it out."""
     for m in range(len(gaps)):
         distance[m] += sign * rate * gaps[m]
     own_rate = geometry.curve_rate * rate
-    for m in range(len(gaps) if geometry.first_level[j] < 0 else 0):
+    for m in range(len(gaps) if geometry.curved[j] else 0):
         curves[m] += sign * smooth(own_rate * gaps[m])
 
 

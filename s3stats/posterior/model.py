@@ -5,14 +5,15 @@
 A plain quadratic is this model without the warp and the process.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from .._numeric import Floats, Ints, Mask, row_keys
-from .covariance import LEVELS_APART, Geometry
-from .observation import Observation
+from .covariance import Geometry
+from .observation import Conjugate, Observation
 from .prior import ProcessPrior, TermPrior
 
 
@@ -27,6 +28,7 @@ class Model:
     process: ProcessPrior | None = None
     setups: Ints | None = None  # Of the hard-to-change factors.
     repeatable: float = 0.0  # The share of the noise that would come again at the same setting.
+    descriptors: Sequence[Floats | None] = ()  # By factor: its levels as points.
 
     @property
     def many(self) -> Mask:
@@ -36,25 +38,42 @@ class Model:
     @property
     def plain(self) -> bool:
         """Whether the terms are all there is, so that the noise is white."""
-        return self.process is None and not len(self.groups)
+        return self.process is None and not len(self.groups) and not self.observation.intervals
+
+    @property
+    def conjugate(self) -> Conjugate:
+        """A process could fit the runs exactly, so then σ is kept off zero."""
+        own, least = self.observation.conjugate, self.process.least_noise if self.process else 0
+        return own._replace(misfit=own.misfit + len(self.x) * least**2)
+
+    @property
+    def shift_size(self) -> float:
+        """The noise of sampling says little of how much the rounds differ."""
+        return 0.4 if self.observation.rounded else 1.0
 
     @cached_property
     def columns(self) -> Floats:
         """What terms are products of: the factors, ones, the shifts, and each run's indicator."""
-        n = len(self.x)
-        return np.hstack([np.where(self.many, 0, self.x), np.ones((n, 1)), self.shifts, np.eye(n)])
+        n, shifts = len(self.x), self.shift_size * self.shifts
+        return np.hstack([np.where(self.many, 0, self.x), np.ones((n, 1)), shifts, np.eye(n)])
 
     @property
     def first_outlier(self) -> int:
         """The column that touches the first run alone."""
         return self.columns.shape[1] - len(self.x)
 
+    @cached_property
+    def described(self) -> dict[int, Floats]:
+        """Each of these factors gives the process a further axis, so the data decide how much of
+        a level's effect its descriptors tell."""
+        return {j: points for j, points in enumerate(self.descriptors) if points is not None}
+
     def places(self, x: Floats) -> Floats:
-        """Factors by points: coded numbers, or the positions of levels."""
+        """Axes by points: coded numbers, or the positions of levels."""
         places = np.array(x.T, order="C")
         steps = (self.levels[self.many, None] - 1) / 2
         places[self.many] = np.rint((places[self.many] + 1) * steps)
-        return places
+        return np.vstack([places, places[list(self.described)]]) if self.described else places
 
     @cached_property
     def settings(self) -> Floats:
@@ -64,7 +83,7 @@ class Model:
     def effect_columns(self, x: Floats) -> Floats:
         """Indicators of each level of each factor that has many, of each of the ``settings``, and
         of any other setting."""
-        pairs = zip(self.places(x)[self.many], self.levels[self.many], strict=True)
+        pairs = zip(self.places(x)[np.flatnonzero(self.many)], self.levels[self.many], strict=True)
         same = row_keys(x)[:, None] == row_keys(self.settings)
         levels = (place[:, None] == np.arange(n) for place, n in pairs)
         return np.hstack([*levels, same, ~same.any(axis=1, keepdims=True)]).astype(float)
@@ -72,15 +91,11 @@ class Model:
     @cached_property
     def groups(self) -> Floats:
         """Groupings by runs: the labels of the levels, and then those of the setups."""
-        labels = self.places(self.x)[self.many]
+        labels = self.places(self.x)[np.flatnonzero(self.many)]
         return labels if self.setups is None else np.vstack([labels, self.setups])
-
-    @cached_property
-    def positions(self) -> list[Floats | None]:
-        """Each factor's levels as points, all equally far apart."""
-        return [np.eye(n) * np.sqrt(LEVELS_APART / 2) if n else None for n in self.levels]
 
     @cached_property
     def geometry(self) -> Geometry:
         prior = self.process or ProcessPrior()
-        return Geometry.of(self.positions, prior.curve_rate, prior.rough_rate)
+        described = list(self.described.values())
+        return Geometry.of(self.levels, described, prior.curve_rate, prior.rough_rate)

@@ -6,6 +6,8 @@ the units nor the origin. Beyond the data it goes on in a straight line.
 
 Runs that were given a penalty value would leave no detail in all the others. So the gap down to
 them is narrowed first, and widened again in every prediction.
+
+A censored value gives only an interval, which is open at one end.
 """
 
 from dataclasses import dataclass
@@ -30,6 +32,7 @@ _UNBOUNDED = (-np.inf, np.inf)
 # The least gap to a penalty, and what it is narrowed to, in ranges of the other runs.
 _PENALTY_GAP, _NARROWED_GAP = 5, 0.1
 _LEAST_FOR_PENALTY = 8
+_LEAST_EXACT = 3  # With fewer distinct values beside the limits, the priors must set the scale.
 
 
 def penalised(y: Floats) -> Ints:
@@ -52,9 +55,28 @@ class Cliff(NamedTuple):
     removed: float  # the rest of the gap.
 
 
+class Intervals(NamedTuple):
+    """Where the latent values lie, as warps by runs. An exact value is both ends."""
+
+    low: Floats
+    high: Floats
+    slips: Floats  # By warp: the chance that a run which is open above lies below all the same.
+
+
+class Conjugate(NamedTuple):
+    """What the priors of σ² and of the intercept leave behind when they are integrated out."""
+
+    degrees: int  # Of freedom, for σ².
+    misfit: float  # What its prior adds to the sum of squares.
+    intercept: float  # The prior precision, in units of 1/σ². With 0 it is flat.
+
+
+_VAGUE = Conjugate(4, 1.0, 0.02)
+
+
 @dataclass(frozen=True)
 class Observation:
-    """Exact values. The arrays have one entry, or row, for each warp."""
+    """Numbers, exact or censored. The arrays have one entry, or row, for each warp."""
 
     origin: float  # The response where u is 0,
     width: float  # and how much it rises until u is 1. Negative where lower is better.
@@ -64,6 +86,9 @@ class Observation:
     latent: Floats  # Warps by runs.
     log_prior: Floats  # With the Jacobian.
     cliff: Cliff | None
+    intervals: Intervals | None  # None where every value is exact.
+    conjugate: Conjugate
+    extra_noise: Floats  # By run, in units of σ².
 
     @classmethod
     def of(
@@ -72,27 +97,51 @@ class Observation:
         sense: int = 1,
         bounds: tuple[float, float] = _UNBOUNDED,
         warped: bool = False,
+        side: Ints | None = None,
     ) -> "Observation":
-        cliff = None
-        if warped and len(worst := penalised(sense * y)) > 1:  # A single one is an outlier.
+        """``side`` is −1 where the value lies below ``y``, and 1 where it lies above."""
+        side, cliff = np.zeros(len(y), dtype=int) if side is None else sense * side, None
+        exact = side == 0
+        # A single penalty value is an outlier.
+        if warped and exact.all() and len(worst := penalised(sense * y)) > 1:
             rest, y = np.delete(sense * y, worst), y.copy()
             narrow, gap = _NARROWED_GAP * np.ptp(rest), rest.min() - np.max(sense * y[worst])
             cliff = Cliff(sense * rest.min(), sense * narrow, sense * (gap - narrow))
             y[worst] += cliff.removed
         unit, scale = standardize(sense * y)
+        conjugate = Conjugate(len(y) - 1, 0.0, 0.0)
+        if vague := not exact.all() and len(np.unique(y[exact])) < _LEAST_EXACT:
+            scale, conjugate = scale or abs(float(y[0])) / 4 or 1.0, _VAGUE
+            conjugate = conjugate._replace(degrees=len(y) + _VAGUE.degrees)
         low, width = float(unit.min()), float(np.ptp(unit)) or 1.0
-        count, u = len(FLOORS) if warped and scale else 1, (unit - low) / width
+        count, u = len(FLOORS) if warped and scale and not vague else 1, (unit - low) / width
         above, below = u + FLOORS[1:count, None], 1 - u + CEILINGS[1:count, None]
         logs = np.log(above / below)
         centre = np.append(-low / width, logs.mean(axis=1))
         spread = np.append(1 / width, logs.std(axis=1))
         latent = np.vstack([unit, (logs - centre[1:, None]) / spread[1:, None]])
         # The flat intercept takes one dimension, so n − 1 runs carry the mean log slope.
-        slopes = np.append(0, np.log(1 / above + 1 / below).mean(axis=1)) - np.log(spread)
+        slopes = np.log(1 / above + 1 / below)[:, exact].sum(axis=1) / max(exact.sum(), 1)
+        slopes = np.append(0, slopes) - np.log(spread)
         prior = np.log([UNWARPED] + [(1 - UNWARPED) / (len(FLOORS) - 1)] * (count - 1))
         origin, rise = float(y.mean()) + sense * scale * low, sense * scale * width
-        log_prior = prior + (len(y) - 1) * slopes
-        return cls(origin, rise, bounds, centre, spread, latent, log_prior, cliff)
+        log_prior, intervals = prior + (exact.sum() - 1) * slopes, None
+        if not exact.all():
+            ends = np.where(side < 0, -np.inf, latent), np.where(side > 0, np.inf, latent)
+            intervals, latent = Intervals(*ends, np.zeros(count)), latent + 0.1 * side
+        warps = centre, spread, latent, log_prior
+        return cls(origin, rise, bounds, *warps, cliff, intervals, conjugate, np.zeros(len(y)))
+
+    @property
+    def all_alike(self) -> bool:
+        """Whether one latent value would explain every run, as when all pass."""
+        ends = self.intervals
+        return ends is not None and ends.low[0].max() < ends.high[0].min()
+
+    @property
+    def rounded(self) -> bool:
+        """Whether the values are passes or counts, whose noise is mostly that of sampling."""
+        return False
 
     @property
     def unwarped(self) -> tuple[float, float]:

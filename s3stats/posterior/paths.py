@@ -13,9 +13,19 @@ import numpy as np
 from scipy.special import expit
 
 from .._kernels import inlined_kernel, kernel
-from .._numeric import Floats, Ints, Term
+from .._numeric import Floats, Ints, Term, normal_scores
 from ..surface.terms import term_columns
-from .covariance import CURVES, ROUGH, SMOOTH, Geometry, Scales, add_factor, add_up, squared_gaps
+from .covariance import (
+    CURVES,
+    LEVELS_APART,
+    ROUGH,
+    SMOOTH,
+    Geometry,
+    Scales,
+    add_factor,
+    add_up,
+    squared_gaps,
+)
 from .draws import Draws
 from .model import Model
 from .prior import BLOCK_VARIANCE
@@ -120,20 +130,30 @@ class Paths:
     def spread(self) -> Floats:
         """Of a new run, with a new round's and a new setup's shift."""
         between = 0 if self.model.setups is None else self.scales.variances[:, -1]
-        return self.sigma * np.sqrt(1 + (BLOCK_VARIANCE + between) / (1 - self.model.repeatable))
+        shift = BLOCK_VARIANCE * self.model.shift_size**2
+        return self.sigma * np.sqrt(1 + (shift + between) / (1 - self.model.repeatable))
 
     @cached_property
     def noise(self) -> Floats:
         """The standard deviation of all of it at each run, in the response's units."""
         response = self.model.observation.response
         sigma = self.sigma[:, None] / np.sqrt(1 - self.model.repeatable)
+        if self.model.observation.rounded:
+            errors = normal_scores(16)[:, None, None] * sigma
+            return np.std([response(self.at_runs + error, self.warp) for error in errors], axis=0)
         above, below = (response(self.at_runs + step, self.warp) for step in (sigma, -sigma))
         return (above - below) / 2
 
 
 def condition(
-    model: Model, terms: Draws, scales: Scales, warp: Ints, rng: np.random.Generator
+    model: Model,
+    terms: Draws,
+    scales: Scales,
+    warp: Ints,
+    rng: np.random.Generator,
+    latent: Floats | None = None,
 ) -> Paths:
+    """``latent`` has each state's values at the runs, where those were drawn too."""
     from scipy.linalg.lapack import dpotrf, dpotri, dpotrs
 
     (n, p), states, sigma = model.x.shape, len(terms), terms.sigma[:, None, None]
@@ -141,14 +161,15 @@ def condition(
     process = _prior_process(model, scales, terms.sigma, rng)
     coefs = sigma * np.sqrt(variances[:, None]) * _draws_after_zero(rng, states, len(columns))
     coefs[:, 0] = known
-    fresh = 1 - model.repeatable
-    drawn = coefs @ columns + sigma * np.sqrt(fresh) * _draws_after_zero(rng, states, n)
+    fresh, extra = 1 - model.repeatable, model.observation.extra_noise
+    drawn = coefs @ columns + sigma * np.sqrt(fresh + extra) * _draws_after_zero(rng, states, n)
     _add_process(process, process.runs, drawn, np.empty((3, _BLOCK)))
-    latent, solved, precision = model.observation.latent[warp], -drawn, np.empty((states, n))
+    latent = model.observation.latent[warp] if latent is None else latent
+    solved, precision = -drawn, np.empty((states, n))
     solved[:, 0] += latent
     for s in range(states):
         used = np.flatnonzero(variances[s])
-        matrix = (columns[used].T * variances[s, used]) @ columns[used] + fresh * np.eye(n)
+        matrix = (columns[used].T * variances[s, used]) @ columns[used] + np.diag(fresh + extra)
         _add_covariance(process, s, matrix, np.empty((3, n)))
         factor = dpotrf(matrix, overwrite_a=True)[0]
         solved[s] = dpotrs(factor, solved[s].T)[0].T
@@ -168,7 +189,7 @@ def condition(
         scales=scales,
         warp=warp,
         sigma=terms.sigma * np.sqrt(fresh),
-        at_runs=latent - solved[:, 0] - coefs[:, 0, outliers] @ columns[outliers],
+        at_runs=latent - (1 + extra) * solved[:, 0] - coefs[:, 0, outliers] @ columns[outliers],
         left_out=latent - solved[:, 0] / precision,
         parameters=min(n - precision.sum(axis=1).mean(), n - 1),
     )
@@ -207,27 +228,28 @@ def _prior_process(
     geometry, size = model.geometry, np.count_nonzero(scales.rates, axis=1)
     factors = np.argsort(scales.rates == 0, axis=1, kind="stable")[:, : max(size.max(), 1)]
     rates = np.take_along_axis(scales.rates, factors, axis=1)
-    numbers, shape = (rates > 0) & ~model.many[factors], (len(rates), len(_PART))
+    curved, shape = (rates > 0) & geometry.curved[factors], (len(rates), len(_PART))
 
-    # A feature of the curves varies with one number only, and the others with every factor.
-    chosen = np.argmax(numbers[:, None] * rng.random((*shape, rates.shape[1])), axis=2)
-    single = (_PART == CURVES)[:, None]
-    varies = numbers[:, None] & (~single | (chosen[:, :, None] == np.arange(rates.shape[1])))
+    # A feature of the curves varies along one axis only, and the others along every axis.
+    chosen = np.argmax(curved[:, None] * rng.random((*shape, rates.shape[1])), axis=2)
+    own = curved[:, None] & (chosen[:, :, None] == np.arange(rates.shape[1]))
+    along = np.where((_PART == CURVES)[:, None], own, rates[:, None] > 0)
+    varies = along & (geometry.first_level[factors] < 0)[:, None]
     stretch = np.resize([1, _WIDER], len(_PART))[:, None]
     normals = rng.standard_normal(varies.shape) * np.sqrt(stretch) * varies
     log_wider = np.sum(normals**2 * (1 - 1 / _WIDER) - varies * np.log(_WIDER), axis=2) / 2
     shares = 2 * expit(-log_wider) / np.bincount(_PART)[_PART]
-    shares[:, _PART == CURVES] *= numbers.sum(axis=1, keepdims=True)
+    shares[:, _PART == CURVES] *= curved.sum(axis=1, keepdims=True)
 
     # Each correlation is a mixture of normal spectra. These are their variances, in turns.
     mixing = 2 * rng.gamma(4, 1 / 4, shape) * np.where(_PART == CURVES, geometry.curve_rate, 1)
     matern = geometry.rough_rate * rng.gamma(3, 1, shape) ** 2 / rng.chisquare(3, shape)
     mixing = np.where(_PART == ROUGH, matern, mixing)[:, :, None] / (2 * np.pi) ** 2
+    offsets = [rng.normal(0, (LEVELS_APART / 2) ** 0.5, (*shape, n)) for n in model.levels if n]
+    offsets += [rng.normal(size=(*shape, at.shape[1])) @ at.T for at in model.described.values()]
     level_phases = [
-        np.sqrt(mixing * ~single * scales.rates[:, j, None, None])
-        * (rng.standard_normal((*shape, points.shape[1])) @ points.T)
-        for j, points in enumerate(model.positions)
-        if points is not None
+        np.sqrt(mixing * np.sum(along * (rates * (factors == j))[:, None], 2, keepdims=True)) * part
+        for j, part in zip(np.flatnonzero(geometry.first_level >= 0), offsets, strict=True)
     ]
     amplitudes = sigma[:, None] * np.sqrt(2 * shares * scales.heights[:, _PART])
     weights = np.zeros((len(rates), 1 + DEVIATIONS, len(model.x) + len(_PART)))

@@ -56,6 +56,10 @@ class Posterior:
         plain = isinstance(self.surfaces, Polynomials)
         return self.terms.rescaled(*self.model.observation.unwarped) if plain else None
 
+    @cached_property
+    def mean_at_runs(self) -> Floats:
+        return self.mean(self.model.x)
+
     @property
     def fitted(self) -> Floats:
         """At the runs, with their shifts."""
@@ -84,9 +88,11 @@ class Posterior:
 
     @property
     def beyond_quadratic(self) -> float:
-        return float(np.mean(self.curved | (self.warp > 0)))
+        return float(np.mean(self.curved | (self.warp > 0) | self.model.observation.rounded))
 
     def leaning(self, side: int) -> float:
         """The probability of a warp with a floor under the response (1), or a ceiling (−1)."""
+        if self.model.observation.rounded:
+            return 0.0
         sides = np.sign(CEILINGS - FLOORS)[self.warp]
         return float(np.mean(sides == side * np.sign(self.model.observation.width)))

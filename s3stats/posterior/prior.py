@@ -32,6 +32,7 @@ class TermPrior:
     square: float
     orphan_square: float
     outlier: float
+    slab_weights: tuple[float, ...] = SLAB_WEIGHTS
 
     @classmethod
     def default(cls, two_level: Mask, stated: Floats | None = None) -> "TermPrior":
@@ -67,6 +68,7 @@ class ProcessPrior:
     inherited: float = 0.85  # The chance that a factor with a main effect is in the process,
     others: float = 3.0  # and the expected number of others,
     most: float = 0.8  # though each has at most this chance.
+    described: float = 0.75  # That a factor's descriptors are in it.
     # A process in many factors can imitate noise, and then claims inert factors and mixes slowly.
     # So each factor beyond a few costs the log prior more.
     uncrowded: int = 5
@@ -74,10 +76,11 @@ class ProcessPrior:
     least_noise: float = 0.005  # As a share of the response's spread. It keeps σ off zero.
 
     @classmethod
-    def default(cls, p: int, setups: bool) -> "ProcessPrior":
-        """Of a few factors most matter. With many, or with shifts between setups that a process
-        could imitate, a factor without a main effect needs more evidence."""
-        return cls(others=0.5 if setups else float(np.clip(40 / p, 0.7, cls.others)))
+    def default(cls, p: int, wary: bool) -> "ProcessPrior":
+        """Of a few factors most matter. With many, a factor without a main effect needs more
+        evidence. So it does, to be ``wary``, where the runs could not refute a process: beside
+        shifts between setups, or with rounded values."""
+        return cls(others=0.5 if wary else float(np.clip(40 / p, 0.7, cls.others)))
 
 
 class ScaleOdds(NamedTuple):
@@ -90,7 +93,7 @@ class ScaleOdds(NamedTuple):
     rate_centre: float
     rate_fall: float
     rate_spreads: tuple[float, float]
-    membership: Floats  # Log probabilities: by factor, by its main effect, by being in the process.
+    membership: Floats  # Log probabilities: by axis, by its main effect, by being in the process.
     crowding: Floats  # By the number of factors in the process: what the log prior loses.
     group_of: Ints  # By factor: the grouping that is its main effect, or −1.
     variance_chance: Floats  # By grouping: of being present,
@@ -98,14 +101,18 @@ class ScaleOdds(NamedTuple):
     variance_spread: Floats  # and standard deviation.
 
 
-def scale_odds(process: ProcessPrior | None, stated: Floats, many: Mask, setups: bool) -> ScaleOdds:
+def scale_odds(
+    process: ProcessPrior | None, stated: Floats, many: Mask, described: int, setups: bool
+) -> ScaleOdds:
     prior, p = process or ProcessPrior(), len(stated)
     alone = np.fmin(min(prior.others / p, prior.most), stated)
     inside = (
         np.column_stack([alone, np.full(p, prior.inherited)]) if process else np.full((p, 2), 0.5)
     )
+    inside = np.vstack([inside, np.full((described, 2), prior.described)])
     variances = [(chance, *LEVEL_VARIANCE) for chance in np.nan_to_num(stated[many], nan=0.5)]
     variances += [(1.0, *SETUP_VARIANCE)] * setups
+    crowd = np.arange(len(inside) + 1.0) - prior.uncrowded - described
     return ScaleOdds(
         np.array(prior.height_centres),
         prior.height_spreads,
@@ -115,8 +122,8 @@ def scale_odds(process: ProcessPrior | None, stated: Floats, many: Mask, setups:
         prior.rate_fall,
         prior.rate_spreads,
         np.log(np.stack([1 - inside, inside], axis=2)),
-        prior.crowding * np.maximum(np.arange(p + 1.0) - prior.uncrowded, 0) ** 2,
-        np.where(many, np.cumsum(many) - 1, -1).astype(np.int64),
+        prior.crowding * np.maximum(crowd, 0) ** 2,
+        np.append(np.where(many, np.cumsum(many) - 1, -1), [-1] * described).astype(np.int64),
         *np.reshape(variances, (-1, 3)).T.copy(),
     )
 
@@ -159,6 +166,6 @@ def log_odds(prior: TermPrior, most_terms: int) -> LogOdds:
         no_square=float(np.log1p(-prior.square) - np.log1p(-prior.orphan_square)),
         outlier=float(logit(prior.outlier)),
         variances=np.array(SLAB_VARIANCES),
-        weights=np.array([SLAB_WEIGHTS, OUTLIER_WEIGHTS]),
+        weights=np.array([prior.slab_weights, OUTLIER_WEIGHTS]),
         tilt=np.zeros(p),
     )

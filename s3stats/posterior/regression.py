@@ -12,13 +12,14 @@ import numpy as np
 
 from .._kernels import inner_kernel
 from .._numeric import Floats, Ints
+from .observation import Conjugate
 
 
 class Regression(NamedTuple):
     columns: Floats
     white: Floats
     coloured: bool
-    floor: float  # What the prior on σ² adds to the misfit.
+    conjugate: Conjugate
     y: Floats
     norms: Floats  # Each row of ``columns`` against itself, given the terms present,
     moments: Floats  # and against y.
@@ -36,13 +37,13 @@ class Regression(NamedTuple):
 
     @classmethod
     def empty(
-        cls, columns: Floats, y: Floats, slots: int, coloured: bool, floor: float
+        cls, columns: Floats, y: Floats, slots: int, coloured: bool, conjugate: Conjugate
     ) -> "Regression":
         return cls(
             columns,
             columns.copy() if coloured else columns,
             coloured,
-            floor,
+            conjugate,
             y.copy(),
             np.zeros(len(columns)),
             np.zeros(len(columns)),
@@ -174,7 +175,7 @@ def set_precision(fit: Regression, slot: int, precision: float) -> None:
 @inner_kernel
 def rebuild(fit: Regression, size: int) -> None:
     """Fit the first ``size`` terms afresh, which clears the rounding errors of many updates."""
-    fit.size[0], fit.misfit[0] = 0, fit.floor
+    fit.size[0], fit.misfit[0] = 0, fit.conjugate.misfit
     for value in fit.y:
         fit.misfit[0] += value * value
     for j in range(len(fit.columns)):

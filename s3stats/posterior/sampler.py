@@ -52,7 +52,8 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
         terms, scales = chains.draws(trace), Scales(trace.heights, trace.rates, trace.variances)
         least = _LEAST_EFFECT * np.sqrt(trace.inflation[:, None])
         in_process = effect_variances(model.geometry, scales) > least
-        active = terms.active | in_process
+        active = terms.active | in_process[:, : len(model.levels)]
+        active[:, list(model.described)] |= in_process[:, len(model.levels) :]
         active[:, model.many] |= scales.variances[:, : model.many.sum()] > 0
         noise = np.log(trace.misfit * np.minimum(trace.inflation, _MOST_INFLATION) + same_noise)
         convergence = Convergence.of(active, noise, effort.chains, 0.15 if same_noise else 1e-6)
@@ -71,8 +72,11 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
     else:
         states = rng.permutation((np.arange(effort.states) + 0.5) * len(rows) / effort.states)
         chosen = states.astype(int)
-        surfaces = condition(model, terms[chosen], scales.at(chosen), warp[chosen], rng)
+        latent = trace.latent[rows[chosen]] if model.observation.intervals else None
+        surfaces = condition(model, terms[chosen], scales.at(chosen), warp[chosen], rng, latent)
     inclusion, curved = active[rows].mean(axis=0), in_process[rows].max(axis=1)
+    if model.observation.all_alike:  # What is left is the prior, which is no reason to select.
+        inclusion = np.zeros_like(inclusion)
     return Posterior(model, terms, surfaces, inclusion, curved, warp, convergence)
 
 
@@ -100,12 +104,13 @@ class _Chains:
         self._odds = log_odds(
             replace(model.terms, stated=self._stated, two_level=two_level), most_terms
         )
-        self._floor = 0.0 if model.process is None else n * model.process.least_noise**2
         columns = np.ascontiguousarray(model.columns.T)
         self._fits = [self._regression(columns, most_terms) for _ in range(effort.chains)]
         self._samplers = [] if model.plain else [self._sampler() for _ in range(effort.chains)]
-        self._watched, self._suspects = self._promising_products(self._y, []), model.many
-        for fit in [] if model.process is None else self._fits[effort.trusting :]:
+        self._levelled = model.geometry.first_level >= 0
+        self._watched, self._suspects = self._promising_products(self._y, []), self._levelled
+        wary = model.process is not None and not model.observation.rounded
+        for fit in self._fits[effort.trusting :] if wary else []:
             self._start_with_outliers(fit)
 
     def _start_with_outliers(self, fit: Regression) -> None:
@@ -125,21 +130,24 @@ class _Chains:
         """It starts with the intercept, the shifts, the kept factors and three at random."""
         p, nuisance = len(self._stated), 1 + self._model.shifts.shape[1]
         slots, coloured = nuisance + most_terms, not self._model.plain
-        fit = Regression.empty(columns, self._y, slots, coloured, self._floor)
+        fit = Regression.empty(columns, self._y, slots, coloured, self._model.conjugate)
         chosen = self._rng.choice(p, min(p, 3), replace=False)
         mains = np.union1d(np.flatnonzero(self._stated == 1), chosen)
         start = np.append(np.arange(p, p + nuisance), mains[self._stated[mains] != 0])
         fit.size[0], fit.terms[: len(start), 0], fit.terms[:, 1] = len(start), start, p
+        fit.precision[0] = fit.conjugate.intercept
         fit.precision[1:nuisance], fit.precision[nuisance:] = 1 / BLOCK_VARIANCE, 1.0
         return fit
 
     def _sampler(self) -> Sampler:
         model = self._model
-        odds = scale_odds(model.process, model.terms.stated, model.many, model.setups is not None)
+        described, setups = len(model.described), model.setups is not None
+        odds = scale_odds(model.process, model.terms.stated, model.many, described, setups)
+        likely = np.append(self._likely(), np.ones(described))
         heights = np.exp(odds.height_centres) * (model.process is not None)
-        rates = np.exp(odds.rate_centre - 1) * self._likely() * (model.process is not None)
+        rates = np.exp(odds.rate_centre - 1) * likely * (model.process is not None)
         scales = Scales(heights, rates, np.exp(odds.variance_centre))
-        return Sampler.starting(model, odds, self._floor, scales)
+        return Sampler.starting(model, odds, scales)
 
     def _likely(self) -> Mask:
         """Factors for a process to start with: those that seem to matter, and some luck."""
@@ -157,7 +165,7 @@ class _Chains:
                 fit.y - fit.mean[: fit.size[0]] @ fit.values[: fit.size[0]] for fit in self._fits
             ]
             self._watched = self._promising_products(np.mean(residuals, axis=0), self._fits)
-            self._suspects = self._model.many | (np.mean(rates > 0, axis=0) > 0.1)
+            self._suspects = self._levelled | (np.mean(rates > 0, axis=0) > 0.1)
 
     def _promising_products(self, residuals: Floats, fits: list[Regression]) -> Ints:
         """The products that any chain holds, and those most correlated with the residuals."""
@@ -173,8 +181,9 @@ class _Chains:
 
     def advance(self, sweeps: int) -> list[Trace]:
         odds, watched, traces = self._odds, self._watched, []
+        imputed = len(self._y) if self._model.observation.intervals else 0
         for chain, fit in enumerate(self._fits):
-            trace = Trace.empty(sweeps, fit, len(self._stated), len(self._model.groups))
+            trace = Trace.empty(sweeps, fit, len(self._levelled), len(self._model.groups), imputed)
             present = Present.empty(fit, odds, watched)
             if self._model.plain:
                 run_chain(fit, odds, present, watched, self._rng, trace)
@@ -185,8 +194,8 @@ class _Chains:
         return traces
 
     def draws(self, trace: Trace) -> Draws:
-        n, p = self._x.shape
-        sigma = np.sqrt(trace.misfit / self._rng.chisquare(n - 1, len(trace.misfit)))
+        p, degrees = self._x.shape[1], self._model.conjugate.degrees
+        sigma = np.sqrt(trace.misfit / self._rng.chisquare(degrees, len(trace.misfit)))
         draw, slot = np.nonzero(np.arange(trace.terms.shape[1]) < trace.size[:, None])
         first, second = trace.terms[draw, slot].T.astype(np.int64)
         mean, noise = trace.mean[draw, slot], trace.noise[draw, slot]

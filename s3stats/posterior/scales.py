@@ -13,7 +13,9 @@ from .._numeric import Floats, Ints, Mask
 from .chain import Present, Trace, count_terms, normal, record_sweep, sweep_terms
 from .cholesky import factorise, workspace
 from .covariance import Geometry, Scales, add_factor, add_up, squared_gaps
+from .imputation import impute
 from .model import Model
+from .observation import Conjugate, Intervals
 from .prior import LogOdds, ScaleOdds
 from .regression import Regression, rebuild
 
@@ -35,21 +37,27 @@ class Sampler(NamedTuple):
     groups: Floats
     latent: Floats
     warp_prior: Floats
+    intervals: Intervals  # Of no runs, where all are exact.
+    extra_noise: Floats
     odds: ScaleOdds
-    floor: float
+    conjugate: Conjugate
     current: State
     proposed: State
-    warp: Ints  # One entry, as is
+    warp: Ints  # One entry, as are
+    slipped: Ints  # the number of accidents, and
     level: Floats  # the current state's log posterior.
     has_main: Mask  # Scratch: by factor, whether its main effect is among the terms,
     terms: Floats  # the packed covariance that the terms add,
     packed: Floats  # any other packed matrix,
     work: Floats  # a covariance, with columns to whiten on its right,
+    white: Floats  # what ``impute`` takes,
     likelihoods: Floats  # and each warp's logarithm, with its prior.
 
     @classmethod
-    def starting(cls, model: Model, odds: ScaleOdds, floor: float, scales: Scales) -> "Sampler":
-        (n, p), latent = model.x.shape, model.observation.latent
+    def starting(cls, model: Model, odds: ScaleOdds, scales: Scales) -> "Sampler":
+        n, observation = len(model.x), model.observation
+        latent, nothing = observation.latent.copy(), np.zeros((len(observation.latent), 0))
+        intervals = observation.intervals or Intervals(nothing, nothing, np.zeros(len(latent)))
         pairs = n * (n + 1) // 2
         current, proposed = (
             State(Scales(*map(np.copy, scales)), np.zeros(pairs), np.zeros(pairs)) for _ in range(2)
@@ -59,17 +67,21 @@ class Sampler(NamedTuple):
             model.places(model.x),
             np.ascontiguousarray(model.groups, dtype=float),
             latent,
-            model.observation.log_prior,
+            observation.log_prior,
+            Intervals(*map(np.ascontiguousarray, intervals)),
+            observation.extra_noise,
             odds,
-            floor,
+            model.conjugate,
             current,
             proposed,
             np.zeros(1, dtype=np.int64),
+            np.zeros(1, dtype=np.int64),
             np.zeros(1),
-            np.zeros(p, dtype=bool),
+            np.zeros(len(scales.rates), dtype=bool),
             np.zeros(pairs),
             np.zeros(pairs),
             workspace(n, n + 1 + max(model.columns.shape[1], len(latent))),
+            np.zeros((n + 2, intervals.low.shape[1])),
             np.zeros(len(latent)),
         )
 
@@ -88,9 +100,12 @@ def run_whole_chain(
     """Sweep once for each row of ``trace``. ``suspects`` are always tried in the process."""
     for sweep in range(len(trace.size)):
         count_terms(fit, odds, present)
-        for j in range(len(suspects)):
+        for j in range(len(odds.tilt)):
             sampler.has_main[j] = present.slot[j] >= 0
         _sum_terms(fit, sampler.terms)
+        _renew_sums(sampler)
+        if sampler.white.shape[1]:
+            _draw_latent(sampler, rng)
         _draw_warp(sampler, rng)
         for move in range(_HEIGHT_MOVES + 2 * (len(suspects) + len(sampler.groups))):
             hastings = _propose(sampler, move, present, suspects, rng)
@@ -100,6 +115,7 @@ def run_whole_chain(
         sweep_terms(fit, odds, present, watched, rng)
         record_sweep(fit, present, trace, sweep, rng)
         scales, trace.warp[sweep] = sampler.current.scales, sampler.warp[0]
+        _copy(sampler.latent[sampler.warp[0], : trace.latent.shape[1]], trace.latent[sweep])
         _copy(scales.heights, trace.heights[sweep])
         _copy(scales.rates, trace.rates[sweep])
         _copy(scales.variances, trace.variances[sweep])
@@ -127,8 +143,8 @@ def _propose(
     if stepping:
         return _walk(scales.rates, which, 1.0, rng)
     # Whether a factor is tried must not depend on whether it is in the process.
-    in_terms = present.slot[which] >= 0 or present.uses[which] > 0
-    if not (suspects[which] or in_terms or rng.random() * p < _OUTSIDERS):
+    likely = suspects[which] or present.slot[which] >= 0 or present.uses[which] > 0
+    if not (likely or rng.random() * p < _OUTSIDERS):
         return -np.inf
     centre = _mean_of_others(scales.rates, which, odds.rate_centre) - _GENTLER
     return _toggle(scales.rates, which, centre, _BIRTH_SPREAD, rng)
@@ -190,14 +206,36 @@ def _decide(sampler: Sampler, hastings: float, rng: np.random.Generator) -> None
 
 
 @inner_kernel
-def _draw_warp(sampler: Sampler, rng: np.random.Generator) -> None:
-    """The sums are first made afresh, which clears the rounding errors of many updates."""
-    current, proposed, likelihoods = sampler.current, sampler.proposed, sampler.likelihoods
+def _renew_sums(sampler: Sampler) -> None:
+    """This clears the rounding errors of many updates."""
+    current, proposed = sampler.current, sampler.proposed
     _multiply(proposed.distance, 0.0)
     _multiply(proposed.curves, 0.0)
     _multiply(current.scales.rates, 0.0)
     _update_sums(sampler, current.scales.rates, proposed)
     _copy_state(proposed, current, True)
+
+
+@inner_kernel
+def _draw_latent(sampler: Sampler, rng: np.random.Generator) -> None:
+    work, white, n, warp = sampler.work, sampler.white, sampler.places.shape[1], sampler.warp[0]
+    _fill(sampler, sampler.current, 1.0)
+    for i in range(n):
+        for k in range(n):
+            work[i, n + k] = i == k
+        work[i, 2 * n], work[i, 2 * n + 1] = 1.0, sampler.latent[warp, i]
+    factorise(work, 2 * n + 2)
+    for k in range(n + 2):
+        for i in range(n):
+            white[k, i] = work[i, n + k]
+    sampler.slipped[0] = impute(
+        sampler.intervals, sampler.conjugate, sampler.latent, warp, white, rng
+    )
+
+
+@inner_kernel
+def _draw_warp(sampler: Sampler, rng: np.random.Generator) -> None:
+    current, likelihoods = sampler.current, sampler.likelihoods
     _evaluate(sampler, current, 0, len(likelihoods))
     highest = -np.inf
     for w in range(len(likelihoods)):
@@ -274,13 +312,15 @@ def _evaluate(sampler: Sampler, state: State, first: int, count: int) -> None:
             work[i, n + 1 + w] = sampler.latent[first + w, i]
     half_log_det = factorise(work, n + 1 + count)
     for w in range(count):
-        ones, cross, squares = 0.0, 0.0, 0.0
+        ones, cross, squares = sampler.conjugate.intercept, 0.0, 0.0
         for i in range(n):
             ones += work[i, n] * work[i, n]
             cross += work[i, n] * work[i, n + 1 + w]
             squares += work[i, n + 1 + w] * work[i, n + 1 + w]
-        misfit = max(squares - cross * cross / ones, 1e-300) + sampler.floor
-        likelihood = -half_log_det - (np.log(ones) + (n - 1) * np.log(misfit)) / 2
+        misfit = max(squares - cross * cross / ones, 1e-300) + sampler.conjugate.misfit
+        likelihood = -half_log_det - (np.log(ones) + sampler.conjugate.degrees * np.log(misfit)) / 2
+        if sampler.slipped[0]:
+            likelihood += sampler.slipped[0] * np.log(sampler.intervals.slips[first + w])
         sampler.likelihoods[first + w] = sampler.warp_prior[first + w] + likelihood
 
 
@@ -307,7 +347,7 @@ def _update_sums(sampler: Sampler, before: Floats, state: State) -> bool:
 
 @inner_kernel
 def _sum_terms(fit: Regression, total: Floats) -> None:
-    """The intercept, in slot 0, is flat and so left out."""
+    """The intercept, in slot 0, is integrated out apart."""
     n, column = len(fit.y), fit.unexplained
     _multiply(total, 0.0)
     for s in range(1, fit.size[0]):
@@ -330,7 +370,7 @@ def _fill(sampler: Sampler, state: State, with_terms: float) -> None:
         row, process, terms = sampler.work[i, i:n], packed[start:], sampler.terms[start:]
         for k in range(len(row)):
             row[k] = process[k] + with_terms * terms[k]
-        row[0] += 1.0
+        row[0] += 1.0 + sampler.extra_noise[i]
         for g in range(len(sampler.groups)):
             labels, variance = sampler.groups[g, i:], state.scales.variances[g]
             for k in range(len(row)):

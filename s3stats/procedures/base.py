@@ -20,6 +20,7 @@ class Purpose(IntEnum):
     ANALYSIS = 1
     ORDER = 2
     POSTERIOR = 3
+    FAILURE = 4
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Data:
         outcomes = y[:, None] if y.ndim == 1 else y
         rounds, (batch, setup) = np.full(len(y), round_number), np.zeros((2, len(y)), dtype=int)
         side, size = np.zeros(outcomes.shape, dtype=int), np.ones(outcomes.shape)
-        return cls(x, outcomes, rounds, batch, setup, side, size, np.isnan(outcomes).any(axis=1))
+        failed = np.isnan(outcomes).sum(axis=1) > 0
+        return cls(x, outcomes, rounds, batch, setup, side, size, failed)
 
     @property
     def y(self) -> Floats:

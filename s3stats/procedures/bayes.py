@@ -16,9 +16,10 @@ from ..posterior.posterior import Posterior
 from ..posterior.prior import TermPrior
 from ..posterior.sampler import FINAL, PLANNING, sample
 from .base import Conclusion, Data, Procedure, Purpose
-from .first_round import first_round, screening_runs
+from .first_round import after_failures, first_round, levels_to_try, screening_runs
 from .planner import plan
 from .recipe import prospect, recommend
+from .risk import failure_posterior
 from .rules import least_first_round
 from .surrogate import LEAST_RUNS, Surrogate, model_of
 
@@ -28,9 +29,8 @@ SURFACES = ("auto", "quadratic")
 def default_budget(region: Region) -> int:
     """The runs needed to find a few factors grow with log p, which gives 60 at p = 80. Each
     further level takes two more. It is never more than the runs that are possible, or 16."""
-    runs = max(16, round(13.7 * math.log(len(region)))) + 2 * int(
-        np.sum(region.levels[region.many] - 2)
-    )
+    further = np.sum(levels_to_try(region)[region.many] - 2)
+    runs = max(16, round(13.7 * math.log(len(region)))) + 2 * int(further)
     possible = math.prod(len(kind.options(50)) for kind in region.space.kinds[:20])
     return min(runs, max(possible, 16), 2000) if region.many.any() else runs
 
@@ -111,7 +111,8 @@ class BayesProcedure(Procedure):
             self.posterior(i, final) if len(data) >= LEAST_RUNS else None
             for i, data in enumerate(samples)
         ]
-        surrogate = Surrogate(self.experiment, posteriors, [data.y for data in samples])
+        failure = failure_posterior(self.region, self.data, self.seed, final)
+        surrogate = Surrogate(self.experiment, posteriors, [data.y for data in samples], failure)
         self._remembered = self.data, final, surrogate
         return surrogate
 
@@ -163,6 +164,8 @@ class BayesProcedure(Procedure):
         if self.stage == 2:
             return plan(self.surrogate(final=False), self.data.x, setups - setups[0], rng)
         curved = self.settings.surface == "auto"
+        if self.data.failed.sum() > len(self.data) / 2:
+            return after_failures(self.region, self.data, setups - setups[0], rng)
         return first_round(self.region, self.data.x, setups - setups[0], curved, rng)
 
     # Analysis

@@ -10,15 +10,23 @@ from ..designs.criteria import Criterion
 from ..designs.exchange import exchange, random_signs
 from ..designs.levels import balanced_levels
 from ..experiment.region import Region
+from .base import Data
 
 _LATIN = 0.5  # The share of runs in the hypercube, for each run a factor.
 _TRIES = 30
+_TYPICAL_LEVELS = 10
 
 
 def screening_runs(region: Region, budget: int) -> int:
     """What a first round needs: more with more factors, up to 60%, and a run for each level."""
     size = min(max(len(region) / 2, 4.5 * np.log(len(region))), 0.6 * budget)
-    return max(round(size), int(region.levels.max()))
+    return max(round(size), int(levels_to_try(region).max()))
+
+
+def levels_to_try(region: Region) -> Ints:
+    """By factor. With descriptors, a few levels stand for the rest."""
+    described = [points is not None for points in region.descriptors]
+    return np.where(described, np.minimum(region.levels, _TYPICAL_LEVELS), region.levels)
 
 
 def first_round(
@@ -30,6 +38,20 @@ def first_round(
         x = region.settle(anchors, rng)[setups]
     x = _spread(region, made, x, ~hard & region.free, curved, rng)
     return region.distinct(x, made, rng, np.flatnonzero(~hard).tolist())
+
+
+def after_failures(region: Region, data: Data, setups: Ints, rng: np.random.Generator) -> Floats:
+    """Too few runs worked to fit a model. So these lie around those that did, from near to far.
+    If none did, they lie around the defaults, since it is mostly extremes that fail."""
+    x, worked = first_round(region, data.x, setups, True, rng), data[~data.failed].usable.x
+    centres = worked if len(worked) else region.default[None]
+    centres = centres[np.arange(len(x)) % len(centres)]
+    share = rng.permutation(np.linspace(0.15, 0.6 if len(worked) else 1, len(x)))[:, None]
+    kept = np.where(rng.random(x.shape) < share, x, centres)
+    moved = np.where(region.two_level, kept, centres + share * (x - centres))
+    anchors = region.settle(moved, rng)[np.searchsorted(setups, setups)]
+    moved = np.where(region.hard, anchors, moved)
+    return region.distinct(moved, data.x, rng, np.flatnonzero(~region.hard).tolist())
 
 
 def _spread(
@@ -48,8 +70,23 @@ def _spread(
         x[:, signed] = np.where(unit == 1, high, low + (unit + 1) / 2 * (high - low))
     for j in np.flatnonzero(chosen & region.many).tolist():
         others = np.hstack([np.sign(x[:, seen]), x[:, region.many & (np.ptp(x, axis=0) > 0)]])
-        x[:, j] = balanced_levels(region.options(j, 2), others, made[:, j], rng)
+        x[:, j] = balanced_levels(_typical(region, j, len(x), rng), others, made[:, j], rng)
     return x
+
+
+def _typical(region: Region, j: int, n: int, rng: np.random.Generator) -> Floats:
+    """A factor's levels. Of more described ones than there are runs, the middle of each cluster."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    levels, points = region.options(j, 2), region.descriptors[j]
+    if points is None or len(levels) <= n:
+        return levels
+    points = points[np.rint((levels + 1) * (len(points) - 1) / 2).astype(int)]
+    cluster = fcluster(linkage(points, "ward"), n, "maxclust") - 1
+    middles = np.array([points[cluster == c].mean(axis=0) for c in np.unique(cluster)])
+    gaps = np.sum((points - middles[cluster]) ** 2, axis=1) * rng.uniform(0.5, 1, len(points))
+    order = np.argsort(gaps)
+    return levels[order[np.unique(cluster[order], return_index=True)[1]]]
 
 
 def _pulled_inside(signs: Floats, p: int, rng: np.random.Generator) -> Floats:

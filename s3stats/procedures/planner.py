@@ -9,6 +9,7 @@ import numpy as np
 
 from .._numeric import Floats, Ints, Mask, unseen
 from .acquisition import expected_improvement, improving_batch, informative_batch
+from .risk import fails
 from .surrogate import Surrogate
 
 _WIDE, _YOUNG, _KEPT = 300, 160, 200  # Candidates: at the start, in a generation, and after it.
@@ -18,6 +19,7 @@ _REDRAWN, _TO_AN_END = 0.5, 0.4  # How often an unlikely factor is drawn afresh,
 # A quadratic is learnt best from runs far apart, and other surfaces from runs near the best. From
 # this probability of a plain quadratic, all runs are chosen to inform.
 _PLAIN_ENOUGH = 0.3
+_TOO_RISKY = 0.5  # Riskier runs would teach little of the response, or of the edge.
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def plan(surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Genera
     region, search = surrogate.experiment.region, Search(surrogate, made, rng)
     hard, n = region.hard & region.free, len(setups)
     easy, pool = np.flatnonzero(~hard).tolist(), search.candidates(n)
-    informing = round(n * min(surrogate.plain / _PLAIN_ENOUGH, 1))
+    informing = round(n * min(surrogate.plain / _PLAIN_ENOUGH, 1)) * (not surrogate.trading)
     if informing:
         pool += search.corners()
     fitting = np.ones((n, len(pool.x)), dtype=bool)  # Runs by the candidates that they may be.
@@ -48,6 +50,8 @@ def plan(surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Genera
         moved, allowed = region.near(moved, rng, easy)
         pool = search.scored(np.vstack([anchors, moved[allowed & unseen(moved, anchors)]]))
         fitting = (pool.x[:, hard] == anchors[setups, None][:, :, hard]).all(axis=2)
+    safe = fitting & (surrogate.risk(pool.x) < _TOO_RISKY)
+    fitting = np.where(safe.sum(axis=1, keepdims=True) >= n, safe, fitting)
 
     in_turn = np.argsort(np.arange(n) - np.searchsorted(setups, setups), kind="stable")
     first, rest = np.split(fitting[in_turn], [n - informing])
@@ -58,18 +62,29 @@ def plan(surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Genera
 
 
 class Search:
-    """``incumbent`` holds the draws at the run that is expected to be best."""
+    """``incumbent`` holds the draws at the run that is expected to be best. For a trade-off, each
+    draw has its own best run."""
 
     def __init__(self, surrogate: Surrogate, made: Floats, rng: np.random.Generator) -> None:
         self._surrogate, self._region, self._rng = surrogate, surrogate.experiment.region, rng
-        self._made = self.scored(made)
+        made = np.where(self._region.measured, self._region.default, made)
+        working = np.ascontiguousarray(surrogate.promise(made).T)
+        self._failing = working.mean(axis=1).min()  # The merit of a run that fails.
+        self._made = self._with_failures(Pool(made, working))
         # After a change of course, the best run may no longer be allowed.
         allowed = self._region.allows(made)
         means = np.where(allowed | ~allowed.any(), self._made.merit.mean(axis=1), -np.inf)
-        self.incumbent = self._made.merit[means.argmax()]
+        best = np.isfinite(means) if surrogate.trading else [means.argmax()]
+        self.incumbent = (self._made.merit if surrogate.trading else working)[best].max(axis=0)
 
     def scored(self, x: Floats) -> Pool:
-        return Pool(x, np.ascontiguousarray(self._surrogate.merit(x).T))
+        return self._with_failures(Pool(x, np.ascontiguousarray(self._surrogate.promise(x).T)))
+
+    def _with_failures(self, pool: Pool) -> Pool:
+        if (failure := self._surrogate.failure) is None:
+            return pool
+        failing = fails(failure, pool.x, pool.merit.shape[1]).T
+        return Pool(pool.x, np.where(failing, np.minimum(pool.merit, self._failing), pool.merit))
 
     def candidates(self, size: int) -> Pool:
         """Runs that were not yet made, among which a good batch of this size can be found."""

@@ -18,6 +18,7 @@ _NEGLIGIBLE_BELOW, _MOST_DOUBTFUL = 0.02, 12
 # What a simpler recipe may cost: a share of the noise, or of the gain over the defaults.
 _OF_NOISE, _OF_GAIN = 0.05, 0.002
 _BASES = 12
+_SAFE = 0.3  # A riskier setting is no prospect.
 _SIGNAL = 0.55  # The spread of the surface, over the noise's, from which there is always a recipe.
 
 
@@ -120,7 +121,9 @@ def prospect(
     region = surrogate.experiment.region
     known = np.array([region.default if best is None else best, region.default])
     others = Search(surrogate, known[:1], rng).candidates(8).x
-    merit = surrogate.merit(np.vstack([known, runs[region.allows(runs)], others]))
+    points = np.vstack([runs[region.allows(runs)], others])
+    points = np.where(region.measured, region.default, points[surrogate.risk(points) < _SAFE])
+    merit = surrogate.merit(np.vstack([known, points]))
     regret = float(np.mean(merit.max(axis=1) - merit[:, 0]))
     enough = max(0.5 * _noise(surrogate), 0.05 * np.mean(merit[:, 0] - merit[:, 1]))
-    return Prospect(regret, bool(regret <= enough))
+    return Prospect(regret, bool(regret <= enough) and not surrogate.trading)

@@ -116,7 +116,9 @@ def draw_from_prior(prior, p, rng):
     }
     chances |= {(j, j): prior.square if mains[j] else prior.orphan_square for j in range(p)}
     terms = [term for term, chance in chances.items() if rng.random() < chance]
-    return terms, rng.normal(size=len(terms)) * rng.choice(VARIANCES, len(terms), p=WEIGHTS) ** 0.5
+    return terms, rng.normal(size=len(terms)) * rng.choice(
+        VARIANCES, len(terms), p=prior.slab_weights
+    ) ** 0.5
 
 
 def test_simulation_based_calibration(rng):

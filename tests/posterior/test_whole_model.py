@@ -114,6 +114,30 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     np.testing.assert_allclose(np.bincount(found.warp) / 32_000, posterior.sum(axis=0), atol=0.02)
 
 
+def surface_from_prior(x, prior, process, rng):
+    """In units of the noise: its values, the heights, and the rates."""
+    p, (terms, coefs) = x.shape[1], draw_from_prior(prior, x.shape[1], rng)
+    mains = [(j,) in terms for j in range(p)]
+    inside = rng.random(p) < np.where(mains, process.inherited, process.others / p)
+    idle = rng.random() < process.idle
+    spreads = (1, process.height_spreads[1]) if idle else process.height_spreads
+    heights, rates = (
+        np.exp(centres + shared * rng.normal() + own * rng.normal(size=3))
+        for centres, (shared, own) in (
+            (np.array(process.height_centres) - idle * process.idle_drop, spreads),
+            (rate_centres(process, inside.sum())[:1].sum(), process.rate_spreads),
+        )
+    )
+    matrix = process_covariance(x, x, heights, rates * inside)
+    f = term_columns(x, terms) @ coefs + rng.multivariate_normal(np.zeros(len(x)), matrix)
+    return f, heights, rates * inside
+
+
+def rank_among(drawn, true, rng):
+    drawn = np.transpose(drawn)
+    return (drawn < true).sum(axis=0) + rng.integers((drawn == true).sum(axis=0) + 1)
+
+
 def test_simulation_based_calibration(rng):
     """The truth's rank among the draws is uniform when it comes from the prior. The warps and the
     least noise are left out, because they depend on the data."""
@@ -121,21 +145,8 @@ def test_simulation_based_calibration(rng):
     process, setups = ProcessPrior(others=1.0, least_noise=0.0), np.arange(n) // 3
     prior = replace(TermPrior.default(np.zeros(p, bool)), outlier=1e-300)
     for _ in range(250):
-        x, (terms, coefs) = rng.uniform(-1, 1, (n + 1, p)), draw_from_prior(prior, p, rng)
-        inside = rng.random(p) < np.where(
-            [(j,) in terms for j in range(p)], process.inherited, 1 / p
-        )
-        idle = rng.random() < process.idle
-        spreads = (1, process.height_spreads[1]) if idle else process.height_spreads
-        heights, rates = (
-            np.exp(centres + shared * rng.normal() + own * rng.normal(size=3))
-            for centres, (shared, own) in (
-                (np.array(process.height_centres) - idle * process.idle_drop, spreads),
-                (rate_centres(process, inside.sum())[:1].sum(), process.rate_spreads),
-            )
-        )
-        matrix = process_covariance(x, x, heights, rates * inside)
-        f = term_columns(x, terms) @ coefs + rng.multivariate_normal(np.zeros(n + 1), matrix)
+        x = rng.uniform(-1, 1, (n + 1, p))
+        f, heights, rates = surface_from_prior(x, prior, process, rng)
         between = rng.lognormal(*SETUP_VARIANCE)
         y = f[:n] + between**0.5 * rng.normal(size=n)[setups] + rng.normal(size=n)
         model = whole_model(x[:n], y, process=process, terms=prior, setups=setups)
@@ -149,9 +160,8 @@ def test_simulation_based_calibration(rng):
             scales.rates[:, 0],
             np.count_nonzero(scales.rates, axis=1),
         ]
-        drawn = np.transpose(drawn)
-        true = [f[n], 1, between, heights[2], rates[0] * inside[0], inside.sum()]
-        ranks.append((drawn < true).sum(axis=0) + rng.integers((drawn == true).sum(axis=0) + 1))
+        true = [f[n], 1, between, heights[2], rates[0], np.count_nonzero(rates)]
+        ranks.append(rank_among(drawn, true, rng))
     for column in np.transpose(ranks):
         assert chisquare(np.bincount(column, minlength=10)).pvalue > 0.001
 
@@ -171,6 +181,26 @@ def test_paths_have_the_mean_and_variance_of_the_textbook_formulas(heights, rng)
     solved = np.linalg.solve(np.eye(n) + prior[:n, :n], prior[:n, n:])
     np.testing.assert_allclose(draws.mean(axis=0), model.observation.latent[0] @ solved, atol=1e-9)
     exact = sigma * np.sqrt(np.diag(prior[n:, n:] - prior[n:, :n] @ solved))
+    np.testing.assert_allclose(draws.std(axis=0), exact, rtol=0.1)
+
+
+@pytest.mark.parametrize("heights", [(30, 1e-6, 1e-6), (1e-6, 30, 1e-6)])
+def test_paths_follow_the_descriptors_of_levels_that_were_never_run(heights, rng):
+    n, states, described = 8, 2000, rng.normal(0, 0.6, (12, 3))
+    x, ones = np.linspace(-1, 1, 12)[:, None], np.ones(states)
+    model = replace(whole_model(x[:n], rng.normal(size=n), [12]), descriptors=[described])
+    intercept = np.ones(states, dtype=int)
+    terms = Draws(1, ones / 2, np.arange(states), intercept, intercept, ones, ones, 8 * ones)
+    scales = Scales(*(np.outer(ones, part) for part in (heights, [0.1, 0.5], [2.0])))
+    draws = condition(model, terms, scales, 0 * intercept, rng)(x[n:])
+
+    gaps = 0.5 * np.sum((described[:, None] - described) ** 2, axis=2)
+    prior = heights[0] * (1 + (gaps + 0.2 * (1 - np.eye(12))) / 4) ** -4 + 8 + 2 * np.eye(12)
+    prior += heights[1] * (1 + ProcessPrior.curve_rate * gaps / 4) ** -4
+    solved = np.linalg.solve(np.eye(n) + prior[:n, :n], prior[:n, n:])
+    mean = model.observation.latent[0] @ solved
+    np.testing.assert_allclose(draws.mean(axis=0), mean, atol=1e-5)
+    exact = np.sqrt(np.diag(prior[n:, n:] - prior[n:, :n] @ solved)) / 2
     np.testing.assert_allclose(draws.std(axis=0), exact, rtol=0.1)
 
 

@@ -15,8 +15,8 @@ from .sets import SETS, build, members, space_filling
 ROOT = Path(__file__).parents[2]
 SAVED = ROOT / ".arena"
 RIVALS = Path(__file__).with_name("rivals.csv")
-_EACH = {"open": 60, "apart": 10, "open-tables": 40, "apart-tables": 12}
-_QUICK = {"open": 30, "apart": 10, "open-tables": 20, "apart-tables": 12}
+_EACH = {"open": 60, "apart": 10, "open-tables": 40, "apart-tables": 12, "generated-tables": 200}
+_QUICK = {"open": 30, "apart": 10, "open-tables": 20, "apart-tables": 12, "generated-tables": 100}
 
 
 def play(source, name, each, jobs):

@@ -3,22 +3,25 @@
 import numpy as np
 from scipy.stats import qmc
 
-from . import tables
+from . import lists, tables
 from .problems import FIRST_SEED_APART, Problem, roster, stream
 
-SETS = ("open", "apart", "open-tables", "apart-tables")
+SETS = ("open", "apart", "open-tables", "apart-tables", "generated-tables")
 
 
 def members(name, each):
     """Families or tables with seeds, ``each`` of every one."""
     if name in ("open", "apart"):
         return roster(name == "apart", each)
-    if name == "open-tables":
-        return [(table, seed) for seed in range(each) for table in tables.OPEN]
+    if name != "apart-tables":
+        names = tables.OPEN if name == "open-tables" else lists.KINDS
+        return [(table, seed) for seed in range(each) for table in names]
     return [(table, FIRST_SEED_APART + i) for i in range(each) for table in tables.TABLES]
 
 
 def build(family, seed):
+    if family in lists.KINDS:
+        return lists.Listed(family, seed)
     return tables.Table(family, seed) if family in tables.TABLES else Problem(family, seed)
 
 

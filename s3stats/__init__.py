@@ -12,7 +12,7 @@ from .errors import InputError, S3Error, S3Warning, StudyError, StudyFileError
 
 if TYPE_CHECKING:
     from . import problems
-    from .experiment.constraints import Forbid, Mixture
+    from .experiment.constraints import AtMost, Forbid, Mixture
     from .experiment.factors import Factor
     from .experiment.responses import Response
     from .models.design import design
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "S3",
+    "AtMost",
     "BayesS3",
     "Factor",
     "Forbid",
@@ -57,6 +58,7 @@ _HOMES = {
     "S3": "models.sequential",
     "BayesS3": "models.sequential",
     "Factor": "experiment.factors",
+    "AtMost": "experiment.constraints",
     "Forbid": "experiment.constraints",
     "Mixture": "experiment.constraints",
     "Response": "experiment.responses",

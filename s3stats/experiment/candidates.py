@@ -86,6 +86,10 @@ class ListedRegion(Region):
         place = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         return np.where(self._keys[place] == keys, self._row_of_key[place], -1)
 
+    @cached_property
+    def anchors(self) -> Floats:
+        return self.rows
+
     def allows(self, x: Floats) -> Mask:
         return self.find(x) >= 0
 

@@ -1,20 +1,26 @@
 """Constraints as users state them, and the rules on settings that they stand for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats
-from .._text import check_text
+from .._numeric import Floats, Mask
+from .._text import check_text, fold
 from ..errors import InputError
+from .curved import Curve, check_divisors, straightened
+from .ingredients import Few
 from .kinds import Value
-from .linear import Comparison, parse_linear
+from .parser import Comparison, parse
 from .space import FactorSpace
 
 MAX_CONSTRAINTS = 200
 _STRICTLY = 1e-5  # The margin, as a share of the sum's range, by which "<" must hold.
+_AT_MOST = re.compile(r"\s*at\s+most\s+([0-9]{1,6})\s+of\b:?(.*)", re.IGNORECASE | re.DOTALL)
+_ABSENT = ("no", "none", "off", "absent", "without", "false", "0", "0.0", "-")
 
 
 @dataclass(frozen=True)
@@ -31,18 +37,45 @@ class Mixture:
     total: float = 1.0
 
     def __post_init__(self) -> None:
-        given = self.components
-        if not isinstance(given, list | tuple) or len(given) < 2:
-            raise _checks.refusal("A mixture's components", "two or more factor names", given)
-        names = tuple(check_text("A mixture's component", name) for name in given)
-        if len(set(names)) < len(names):
-            raise InputError("A mixture names one of its components twice.")
+        names = _components("A mixture", self.components)
         if _checks.number("total", self.total) <= 0:
             raise _checks.refusal("total", "above 0", self.total)
         vars(self).update(components=names, total=float(self.total))
 
     def __str__(self) -> str:
         return f"{' + '.join(self.components)} = {self.total:g}"
+
+
+@dataclass(frozen=True)
+class AtMost:
+    """No run has more than ``count`` of these ingredients. The others are at their lowest.
+
+    They may be the components of a mixture.
+
+    Examples
+    --------
+    >>> print(AtMost(["Ni", "Fe", "Co", "Mn"], 2))
+    at most 2 of Ni, Fe, Co, Mn
+    """
+
+    components: Sequence[str]
+    count: int
+
+    def __post_init__(self) -> None:
+        names = _components("AtMost", self.components)
+        vars(self).update(components=names, count=_checks.count("AtMost's count", self.count))
+
+    def __str__(self) -> str:
+        return f"at most {self.count} of {', '.join(self.components)}"
+
+
+def _components(owner: str, given: object) -> tuple[str, ...]:
+    if not isinstance(given, list | tuple | np.ndarray | pd.Index) or len(given) < 2:
+        raise _checks.refusal(f"{owner}'s components", "two or more factor names", given)
+    names = tuple(check_text(f"{owner}'s component", name) for name in given)
+    if len(set(names)) < len(names):
+        raise InputError(f"{owner} names one of its components twice.")
+    return names
 
 
 @dataclass(frozen=True, init=False)
@@ -81,7 +114,7 @@ class Forbid:
         return "not " + " with ".join(parts)
 
 
-Constraint = str | Mixture | Forbid
+Constraint = str | Mixture | Forbid | AtMost
 Constraints = Constraint | Sequence[Constraint] | None
 
 
@@ -104,6 +137,9 @@ class Inequality:
     def holds(self, settings: Floats) -> np.ndarray:
         return self.excess(settings) == 0
 
+    def tangent(self, settings: Floats) -> tuple[Floats, Floats]:
+        return settings[:, self.columns] @ self.weights - self.limit, self.weights
+
 
 @dataclass(frozen=True)
 class Exclusion:
@@ -119,15 +155,21 @@ class Exclusion:
         return ~np.logical_and.reduce(hits)
 
 
-Rule = Inequality | Exclusion
+Rule = Inequality | Exclusion | Curve | Few
+
+
+def satisfied(rules: Sequence[Rule], settings: Floats) -> Mask:
+    return np.logical_and.reduce(
+        [np.ones(len(settings), bool), *(r.holds(settings) for r in rules)]
+    )
 
 
 def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
     items: Sequence = [] if given is None else given if isinstance(given, list | tuple) else [given]
     _checks.count("The number of constraints", len(items), 0, MAX_CONSTRAINTS)
     for item in items:
-        if not isinstance(item, str | Mixture | Forbid):
-            raise _checks.refusal("Each constraint", "text, a Mixture or a Forbid", item)
+        if not isinstance(item, Constraint):
+            raise _checks.refusal("Each constraint", "text, a Mixture, a Forbid or an AtMost", item)
     return tuple(items)
 
 
@@ -138,17 +180,63 @@ def rules_of(constraint: Constraint, space: FactorSpace) -> list[Rule]:
         if isinstance(constraint, Mixture):
             total = Comparison(dict.fromkeys(constraint.components, 1.0), "==", constraint.total)
             return [_inequality(constraint, total, space)]
-        links = parse_linear(constraint, {factor.name: factor.unit for factor in space})
-        return [_inequality(constraint, link, space) for link in links]
+        if isinstance(constraint, AtMost):
+            return _few(constraint, constraint, space)
+        if worded := _AT_MOST.fullmatch(constraint):
+            return _few(constraint, AtMost(_listed(worded[2], space), int(worded[1])), space)
+        links = parse(constraint, {factor.name: factor.unit for factor in space})
+        return [_comparison(constraint, link, space) for link in links]
     except InputError as error:
         cause = str(error).removeprefix(": ")
         raise InputError(f"The constraint {str(constraint)[:80]!r}: {cause}") from None
 
 
-def _inequality(source: Constraint, comparison: Comparison, space: FactorSpace) -> Inequality:
-    columns = space.positions(comparison.weights, "")
+def _numeric_columns(comparison: Comparison, space: FactorSpace) -> list[int]:
+    columns = space.positions(comparison.formula.names, "")
     if worded := space.named(j for j in columns if j in space.categorical):
         raise InputError(f"{worded[0]!r} has levels, which cannot be added up. Use Forbid.")
+    return columns
+
+
+def _comparison(source: str, comparison: Comparison, space: FactorSpace) -> Inequality | Curve:
+    columns, formula = _numeric_columns(comparison, space), comparison.formula
+    ranges = {space.names[j]: (space.kinds[j].low, space.kinds[j].high) for j in columns}
+    check_divisors(formula, ranges)
+    if (straight := straightened(comparison, ranges)).linear:
+        return _inequality(source, straight, space)
+    widths = (space.high - space.low)[columns]
+    return Curve(source, columns, formula.names, formula, comparison.relation, widths)
+
+
+def _listed(text: str, space: FactorSpace) -> list[str]:
+    """Names with semicolons between them, or else commas. A name may have a comma of its own."""
+    by_fold = {fold(name): name for name in space.names}
+    known = sorted(map(re.escape, space.names), key=len, reverse=True)
+    end = ";" if ";" in text else ","
+    pattern = rf"\s*(?:and\s+)?`?((?:{'|'.join(known)})|[^{end}]+?)`?\s*(?:{end}|\sand\s|$)"
+    names = re.findall(pattern, text.strip())
+    return [name if name in space.names else by_fold.get(fold(name), name) for name in names]
+
+
+def _few(source: Constraint, limit: AtMost, space: FactorSpace) -> list[Rule]:
+    columns = space.positions(limit.components, "")
+    for j in columns:
+        name, kind = space.names[j], space.kinds[j]
+        if space.factors[j].measured:
+            raise InputError(f"{name!r} is measured, so it cannot be left out of a run.")
+        if kind.labels and fold(kind.value(kind.low)) not in _ABSENT:
+            raise InputError(f"{name!r} has levels, so its first must be 'none' or 'no'.")
+        if kind.low < 0:
+            raise InputError(
+                f"{name!r} goes below zero, so it is no amount. Let its range start where it is "
+                "absent."
+            )
+    low, high = np.array([(space.kinds[j].low, space.kinds[j].high) for j in columns], float).T
+    return [Few(source, columns, limit.count, low, high)] if limit.count < len(columns) else []
+
+
+def _inequality(source: Constraint, comparison: Comparison, space: FactorSpace) -> Inequality:
+    columns = _numeric_columns(comparison, space)
     if isinstance(source, Mixture) and (space.low[columns] < 0).any():
         raise InputError("a mixture's components cannot be negative.")
     read_off = space.named(j for j in columns if space.factors[j].measured)

@@ -60,7 +60,9 @@ class Experiment:
         """The candidates' other columns, such as a catalogue number."""
         if self.candidates is None:
             return []
-        own = {fold(name) for name in (*self.space.names, *self.response_names)}
+        own = {
+            fold(name) for name in (*self.space.names, *self.response_names, *self.trial_columns)
+        }
         return [name for name in self.candidates.table.columns if fold(name) not in own]
 
     def carried_at(self, x: Floats) -> list[dict[str, Value]]:
@@ -82,6 +84,11 @@ class Experiment:
     @property
     def response_names(self) -> list[str]:
         return [response.name for response in self.responses]
+
+    @property
+    def trial_columns(self) -> list[str]:
+        """Those that hold each run's number of trials. Responses may share one."""
+        return list(dict.fromkeys(r.trials for r in self.responses if isinstance(r.trials, str)))
 
     @property
     def sense(self) -> int:
@@ -116,7 +123,8 @@ class Experiment:
         """A sheet's headings are matched in any letter case, so clashes are judged that way."""
         taken: dict[str, str] = {}
         setup = [SETUP] if self.region.hard.any() else []
-        for name in (*RESERVED, *setup, *self.response_names, *self.carried, *columns):
+        own = *self.response_names, *self.trial_columns, *self.carried
+        for name in (*RESERVED, *setup, *own, *columns):
             if fold(name) in taken:
                 raise InputError(
                     f"The name {name!r} clashes with the column {taken[fold(name)]!r}."

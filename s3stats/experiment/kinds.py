@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
@@ -45,6 +46,11 @@ class Kind(ABC):
         """The settings that can be dialled, or ``most`` of them evenly spread."""
         spread = np.geomspace if self.log else np.linspace
         return np.unique(self.dialled(spread(self.low, self.high, most)))
+
+    @cached_property
+    def grid(self) -> Floats:
+        """Enough options to meet every setting that can be dialled."""
+        return self.options(2001)
 
     def value(self, setting: float) -> Value:
         """A setting as the user knows it."""

@@ -9,11 +9,16 @@ import numpy as np
 from .. import _checks
 from .._numeric import Floats, Mask, stream, unseen
 from ..errors import InputError
-from .constraints import Constraint, Inequality, Mixture, rules_of
+from .anchors import Anchors, clash, nearest_run
+from .constraints import Constraint, Exclusion, Inequality, Mixture, rules_of, satisfied
+from .curved import Curve
 from .factors import descriptors_in
+from .ingredients import Few
 from .kinds import Range, Value
-from .repair import UndecidedError, nearest_allowed, repair
+from .repair import UndecidedError, repair
 from .space import FactorSpace
+
+_ANCHORS_TRIED = 8
 
 
 class Region:
@@ -34,6 +39,8 @@ class Region:
             for rule in self.rules
             if isinstance(rule, Inequality) and isinstance(rule.source, Mixture)
         ]
+        self._few = [rule for rule in self.rules if isinstance(rule, Few)]
+        self._curved = [j for rule in self.rules if isinstance(rule, Curve) for j in rule.columns]
         self._ends = np.array([(kind.low, kind.high) for kind in kinds], float).T
         self._continuous = np.array([kind.spacing == 0 for kind in kinds])
         self.low, self.high = space.encode(self._ends)
@@ -97,7 +104,10 @@ class Region:
     @property
     def moved_defaults(self) -> list[int]:
         """The factors whose default gave way to a constraint."""
-        return np.flatnonzero((self._default != self.space.default) & self.free).tolist()
+        moved = (self._default != self.space.default) & self.free
+        for rule in self._few:  # Nobody meant every ingredient to be at its midpoint.
+            moved[rule.columns] &= (self.space.default != self.space.middle)[rule.columns]
+        return np.flatnonzero(moved).tolist()
 
     @property
     def default_note(self) -> str:
@@ -130,21 +140,45 @@ class Region:
         points = np.tile(x, (len(values), 1))
         points[:, j] = values
         for rule in (rule for rule in self.mixtures if j in rule.columns):
-            others, settings = [k for k in rule.columns if k != j], self.space.natural(points)
+            others, settings = self._making_room(x, j, rule), self.space.natural(points)
+            if not others:
+                return np.tile(x, (len(values), 1))
             low, high = np.array(
                 [(self.space.kinds[k].low, self.space.kinds[k].high) for k in others]
             ).T
-            rest, wanted = settings[:, others], rule.limit - settings[:, j]
+            total = rule.limit - settings[:, sorted(set(rule.columns) - {j, *others})].sum(axis=1)
+            rest, wanted = settings[:, others], total - settings[:, j]
             for rising in (False, True):
                 room = high - rest if rising else rest - low
-                total = room.sum(axis=1)
-                each = (wanted - rest.sum(axis=1)) / np.where(
-                    total > 1e-7 * rule.limit, total, np.inf
-                )
+                space = room.sum(axis=1)
+                space = np.where(space > 1e-7 * rule.limit, space, np.inf)
+                each = (wanted - rest.sum(axis=1)) / space
                 rest = np.clip(rest + each[:, None] * room, low, high)
-            settings[:, others], settings[:, j] = rest, rule.limit - rest.sum(axis=1)
+            settings[:, others], settings[:, j] = rest, total - rest.sum(axis=1)
             points[:, rule.columns] = self.space.encode(settings)[:, rule.columns]
         return points
+
+    def _making_room(self, x: Floats, j: int, mixture: Inequality) -> list[int]:
+        """The other components, but for absent ones that would be one ingredient too many."""
+        others = [k for k in mixture.columns if k != j]
+        for rule in self._few:
+            absent = [k for k in rule.columns if k != j and x[k] <= self.low[k]]
+            spare = max(rule.most - len(rule.columns) + len(absent), 0)
+            barred = [k for k in absent if k in others][spare:]
+            others = [k for k in others if k not in barred]
+        return others
+
+    def swaps(self, x: Floats, movable: Iterable[int]) -> Floats:
+        """Points near a run that no change of one factor reaches: one ingredient for another."""
+        if not self._few:
+            return np.empty((0, len(self)))
+        setting, moving = self.space.decode(x), self._moving(movable)
+        return self.space.encode(np.vstack([rule.swaps(setting, moving) for rule in self._few]))
+
+    @cached_property
+    def anchors(self) -> Floats:
+        """Allowed runs, spread over the factors that constraints concern."""
+        return self.space.encode(Anchors(self.space, self.rules, self.free, self._default).spread())
 
     def allows(self, x: Floats) -> Mask:
         """Whether each run keeps to the ranges, the levels, the held values and the constraints."""
@@ -167,8 +201,7 @@ class Region:
 
     def satisfies(self, settings: Floats) -> Mask:
         """Whether each row of settings, in natural units, keeps to the constraints."""
-        holding = [np.ones(len(settings), dtype=bool), *(r.holds(settings) for r in self.rules)]
-        return np.logical_and.reduce(holding)
+        return satisfied(self.rules, settings)
 
     def scatter(self, rng: np.random.Generator, n: int, ends: Floats | float = 0.0) -> Floats:
         """Random points to be settled. Each number is at an end with the chance ``ends``."""
@@ -177,6 +210,14 @@ class Region:
         x = self.low + place * (self.high - self.low)
         for j in np.flatnonzero(self.many).tolist():
             x[:, j] = rng.choice(self.options(j, 2), n)
+        for rule in self._few:
+            x[:, rule.columns] = np.where(
+                rule.drawn(n, rng), x[:, rule.columns], self.low[rule.columns]
+            )
+        if tied := self.linked(self._curved):  # Repair would put all that are outside on a limit.
+            outside = ~self.satisfies(self.space.natural(np.where(self.free, x, self.default)))
+            rows = np.flatnonzero(outside & (rng.random((n, len(self))) >= ends)[:, tied[0]])
+            x[rows[:, None], tied] = rng.choice(self.anchors, len(rows))[:, tied]
         return x
 
     def near(
@@ -212,6 +253,8 @@ class Region:
         """An allowed run near each point. Factors not ``movable`` change only if they must."""
         free = self._moving(movable)
         x, allowed = self.near(x, rng, np.flatnonzero(free))
+        if (self._curved or self._few) and not allowed.all():
+            x[~allowed], allowed[~allowed] = self._from_anchors(x[~allowed], free, rng)
         for row in np.flatnonzero(~allowed):
             setting = self.space.decode(x[row])
             try:
@@ -221,6 +264,18 @@ class Region:
                 found = None
             x[row] = self.default if found is None else self.space.encode(found)
         return x
+
+    def _from_anchors(self, x: Floats, free: Mask, rng: np.random.Generator) -> tuple[Floats, Mask]:
+        """Each point with the settings of one of the anchors nearest to it."""
+        tied = self.linked(j for rule in self.rules for j in rule.columns)
+        anchors, changing = self.anchors, free & np.isin(np.arange(len(self)), tied)
+        weights = np.where(free, 1, 100)[tied]
+        nearness = (anchors[:, tied] * weights) @ x[:, tied].T
+        nearness -= (anchors[:, tied] ** 2 @ weights / 2)[:, None]
+        tries = np.where(changing, anchors[np.argsort(-nearness, axis=0)[:_ANCHORS_TRIED]], x)
+        runs, allowed = self.near(tries.reshape(-1, len(self)), rng, np.flatnonzero(free))
+        runs, allowed = runs.reshape(tries.shape), allowed.reshape(tries.shape[:2])
+        return runs[allowed.argmax(axis=0), np.arange(len(x))], np.logical_or.reduce(allowed)
 
     def distinct(
         self, x: Floats, made: Floats, rng: np.random.Generator, movable: Sequence[int]
@@ -243,13 +298,7 @@ class Region:
         return moving & self.free
 
     def _nearest(self, setting: Floats, free: Mask) -> Floats | None:
-        exact = nearest_allowed(setting, self.rules, self.space.kinds, free)
-        if exact is None:
-            return None
-        options = np.array([exact, exact])
-        repair(options[:1], self.rules, self.space.kinds, free, stream(0))
-        allowed = self.satisfies(options)
-        return options[allowed.argmax()] if allowed.any() else None
+        return nearest_run(self.space, self.rules, setting, free)
 
     def _check_mixtures(self) -> None:
         parts = [j for rule in self.mixtures for j in rule.columns]
@@ -259,30 +308,19 @@ class Region:
     def _allow_default(self) -> None:
         if self.satisfies(self._default[None])[0]:
             return
+        for rule in (r for r in self._few if not r.holds(self._default[None])[0]):
+            mixed = {j for other in self.mixtures for j in other.columns}
+            for j in (j for j in rule.columns if self.free[j] and j not in mixed):
+                self._default[j] = self.space.kinds[j].low  # What does not matter is left out.
         # Projecting shares the move among the factors, which suits a mixture best.
         projected = self._default[None].copy()
         repair(projected, self.rules, self.space.kinds, self.free, stream(0))
-        linear = all(isinstance(rule, Inequality) for rule in self.rules)
-        projecting = linear and self.satisfies(projected)[0]
+        unbanned = not any(isinstance(rule, Exclusion) for rule in self.rules)
+        projecting = unbanned and self.satisfies(projected)[0]
         found = projected[0] if projecting else self._nearest(self._default, self.free)
         if found is None:
-            raise InputError(self._clash())
+            raise InputError(clash(self.space, self.rules, self._default, self.free))
         self._default = found
-
-    def _clash(self) -> str:
-        """Drop each constraint in turn, as long as the rest still allow nothing."""
-        needed = list(dict.fromkeys(rule.source for rule in self.rules))
-        for source in list(needed):
-            rest = [rule for rule in self.rules if rule.source in needed and rule.source != source]
-            if rest and nearest_allowed(self._default, rest, self.space.kinds, self.free) is None:
-                needed.remove(source)
-        columns = {j for rule in self.rules if rule.source in needed for j in rule.columns}
-        held = self.space.named(j for j in sorted(columns) if not self.free[j])
-        return (
-            f"No run satisfies {' and '.join(repr(str(source)) for source in needed)} within the "
-            f"ranges and steps of {_checks.listing(self.space.named(sorted(columns)))}"
-            + (f", with {_checks.listing(held)} held." if held else ".")
-        )
 
 
 def _held_setting(space: FactorSpace, j: int, value: Value) -> float:

@@ -7,11 +7,13 @@ import numpy as np
 from .._numeric import Floats, Mask
 from .._solver import INFEASIBLE, solve
 from ..errors import InputError
-from .constraints import Exclusion, Inequality, Rule
+from . import newton
+from .constraints import Exclusion, Inequality, Rule, satisfied
+from .curved import Curve
+from .ingredients import Few
 from .kinds import Kind
 
-_PROJECTIONS, _REDRAWS, _NUDGES = 30, 12, 3
-_GRID = 2001  # Enough points to meet every setting that can be dialled.
+_PROJECTIONS, _REDRAWS, _NUDGES, _CHOICES = 30, 12, 3, 5
 _MOST_NODES = 20_000
 
 
@@ -28,20 +30,68 @@ def repair(
     dial: bool = True,
 ) -> None:
     """Change ``free`` columns in place. Most rows come out allowed; the caller checks which."""
-    linear = [rule for rule in rules if isinstance(rule, Inequality)]
     for _ in range(_REDRAWS):
         if not sum(
             _redraw(settings, r, kinds, free, rng) for r in rules if isinstance(r, Exclusion)
         ):
             break
-    for _ in range(_PROJECTIONS):
+    smooth = [rule for rule in rules if isinstance(rule, Inequality | Curve)]
+    limits = [rule for rule in rules if isinstance(rule, Few)]
+    start, rows = settings.copy(), np.arange(len(settings))
+    for attempt in range(_CHOICES if limits and smooth else 1):
+        tried, moving = start[rows], np.tile(free, (len(rows), 1))
+        for rule in limits:
+            _leave_out(tried, rule, moving, attempt, rng)
+        _onto(tried, smooth, kinds, moving, rng, dial)
+        settings[rows] = tried
+        if not limits or not len(rows := rows[~satisfied([*smooth, *limits], tried)]):
+            break
+
+
+def _leave_out(
+    settings: Floats, rule: Few, free: Mask, attempt: int, rng: np.random.Generator
+) -> None:
+    """The largest amounts stay, and the other ingredients are no longer ``free``.
+
+    If the other rules could not be met so, later attempts add ingredients and then swap them.
+    """
+    luck = rng.random((len(settings), len(rule.columns))) * max(attempt - 1, 1e-9)
+    staying = rule.admitted(settings, free, rule.shares(settings) + luck)
+    if not attempt:
+        staying &= rule.present(settings)
+    gone = ~staying & free[:, rule.columns]
+    settings[:, rule.columns] = np.where(gone, rule.low, settings[:, rule.columns])
+    free[:, rule.columns] &= staying
+
+
+def _onto(
+    settings: Floats,
+    rules: Sequence[Inequality | Curve],
+    kinds: Sequence[Kind],
+    free: Mask,
+    rng: np.random.Generator,
+    dial: bool,
+) -> None:
+    """Project, round, and make up for the rounding. ``free`` has a row for each run."""
+    curves = [rule for rule in rules if isinstance(rule, Curve)]
+    linear = [rule for rule in rules if isinstance(rule, Inequality)]
+    if curves:
+        newton.project(settings, rules, kinds, free, rng, strictly=not dial)
+    for _ in range(0 if curves else _PROJECTIONS):
         if not sum(_project(settings, rule, kinds, free) for rule in linear):
             break
-    for j in {j for rule in linear for j in rule.columns if free[j]}:
-        settings[:, j] = (kinds[j].dialled if dial else kinds[j].nearest)(settings[:, j])
+    for j in {j for rule in rules for j in rule.columns if free[:, j].any()}:
+        rounded = (kinds[j].dialled if dial else kinds[j].nearest)(settings[:, j])
+        settings[:, j] = np.where(free[:, j], rounded, settings[:, j])
     for _ in range(_NUDGES):
+        for curve in curves:
+            newton.nudge(settings, curve, kinds, free, rng)
         for rule in sorted(linear, key=lambda rule: rule.equal):
             _nudge(settings, rule, kinds, free, rng)
+    if curves:  # What no rounded setting can meet, such as two equations, needs every digit.
+        unrounded = free & np.array([kind.spacing == 0 for kind in kinds])
+        unrounded[satisfied(rules, settings)] = False
+        newton.project(settings, rules, kinds, unrounded, rng, strictly=True)
 
 
 def _redraw(
@@ -52,7 +102,7 @@ def _redraw(
         return 0
     chosen = rng.choice(columns, len(rows))
     for j in np.unique(chosen):
-        settings[rows[chosen == j], j] = rng.choice(kinds[j].options(_GRID), np.sum(chosen == j))
+        settings[rows[chosen == j], j] = rng.choice(kinds[j].grid, np.sum(chosen == j))
     return len(rows)
 
 
@@ -62,7 +112,7 @@ def _project(settings: Floats, rule: Inequality, kinds: Sequence[Kind], free: Ma
     rows = np.flatnonzero(excess)
     low, high = np.array([(kinds[j].low, kinds[j].high) for j in rule.columns]).T
     part, falling = settings[rows[:, None], rule.columns], excess[rows, None] * rule.weights > 0
-    pull = np.where(falling, part > low, part < high) * free[rule.columns]
+    pull = np.where(falling, part > low, part < high) * free[rows[:, None], rule.columns]
     pull = pull * rule.weights * (high - low) ** 2
     reach = pull @ rule.weights
     moved = np.clip(
@@ -82,12 +132,12 @@ def _nudge(
         if not excess.any():
             return
         inside = (settings[:, j] > kind.low) & (settings[:, j] < kind.high)
-        rows = np.flatnonzero((excess != 0) & (inside | (not inside_only)) & free[j])
+        rows = np.flatnonzero((excess != 0) & (inside | (not inside_only)) & free[:, j])
         wanted = settings[rows, j] - excess[rows] / rule.weights[i]
         if rule.equal:
             settings[rows, j] = kind.nearest(wanted)
         elif len(rows):
-            grid, margin = kind.options(_GRID), rule.slack / rule.weights[i] / 2
+            grid, margin = kind.grid, rule.slack / rule.weights[i] / 2
             place = np.searchsorted(grid, wanted + margin) - (rule.weights[i] > 0)
             settings[rows, j] = grid[np.clip(place, 0, len(grid) - 1)]
 
@@ -98,16 +148,21 @@ def nearest_allowed(
     """By integer programming, with distances in shares of each range. ``None`` if there is none.
 
     Each factor's setting is ``origin + values · variables``: one variable that is continuous or
-    counts steps, or a 0/1 variable for each listed setting.
+    counts steps, or a 0/1 variable for each listed setting. An ingredient has one more, for
+    whether it is present. Curved rules are left out.
     """
     from scipy.optimize import Bounds, LinearConstraint
 
-    columns = sorted({j for rule in rules for j in rule.columns})
+    straight = [rule for rule in rules if not isinstance(rule, Curve)]
+    if not (columns := sorted({j for rule in straight for j in rule.columns})):
+        return setting.copy()
     listed = {j for rule in rules if isinstance(rule, Exclusion) for j in rule.columns}
     axes = {j: _Axis(kinds[j], setting[j], bool(free[j]), j in listed) for j in columns}
     ends = np.cumsum([0, *(len(axis.values) for axis in axes.values())])
     slots = {j: slice(ends[i], ends[i + 1]) for i, j in enumerate(columns)}
-    size, rows = ends[-1] + len(columns), []
+    counted = sorted({j for rule in rules if isinstance(rule, Few) for j in rule.columns})
+    present = {j: place for place, j in enumerate(counted, ends[-1] + len(columns))}
+    size, rows = ends[-1] + len(columns) + len(counted), []
 
     def require(entries: Sequence[tuple], low: float, high: float) -> None:
         row = np.zeros(size)
@@ -128,7 +183,14 @@ def nearest_allowed(
         cost[distance], target = 1, (setting[j] - axis.origin) / width
         require([(slots[j], axis.values / width), (distance, 1)], target, np.inf)
         require([(slots[j], axis.values / width), (distance, -1)], -np.inf, target)
-    for rule in rules:
+    for j, place in present.items():
+        upper[place], whole[place], width = 1, 1, kinds[j].high - kinds[j].low
+        above = (axes[j].values - (kinds[j].low - axes[j].origin)) / width
+        require([(slots[j], above > 0 if axes[j].choice else above), (place, -1)], -np.inf, 0)
+    for rule in straight:
+        if isinstance(rule, Few):
+            require([(present[j], 1) for j in rule.columns], 0, rule.most)
+            continue
         if isinstance(rule, Exclusion):
             pairs = zip(rule.columns, rule.banned, strict=True)
             hits = [
@@ -159,6 +221,8 @@ def nearest_allowed(
         nearest[j] = kinds[j].nearest(
             np.array(axes[j].origin + axes[j].values @ variables[slots[j]])
         )
+        if j in present and not variables[present[j]]:
+            nearest[j] = kinds[j].low
     return nearest
 
 
@@ -170,7 +234,7 @@ class _Axis:
         self.choice = not free or listed or step is None or (step > 0 and width / step <= 50)
         self.whole, self.origin, self.most = self.choice or bool(step), 0.0, 1.0
         if self.choice:
-            self.values = kind.options(_GRID) if free else np.array([setting])
+            self.values = kind.grid if free else np.array([setting])
         else:
             self.origin, self.values = kind.low, np.array([step or width])
             self.most = np.floor(width / self.values[0] + 1e-9)

@@ -1,5 +1,6 @@
 """Cutting a constraint's text into numbers, names and signs, in every way that it allows."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -13,17 +14,26 @@ Units = Mapping[str, str | None]  # By factor name.
 
 MOST_READINGS = 16
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_SIGN = r"<=|>=|==|[-+*/()<>=]"
+_SIGN = r"<=|>=|==|\*\*|[-+*/()<>=^²³]"
+FUNCTIONS = {name: name for name in ("sqrt", "exp", "log", "log10", "abs", "min", "max")}
+FUNCTIONS |= {"ln": "log", "√": "sqrt"}
+_FUNCTION = re.compile(rf"({'|'.join(FUNCTIONS)})\s*(?=\()", re.IGNORECASE)
+_LISTING = re.compile(r"(min|max)\s*\(", re.IGNORECASE)  # Only then can a comma separate.
 _PLAIN = re.compile(
-    rf"\s*(?:(?P<number>{_NUMBER})|`(?P<quoted>[^`]+)`|(?P<name>[^\W\d][\w.]*)|(?P<sign>{_SIGN}))"
+    rf"\s*(?:(?P<number>{_NUMBER})(?![0-9.]*,[0-9])|`(?P<quoted>[^`]+)`"
+    rf"|(?P<function>{'|'.join(FUNCTIONS)})\s*(?=\()|(?P<sign>{_SIGN}|[,;])"
+    r"|(?P<name>[^\W\d][\w.]*))"
 )
 _NUMBERS = (  # Each with what its commas stand for.
-    (re.compile(rf"(?:{_NUMBER})(?![0-9.,])"), ""),
-    (re.compile(r"[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?(?![0-9.,])"), "."),
-    (re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?(?![0-9.,])"), ""),
+    (re.compile(rf"(?:{_NUMBER})(?![0-9.]|,[0-9])"), ""),
+    (re.compile(r"[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?(?![0-9.]|,[0-9])"), "."),
+    (re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?(?![0-9.]|,[0-9])"), ""),
 )
-_AFTER_A_NAME = re.compile(r"\s*(?:[-+*/)<>=]|x\s|$)")
-_TYPOGRAPHY = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "*", "·": "*"})
+_IN_A_LIST = (re.compile(rf"(?:{_NUMBER})(?=,[0-9])"), "")
+_AFTER_A_NAME = re.compile(r"\s*(?:[-+*/)<>=^²³]|x\s|$)")
+_TYPOGRAPHY = str.maketrans(
+    {"≤": "<=", "≥": ">=", "−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"}
+)
 _LONGEST_UNIT = 20
 
 
@@ -57,7 +67,8 @@ def plain_tokens(text: str) -> list[Token]:
         if not (found := _PLAIN.match(text, at)):
             raise unreadable(text, at)
         name, number = found["quoted"] or found["name"] or "", float(found["number"] or 0)
-        tokens.append(Token(at, at := found.end(), found["sign"] or "", name, number))
+        sign = found["sign"] or FUNCTIONS.get(found["function"], "")
+        tokens.append(Token(at, at := found.end(), sign, name, number))
     return tokens
 
 
@@ -93,14 +104,19 @@ class Vocabulary:
         if quoted := re.match(r"`([^`]+)`", text[at:]):
             yield from (Token(at, at + quoted.end(), name=n) for n in self._named(quoted[1]))
             return
-        if sign := re.match(_SIGN, text[at:]):
+        listing = bool(_LISTING.search(text, 0, at))
+        if sign := re.match(_SIGN + "|[,;]" * listing, text[at:]):
             yield Token(at, at + sign.end(), sign[0])
+        elif function := _FUNCTION.match(text, at):
+            yield Token(at, function.end(), FUNCTIONS[function[1].lower()])
+        elif (pi := re.match(r"(pi|π)(?![^\W²³])", text[at:])) and not self._named(pi[0]):
+            yield Token(at, at + pi.end(), number=math.pi)
         elif times := re.match(r"(x|of)\s+(?=[\w(`.])", text[at:]):
             yield Token(at, at + times.end(), "*")
         for end in _word_ends(text, at, 2 * self._longest):
-            if _AFTER_A_NAME.match(text, end):
+            if _AFTER_A_NAME.match(text, end) or (listing and text[end:].lstrip()[0] in ",;"):
                 yield from (Token(at, end, name=name) for name in self._named(text[at:end]))
-        for pattern, comma in _NUMBERS:
+        for pattern, comma in (*_NUMBERS, _IN_A_LIST) if listing else _NUMBERS:
             if number := pattern.match(text, at):
                 value, after = float(number[0].replace(",", comma)), number.end()
                 yield Token(at, after, number=value)
@@ -119,6 +135,11 @@ class Vocabulary:
         return own or (is_unit(text) and not self._named(text))
 
     def _unknown(self, text: str, at: int) -> InputError:
+        if called := re.match(r"([^\W\d]\w*)\(", text[at:]):
+            return InputError(
+                f"it cannot be read at {called[0]!r}. The functions are sqrt, exp, log, log10, "
+                "abs, min and max, and a product needs its *."
+            )
         words = re.match(r"`([^`]+)`|([^\W\d](?:[\w. ]|-(?=[^\W\d]))*)(?![\w(])", text[at:])
         name = (words[1] or words[2]).strip() if words else ""
         if not name or self._named(name):
@@ -134,5 +155,5 @@ def _key(name: str) -> str:
 
 def _word_ends(text: str, start: int, most: int) -> Iterator[int]:
     for end in range(start + 1, min(start + most, len(text)) + 1):
-        if not text[end - 1].isspace() and not re.fullmatch(r"\w\w", text[end - 1 : end + 1]):
+        if not text[end - 1].isspace() and not re.fullmatch(r"\w[^\W²³]", text[end - 1 : end + 1]):
             yield end

@@ -137,6 +137,8 @@ def design(
         )
     if Region(space).many.any():
         raise InputError("A two-level design cannot take a factor with more levels. Use BayesS3.")
+    if measured := [factor.name for factor in space if factor.measured]:
+        raise InputError(f"{measured[0]!r} is measured, so no design can set it. Leave it out.")
     starts = default_starts(n, p) if starts is None else _checks.count("starts", starts)
     seed = _checks.seed_or_fresh(seed)
     rng = stream(seed)

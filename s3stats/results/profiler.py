@@ -8,19 +8,27 @@ import numpy as np
 
 from .._numeric import Floats, Term
 from ..experiment.constraints import Exclusion, Mixture, Rule
+from ..experiment.curved import Curve
+from ..experiment.factors import MAX_LEVELS
+from ..experiment.formula import Formula
+from ..experiment.ingredients import Few
 from ..experiment.kinds import Range
-from ..experiment.responses import goal_of
+from ..experiment.responses import goal_of, possible
 from ..posterior.draws import Draws
-from ..posterior.observation import CEILINGS, FLOORS
+from ..posterior.observation import CEILINGS, FLOORS, Observation
 from ..posterior.paths import Paths
+from ..posterior.posterior import Posterior
+from ..posterior.rounding import NODES, POWERS, WEIGHTS, Counts, Passes
 from .analysis import Analysis
 from .charts import axis_label
-from .effects import strongest
+from .effects import strongest, sweep
 from .fit import Fit
 from .least_squares import LeastSquaresFit
 from .posterior import PosteriorFit
 
 Plain = dict[str, object]
+Shown = dict[int, list[int]]  # The factors that can be moved, each with any levels it offers.
+_BEST_LEVELS = 30  # Offered of a factor that has very many.
 _SAMPLE = 200  # Draws behind the bands of a plain quadratic.
 _DELICATE = 300  # Weights beyond this cancel each other, so they need all their digits.
 
@@ -29,18 +37,18 @@ def profiler_model(analysis: Analysis) -> Plain:
     experiment, recipe = analysis.experiment, analysis.recipe
     every = replace(analysis, focus=None)
     space, region = experiment.space, experiment.region
-    shown = list(
+    order = list(
         dict.fromkeys([*strongest(every), *analysis.moved, *region.linked(analysis.moved)])
     )
     blended = [
-        j for rule in region.mixtures if set(rule.columns) & set(shown) for j in rule.columns
+        j for rule in region.mixtures if set(rule.columns) & set(order) for j in rule.columns
     ]
-    shown = list(dict.fromkeys([*blended, *shown]))
+    shown = {j: _offered(every, j) for j in (*blended, *order)}
     return {
-        "factors": [_factor(analysis, j) for j in range(len(space))],
+        "factors": [_factor(analysis, j, shown.get(j)) for j in range(len(space))],
         "recipe": space.decode(recipe).tolist(),
-        "shown": shown,
-        "rules": list(map(_rule, region.rules)),
+        "shown": list(shown),
+        "rules": [_rule(rule, space.decode(recipe)) for rule in region.rules],
         "responses": [_response(fit, shown, recipe) for fit in analysis.shown],
         "scored": analysis.focus is None and analysis.desirability(recipe[None]) is not None,
         "caveat": "This is the least-squares surface, which tends to flatter the recipe."
@@ -49,7 +57,18 @@ def profiler_model(analysis: Analysis) -> Plain:
     }
 
 
-def _factor(analysis: Analysis, j: int) -> Plain:
+def _offered(analysis: Analysis, j: int) -> list[int]:
+    """All levels, or of very many the recipe's and the best others."""
+    space = analysis.experiment.space
+    places = space.kinds[j].options(2) if space.kinds[j].labels else np.zeros(0)
+    if len(places) > MAX_LEVELS:
+        merit = analysis.merit(sweep(analysis, j)).mean(axis=0)
+        merit[places == space.decode(analysis.recipe)[j]] = np.inf
+        places = places[np.argsort(-merit, kind="stable")[:_BEST_LEVELS]]
+    return places.astype(int).tolist()
+
+
+def _factor(analysis: Analysis, j: int, levels: list[int] | None) -> Plain:
     space = analysis.experiment.space
     factor, kind = space.factors[j], space.kinds[j]
     return {
@@ -60,45 +79,70 @@ def _factor(analysis: Analysis, j: int) -> Plain:
         "low": kind.low,
         "high": kind.high,
         "log": kind.log,
-        "step": factor.step or 0,
+        "step": 0 if factor.measured else factor.step or 0,
         "decimals": kind.decimals if isinstance(kind, Range) else 0,
-        "options": None if isinstance(kind, Range) else kind.options(2).tolist(),
+        "measured": factor.measured,
+        "options": None if isinstance(kind, Range) else levels or kind.options(2).tolist(),
+        "among": len(factor.levels or ()),
         "labels": [str(label) for label in kind.labels],
     }
 
 
-def _rule(rule: Rule) -> Plain:
+def _rule(rule: Rule, recipe: Floats) -> Plain:
     common = {"text": str(rule.source), "columns": rule.columns}
     if isinstance(rule, Exclusion):
         return common | {"banned": [values.tolist() for values in rule.banned]}
+    if isinstance(rule, Few):
+        return common | {"most": rule.most}
+    if isinstance(rule, Curve):
+        formula = _formula(rule.formula, dict(zip(rule.names, rule.columns, strict=True)))
+        slack = 10 * float(rule.slack(recipe[None])[0])
+        return common | {"formula": formula, "relation": rule.relation, "slack": slack}
     numbers = {"weights": rule.weights.tolist(), "limit": rule.limit, "slack": rule.slack}
     return common | numbers | {"equal": rule.equal, "mixture": isinstance(rule.source, Mixture)}
 
 
-def _response(fit: Fit, shown: list[int], recipe: Floats) -> Plain:
+def _formula(formula: Formula, columns: dict[str, int]) -> list:
+    """The constant, and then each term: its weight, and a factor or an operation's arguments."""
+    terms = (
+        [weight, columns[part]]
+        if isinstance(part, str)
+        else [weight, part.operation, *(_formula(one, columns) for one in part.arguments)]
+        for part, weight in formula.terms
+    )
+    return [formula.constant, *terms]
+
+
+def _finite(ends: tuple[float, float]) -> list[float | None]:
+    return [end if math.isfinite(end) else None for end in ends]
+
+
+def _response(fit: Fit, shown: Shown, recipe: Floats) -> Plain:
     response = fit.sample.response
     if isinstance(fit, LeastSquaresFit):
         model = _least_squares(fit, recipe)
     else:
         assert isinstance(fit, PosteriorFit)
-        surfaces, coefficients = fit.posterior.surfaces, fit.posterior.coefficients
-        if isinstance(surfaces, Paths):
-            model = _paths(surfaces, shown, recipe)
-        else:
-            assert coefficients is not None
-            model = _quadratic(coefficients, shown, recipe)
+        model = _posterior(fit.posterior, shown, recipe)
     return {
         "name": response.name,
         "label": axis_label(response),
         "goal": response.goal,
         "wish": str(goal_of(response)),
         "corners": [response.low, response.target, response.high],
-        "limits": [end if math.isfinite(end) else None for end in goal_of(response).limits],
+        "limits": _finite(goal_of(response).limits),
         "weight": response.weight,
-        "bounds": response.bounds or [None, None],
+        "bounds": _finite(possible(response)),
         "seen": [fit.sample.y.min(), fit.sample.y.max()],
         "model": model,
     }
+
+
+def _posterior(posterior: Posterior, shown: Shown, recipe: Floats) -> Plain:
+    if isinstance(posterior.surfaces, Paths):
+        return _paths(posterior.surfaces, shown, recipe)
+    assert posterior.coefficients is not None
+    return _quadratic(posterior.coefficients, shown, recipe)
 
 
 def _packed(values: Floats, exact: bool = False) -> Plain:
@@ -131,7 +175,7 @@ def _least_squares(fit: LeastSquaresFit, recipe: Floats) -> Plain:
 
 
 def _restricted(
-    terms: list[Term], shown: list[int], recipe: Floats
+    terms: list[Term], shown: Shown, recipe: Floats
 ) -> tuple[list[list[tuple[int, int]]], Floats]:
     """The columns that are left when the other factors stay at the recipe, and the matrix that
     takes coefficients to them."""
@@ -143,7 +187,7 @@ def _restricted(
     return [[(j, 0) for j in term] for term in place], fold
 
 
-def _quadratic(draws: Draws, shown: list[int], recipe: Floats) -> Plain:
+def _quadratic(draws: Draws, shown: Shown, recipe: Floats) -> Plain:
     terms, sample = draws.surface_terms, draws[np.linspace(0, len(draws) - 1, _SAMPLE).astype(int)]
     (columns, fold) = _restricted(terms, shown, recipe)
     means = np.array([draws.means[t] for t in terms])
@@ -155,11 +199,44 @@ def _quadratic(draws: Draws, shown: list[int], recipe: Floats) -> Plain:
     }
 
 
-def _paths(paths: Paths, shown: list[int], recipe: Floats) -> Plain:
-    process, observation = paths.process, paths.model.observation
+def _axes(paths: Paths, shown: Shown, recipe: Floats) -> tuple[list[Plain], list[int]]:
+    """The process's axes, and the rows in its geometry of the levels that the page can reach."""
+    model, geometry, axes = paths.model, paths.process.geometry, []
+    at_recipe, rows = model.places(recipe[None])[:, 0], list[int]()
+    for axis, j in enumerate([*range(len(recipe)), *model.described]):
+        first, runs = int(geometry.first_level[axis]), paths.process.runs[axis]
+        entry: Plain = {"factor": j, "curved": bool(geometry.curved[axis])}
+        if first >= 0:
+            levels = shown.get(j, [int(at_recipe[axis])])
+            gaps = geometry.between[first + np.array(levels)[:, None], runs.astype(int)]
+            entry |= {"levels": levels, "first": len(rows), "gaps": gaps.round(9).tolist()}
+            rows += [first + level for level in levels]
+        axes.append(entry)
+    return axes, rows
+
+
+def _link(observation: Observation) -> Plain:
+    """What turns a latent value into the mean response."""
+    link = {"centre": observation.centre.tolist(), "spread": observation.spread.tolist()}
+    if isinstance(observation, Passes):
+        accidents = np.asarray(observation.accidents).tolist()
+        return link | {"kind": "passes", "scatter": observation.scatter, "accidents": accidents}
+    if isinstance(observation, Counts):
+        counts = {"powers": POWERS, "step": 1 / observation.size, "top": observation.top}
+        return link | counts | {"kind": "counts", "nodes": np.c_[NODES, WEIGHTS].tolist()}
+    ends = {"floors": FLOORS.tolist(), "ceilings": CEILINGS.tolist(), "cliff": observation.cliff}
+    return (
+        link | ends | {"kind": "numbers", "origin": observation.origin, "width": observation.width}
+    )
+
+
+def _paths(paths: Paths, shown: Shown, recipe: Floats) -> Plain:
+    process, (axes, levels) = paths.process, _axes(paths, shown, recipe)
     geometry, live = process.geometry, process.size > 0
     columns, fold = _restricted(paths.terms, shown, recipe)
     terms, effects = np.split(paths.coefs, [len(paths.terms)], axis=2)
+    own = int(paths.model.levels.sum())  # Descriptors have no effects of their own.
+    effects = effects[..., [*(row for row in levels if row < own), *range(own, effects.shape[2])]]
     used = np.arange(process.rates.shape[1]) < process.size[:, None]
     frequencies = process.frequencies[np.broadcast_to(used[:, None], process.frequencies.shape)]
     runs, features = np.split(process.weights[live], [len(paths.model.x)], axis=2)
@@ -171,8 +248,7 @@ def _paths(paths: Paths, shown: list[int], recipe: Floats) -> Plain:
         "coefs": _packed(terms @ fold, exact),
         "effects": _packed(effects),
         "settings": paths.model.places(paths.model.settings).T.tolist(),
-        "firstLevel": geometry.first_level.tolist(),
-        "between": geometry.between.tolist(),
+        "axes": axes,
         "curveRate": geometry.curve_rate,
         "roughRate": geometry.rough_rate,
         "used": [
@@ -185,12 +261,9 @@ def _paths(paths: Paths, shown: list[int], recipe: Floats) -> Plain:
         "featureWeights": _packed(features, exact),
         "phases": _packed(process.phases[live], exact),
         "frequencies": _packed(frequencies, exact),
-        "levelPhases": _packed(process.level_phases[live], exact),
+        "levelPhases": _packed(process.level_phases[live][..., levels], exact),
         "features": process.phases.shape[1],
         "warp": paths.warp.tolist(),
         "sigma": _packed(paths.sigma),
-        "warps": list(zip(FLOORS, CEILINGS, observation.centre, observation.spread, strict=False)),
-        "cliff": observation.cliff,
-        "origin": observation.origin,
-        "width": observation.width,
+        "link": _link(paths.model.observation),
     }

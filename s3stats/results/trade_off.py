@@ -12,10 +12,13 @@ from .._numeric import Floats, Mask, stream
 from ..experiment.experiment import Experiment
 from ..experiment.kinds import Value
 from ..experiment.responses import Response, Responses, goal_of
+from ..render.summary import Table
 from ..surface.search import best_setting
 from .analysis import Analysis
 
 _POOL, _GENERATIONS, _MOST_ROWS = 800, 4, 60
+_SHOWN_ROWS, _SHOWN_FACTORS = 7, 8
+FRONT_TITLE = "The trade-off"
 
 
 def other_experiment(
@@ -29,14 +32,20 @@ def other_experiment(
             name = _checks.choice(
                 "Each response", item.name if isinstance(item, Response) else item, responses
             )
-            given[name] = item if isinstance(item, Response) else responses[name]
+            old = responses[name]
+            given[name] = _of_kind(item, old) if isinstance(item, Response) else old
         if any(goal_of(r).optimised for r in given.values()):
-            responses = {name: Response(name, "record") for name in responses}
+            responses = {n: _of_kind(Response(n, "record"), r) for n, r in responses.items()}
         responses |= given
     if hold is not None and not isinstance(hold, Mapping | pd.Series):
         raise _checks.refusal("hold", "a dict of values by factor name", hold)
     held = {**dict(experiment.held), **({} if hold is None else dict(hold))}
     return replace(experiment, responses=tuple(responses.values()), held=tuple(held.items()))
+
+
+def _of_kind(wanted: Response, known: Response) -> Response:
+    """A goal may change after the runs, but what was measured does not."""
+    return replace(wanted, kind=known.kind, trials=known.trials)
 
 
 def competing(analysis: Analysis) -> list[Response]:
@@ -67,11 +76,9 @@ def pareto(analysis: Analysis) -> pd.DataFrame:
     """A front that is bred for a few generations, among settings that keep the other limits."""
     experiment, rng, goals = analysis.experiment, stream(0), competing(analysis)
     region, x = experiment.region, analysis.nearby(_POOL, rng)
-    limits = [
-        r
-        for r in experiment.responses
-        if r.goal == "limit" and r not in goals and r.name in analysis.fits
-    ]
+    limits = [r for r in _limited(analysis) if r.goal == "limit" and r not in goals]
+    if experiment.aim.open:  # Its runs kept within the corners that were given, too.
+        limits = _limited(analysis)
     movable = region.linked({*analysis.moved, *analysis.modelled})
     for generation in range(_GENERATIONS + 1):
         holding = (_margins(analysis, limits, x) >= 0).all(axis=1)
@@ -103,6 +110,39 @@ def pareto(analysis: Analysis) -> pd.DataFrame:
     return (
         table if overall is None or "desirability" in table else table.assign(desirability=overall)
     )
+
+
+def front_tables(analysis: Analysis) -> list[Table]:
+    """A few points along the trade-off, where the user gave no corners by which to choose one."""
+    if not _open(analysis):
+        return []
+    front, space = pareto(analysis), analysis.experiment.space
+    goals = [response.name for response in competing(analysis)]
+    scores = np.column_stack([goal_of(r).progress(front[r.name]) for r in competing(analysis)])
+    scores = (scores - scores.min(axis=0)) / (np.ptp(scores, axis=0) + 1e-300)
+    rows = list(dict.fromkeys(scores.argmax(axis=0).tolist()))
+    while len(rows) < min(_SHOWN_ROWS, len(front)):  # The ends, and then the widest gaps.
+        rows.append(int(np.square(scores[:, None] - scores[rows]).sum(axis=2).min(axis=1).argmax()))
+    varied = [name for name in space.names if front[name].nunique() > 1]
+    table = front.loc[sorted(set(rows)), [*goals, *varied[:_SHOWN_FACTORS]]]
+    return [Table(f"{FRONT_TITLE}: what is predicted at some unbeaten settings", table)]
+
+
+def compromise_notes(analysis: Analysis) -> list[str]:
+    if not _open(analysis):
+        return []
+    names = _checks.listing((response.name for response in competing(analysis)), 20)
+    return [
+        f"The recipe is a compromise between {names}, each on the scale from the worst to the "
+        "best value seen. To pick another point on the trade-off, give the goals weights, or low "
+        "and high, or turn one into a limit: recommend does so at once, and amend for good."
+    ]
+
+
+def _open(analysis: Analysis) -> bool:
+    traded = [r for r in competing(analysis) if goal_of(r).optimised]
+    answered = analysis.several and analysis.best is not None and bool(analysis.moved)
+    return analysis.experiment.aim.open and answered and len(traded) > 1
 
 
 def unmet(analysis: Analysis) -> list[Response]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._numeric import Floats, Ints
-from ..experiment.constraints import Constraint, Forbid, Mixture
+from ..experiment.constraints import AtMost, Constraint, Forbid, Mixture
 from ..experiment.experiment import Experiment
 from ..experiment.space import FactorSpace
 from ..posterior.convergence import Convergence
@@ -52,12 +52,16 @@ def constraint_entry(constraint: Constraint) -> dict[str, object]:
         return {"mixture": constraint.components, "total": constraint.total}
     if isinstance(constraint, Forbid):
         return {"forbid": dict(constraint.combination)}
-    return {"linear": constraint}
+    if isinstance(constraint, AtMost):
+        return {"at_most": constraint.count, "of": constraint.components}
+    return {"linear": constraint}  # Any text, whether or not it is linear.
 
 
 def read_constraint(entry: Document) -> Constraint:
     if "mixture" in entry:
         return Mixture(entry["mixture"], entry["total"])
+    if "at_most" in entry:
+        return AtMost(entry["of"], entry["at_most"])
     return Forbid(entry["forbid"]) if "forbid" in entry else str(entry["linear"])
 
 

@@ -10,6 +10,7 @@ from ..experiment.region import Region
 Objective = Callable[[Floats], Floats]
 
 _JUMPS, _STEPS = 12, 12
+_MOST_SWAPS, _MOST_VALUES = 200, 60
 _FINEST = 1e-7
 
 
@@ -49,6 +50,11 @@ def best_setting(
     return climbers[0][1]
 
 
+def _some(options: Floats, levels: bool) -> Floats:
+    """Every level must be tried, but steps lead to the numbers that are not."""
+    return options if levels else options[:_MOST_VALUES]
+
+
 class _Search:
     def __init__(
         self,
@@ -61,7 +67,9 @@ class _Search:
         self._objective, self._region, self._movable = objective, region, movable
         self._rng, self._dial = rng, dial
         self._smooth = [j for j in movable if not region.two_level[j]]
-        options = [(j, value) for j in movable for value in region.options(j, 2)[:60]]
+        options = [
+            (j, value) for j in movable for value in _some(region.options(j, 2), region.many[j])
+        ]
         self._jump_factors, self._jump_values = map(np.array, zip(*options, strict=True))
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
@@ -78,7 +86,10 @@ class _Search:
         points[np.arange(len(factors)), factors] = settings
         lengths = stride * self._rng.random((_JUMPS, 1))
         points[len(factors) :, smooth] += lengths * self._rng.normal(size=(_JUMPS, len(smooth)))
-        points, values = self.evaluate(points)
+        swaps = region.swaps(x, self._movable)
+        if len(swaps) > _MOST_SWAPS:
+            swaps = self._rng.choice(swaps, _MOST_SWAPS, replace=False)
+        points, values = self.evaluate(np.vstack([points, swaps]))
 
         tolerance = 1e-13 * abs(value)
         good = [i for i in np.argsort(-values[: len(factors)]) if values[i] > value + tolerance]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..experiment.constraints import Constraint, Forbid, Mixture
+from ..experiment.constraints import AtMost, Constraint, Forbid, Mixture
 from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor, stated
 from ..experiment.responses import Response
@@ -36,6 +36,18 @@ def candidate_rows(experiment: Experiment) -> list[list[object]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
+def descriptor_sheets(experiment: Experiment) -> list[list[list[object]]]:
+    """The rows of one sheet for each factor that has descriptors."""
+    sheets = []
+    for factor in experiment.space:
+        if (frame := factor.descriptors) is not None:
+            cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+            pairs = zip(frame.index, cells, strict=True)
+            rows = [[str(level), *map(_exact, row)] for level, row in pairs]
+            sheets.append([[factor.name, *frame.columns], *rows])
+    return sheets
+
+
 def _exact(value: object) -> object:
     """A spreadsheet keeps 15 digits of a number, but all of a text."""
     return repr(value) if isinstance(value, float) and float(f"{value:.15g}") != value else value
@@ -45,11 +57,14 @@ def _factor(factor: Factor, inferred: bool) -> Fields:
     fields: Fields = {"name": factor.name, "unit": factor.unit}
     fields["scale"] = "log" if factor.scale == "log" else None
     fields["hard"] = "yes" if factor.hard else None
+    fields["measured"] = "yes" if factor.measured else None
     fields["direction"] = {1: "up", -1: "down", None: None}[factor.direction]  # type: ignore[index]
-    if inferred:
+    if inferred and factor.descriptors is None:
         return fields
     if factor.default != replace(factor, default=None).default:
         fields["default"] = str(factor.default) if factor.levels else factor.default
+    if factor.descriptors is not None:  # Its levels are the rows of its sheet.
+        return fields
     if factor.levels:
         texts = (f'"{text}"' if ";" in text else text for text in map(str, factor.levels))
         return fields | {"levels": "; ".join(texts)}
@@ -67,13 +82,16 @@ def _constraint(constraint: Constraint) -> Fields:
     if isinstance(constraint, Mixture):
         parts = "; ".join(constraint.components)
         return {"type": "mixture", "rule": parts, "total": constraint.total}
+    if isinstance(constraint, AtMost):
+        parts = "; ".join(constraint.components)
+        return {"type": "at most", "rule": parts, "total": constraint.count}
     if isinstance(constraint, Forbid):
         pairs = (f"{name} = {' or '.join(map(str, at))}" for name, at in constraint.combination)
         return {
             "type": "forbid",
             "rule": "; ".join(pairs) + ";" * (len(constraint.combination) < 2),
         }
-    return {
-        "type": "inequality" if {"<", ">"} & set(constraint) else "equation",
-        "rule": constraint,
-    }
+    kind = (
+        "inequality" if {*"<>≤≥"} & set(constraint) else "equation" if "=" in constraint else None
+    )
+    return {"type": kind, "rule": constraint}

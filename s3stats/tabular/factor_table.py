@@ -1,6 +1,7 @@
 """Factors from a table with a row for each."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from .. import _checks
 from .._text import fold, tidy
 from ..experiment.factors import MAX_FACTORS, Factor
 from .cells import Cells, as_text
+from .descriptor_table import spelt_as
 from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
 from .grid import NoHeaderError
 from .header import Header, plain
@@ -32,6 +34,7 @@ FIELDS: Fields = {
     "values": ("values", "allowed values", "listed values"),
     "scale": ("scaling",),
     "hard": ("hard to change", "hard to change?", "hard?", "htc"),
+    "measured": ("measured?", "covariate", "read off", "uncontrolled"),
 }
 REQUIRED = (tuple(FIELDS["name"]), (*FIELDS["low"], *FIELDS["levels"], *FIELDS["values"]))
 
@@ -45,10 +48,11 @@ _SCALES = {
     **dict.fromkeys(("linear", "lin"), "linear"),
     **dict.fromkeys(("log", "log10", "ln", "logarithmic"), "log"),
 }
-_HARD = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "hard"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "easy"), False),
+_YES = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x"), True),
+    **dict.fromkeys(("no", "n", "false", "0"), False),
 }
+_HARD, _MEASURED = _YES | {"hard": True, "easy": False}, _YES | {"measured": True, "set": False}
 
 
 def read_factors(
@@ -58,8 +62,8 @@ def read_factors(
 
     A row has a ``name``, and ``low`` and ``high``, or ``levels``, or ``values``; the last two hold
     lists such as ``90; 105; 120``. Optional columns are ``unit``, ``default``, ``step``,
-    ``direction``, ``scale``, ``hard`` and ``type``. Words under ``low`` and ``high`` are two
-    levels; if they look like numbers, ``type`` must say ``categorical``. ``encoding`` and
+    ``direction``, ``scale``, ``hard``, ``measured`` and ``type``. Words under ``low`` and ``high``
+    are two levels; if they look like numbers, ``type`` must say ``categorical``. ``encoding`` and
     ``decimal`` (``"."`` or ``","``) settle a file that is ambiguous.
     """
     try:
@@ -93,7 +97,10 @@ def _sideways(source: Source, encoding: str | None, decimal: str | None) -> RawT
     return None
 
 
-def factors_in(table: RawTable) -> list[Factor]:
+def factors_in(
+    table: RawTable, described: Mapping[str, pd.DataFrame] | None = None
+) -> list[Factor]:
+    """``described`` has descriptors by factor. Their rows are its levels, if it lists none."""
     _checks.count(f"{table.source}: the number of factors", len(table.rows), 1, MAX_FACTORS)
     rows = entries(table, FIELDS)
     if len(rows) > 1 and _is_units(rows[0]):
@@ -107,7 +114,7 @@ def factors_in(table: RawTable) -> list[Factor]:
     table.learn_decimal_mark_from(text for text in texts if isinstance(text, str))
     factors: dict[str, Factor] = {}
     for row in rows:
-        factor = _read_factor(row)
+        factor = _read_factor(row, described or {})
         if factor.name in factors:
             raise row.error("name", f"duplicate factor name {factor.name!r}.")
         factors[factor.name] = factor
@@ -135,8 +142,14 @@ def _is_total(last: Entry, others: list[Entry]) -> bool:
     return named and adds_up("low") and adds_up("high")
 
 
-def _read_factor(entry: Entry) -> Factor:
-    name, levels = tidy(entry.required("name")), _levels(entry)
+def has_settings(entry: Entry) -> bool:
+    return any(map(entry.has_value, ("low", "high", "levels", "values")))
+
+
+def _read_factor(entry: Entry, described: Mapping[str, pd.DataFrame]) -> Factor:
+    name = tidy(entry.required("name"))
+    frame = described.get(name)
+    levels = _levels(entry) if frame is None or has_settings(entry) else list(frame.index)
     options: dict[str, Any] = (
         _numbers(entry) if levels is None else {"levels": levels, "unit": entry.unit([])}
     )
@@ -147,6 +160,8 @@ def _read_factor(entry: Entry) -> Factor:
         options["direction"] = float(numbers[0]) if numbers else entry.text("direction")
     options["scale"] = entry.choice("scale", _SCALES, "linear or log") or "linear"
     options["hard"] = entry.choice("hard", _HARD, "yes or no") or False
+    options["measured"] = entry.choice("measured", _MEASURED, "yes or no") or False
+    options["descriptors"] = None if frame is None else spelt_as(frame, levels or ())
     with entry.placing():
         factor = Factor(name, **options)
     if levels is None or not entry.has("default"):

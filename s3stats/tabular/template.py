@@ -12,9 +12,11 @@ from .._files import FilePath
 from ..errors import InputError
 from ..experiment.experiment import Experiment
 from ..experiment.goals import GOALS
+from ..experiment.responses import KINDS
 from . import xlsx
 from .candidates import CANDIDATES
-from .described import candidate_rows, entries_of
+from .described import candidate_rows, descriptor_sheets, entries_of
+from .descriptor_table import DESCRIPTORS
 from .workbook import (
     CONSTRAINT_TYPES,
     CONSTRAINTS,
@@ -64,10 +66,12 @@ _COLUMNS = {
         "scale": "Optional. Choose log if the range spans powers of ten.",
         "hard": "Optional. Choose yes if it is hard to change: runs are then grouped by it.",
         "direction": "Optional. Whether raising it should move the first response up or down.",
+        "measured": "Optional. Choose yes if it is read off for each run, and not set: humidity.",
     },
     RESPONSES: {
         "name": "Something that you measure in each run.",
-        "goal": "A limit must hold, and nothing is gained beyond it. A record is only shown.",
+        "goal": "A limit must hold, and nothing is gained beyond it. A record is only shown. To "
+        "see the whole trade-off between goals, leave their low and high empty.",
         "low": "To maximize: useless below this. To minimize: good enough. Else the lower limit.",
         "target": "For the goal target: the best value.",
         "high": "To maximize: good enough. To minimize: useless above this. Else the upper limit.",
@@ -75,12 +79,16 @@ _COLUMNS = {
         "weight": "Optional. Its importance beside the other goals; 1 if empty.",
         LEAST: "Optional. What is physically possible, such as 0 for a yield.",
         MOST: "Optional. Such as 100 for a yield in %.",
+        "kind": "Optional. Choose binary for pass or fail, whose low and high are from 0 to 1, or "
+        "count for a number of defects and the like.",
+        "trials": "Optional. For so many passes of n: that n, or a name for its own column.",
     },
     CONSTRAINTS: {
-        "type": "A mixture's parts add up to a total. Forbid rules out a combination.",
-        "rule": "Mixture: a; b; c. Inequality: a + 2 * b <= 9, with `odd names` in backticks. "
+        "type": "A mixture's parts add up to a total. Forbid rules out a combination. At most "
+        "limits how many ingredients a run has.",
+        "rule": "Mixture, at most: a; b; c. Inequality: a + 2 * b <= 9, or a / b <= 2. "
         "Forbid: a = x; b = y or z",
-        "total": "For a mixture: what its parts add up to.",
+        "total": "For a mixture: what its parts add up to. For at most: how many of them.",
     },
     ROUNDS: {
         "round": "Optional. Number them 1, 2, 3 and so on, if each round must have a certain size.",
@@ -91,10 +99,18 @@ _COLUMNS = {
         "A factor with only a name then takes its range or levels from them.",
         "any other": "A further column, such as a catalogue number, is carried to the run sheets.",
     },
+    DESCRIPTORS: {
+        "a factor": "Optional. Put its name over its levels, which then need not be listed under "
+        "Factors. For another factor, add a sheet Descriptors 2.",
+        "any other": "Numbers that describe each level, such as a boiling point. Levels that were "
+        "never run are predicted from those like them.",
+    },
 }
 _CHOICES = {
     "scale": ("linear", "log"),
     "hard": ("yes", "no"),
+    "measured": ("yes", "no"),
+    "kind": tuple(KINDS),
     "direction": ("up", "down"),
     "goal": tuple(GOALS),
     "type": CONSTRAINT_TYPES,
@@ -121,6 +137,10 @@ def write_template(path: FilePath, running: Experiment | None = None, study: str
     sheet = book.create_sheet(CANDIDATES)
     if running is not None and (rows := candidate_rows(running)):
         xlsx.lay_out_table(sheet, rows)
+    for number, rows in enumerate((running and descriptor_sheets(running)) or [[]], 1):
+        sheet = book.create_sheet(DESCRIPTORS if number == 1 else f"{DESCRIPTORS} {number}")
+        if rows:
+            xlsx.lay_out_table(sheet, rows)
     write_new(path, xlsx.saved(book))
 
 
@@ -129,7 +149,7 @@ def _how_to_begin(name: str) -> list[str]:
         "Describe your experiment",
         "1. The next three sheets hold an example, an epoxy adhesive. Put your own in its place.",
         "2. Delete the rows that you do not need. There may be no constraints at all, and the "
-        "last two sheets may stay empty.",
+        "last three sheets may stay empty.",
         f"3. Save, and run: s3stats init trial.json --experiment {name}",
     ]
 
@@ -138,7 +158,7 @@ def _how_to_amend(name: str, study: str, running: Experiment) -> list[str]:
     held = listing((f"{factor} = {value}" for factor, value in running.held), 20)
     return [
         f"The experiment of {study}",
-        "1. Change its factors, responses, constraints or candidates. Every run is kept.",
+        "1. Change its factors, responses, constraints or the other sheets. Every run is kept.",
         "2. A new factor needs a default: where it was in all runs so far. None may be deleted.",
         f"3. Save, and run: s3stats amend {study} --experiment {name}",
         *([f"These stay held unless you change them: {held}."] if held else []),

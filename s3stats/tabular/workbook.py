@@ -6,20 +6,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from .. import _checks
 from .._files import FilePath
 from .._text import fold, tidy
 from ..errors import InputError
-from ..experiment.constraints import Constraint, Forbid, Mixture, as_constraints, rules_of
+from ..experiment.constraints import AtMost, Constraint, Forbid, Mixture, as_constraints, rules_of
 from ..experiment.experiment import RESERVED, SETUP, Experiment
 from ..experiment.factors import Factor
 from ..experiment.goals import GOALS
 from ..experiment.kinds import Value
-from ..experiment.responses import MAX_RESPONSES, Response
+from ..experiment.responses import KINDS, MAX_RESPONSES, Response
 from ..experiment.space import FactorSpace
 from . import factor_table
 from .candidates import CANDIDATES, with_candidates
 from .cells import as_text
+from .descriptor_table import DESCRIPTORS, descriptors_in
 from .entries import HIGH, LOW, UNIT, Entry, Fields, entries
 from .grid import HEADER_WITHIN, filled_rows, find_header
 from .header import Wanted
@@ -42,10 +45,16 @@ RESPONSE_FIELDS: Fields = {
     "weight": ("importance",),
     LEAST: ("lowest possible", "min possible"),
     MOST: ("highest possible", "max possible"),
+    "kind": ("type", "response type"),
+    "trials": ("out of", "number of trials"),
 }
-CONSTRAINT_FIELDS: Fields = {"type": ("kind",), "rule": ("rule", "constraint"), "total": ("sum",)}
+CONSTRAINT_FIELDS: Fields = {
+    "type": ("kind",),
+    "rule": ("rule", "constraint"),
+    "total": ("sum", "count"),
+}
 ROUND_FIELDS: Fields = {"round": (), "runs": ("size", "number of runs")}
-CONSTRAINT_TYPES = ("inequality", "equation", "mixture", "forbid")
+CONSTRAINT_TYPES = ("inequality", "equation", "mixture", "forbid", "at most")
 
 _REQUIRED: dict[str, tuple[Wanted, ...]] = {
     FACTORS: factor_table.REQUIRED,
@@ -57,6 +66,12 @@ _GOALS = {goal: goal for goal in GOALS} | {
     **dict.fromkeys(("minimise", "min"), "minimize"),
 }
 _TYPES = {kind: kind for kind in CONSTRAINT_TYPES} | {"forbidden": "forbid", "linear": "inequality"}
+_TYPES |= {"atmost": "at most", **dict.fromkeys(("ratio", "curved", "nonlinear"), "inequality")}
+_KINDS = {kind: kind for kind in KINDS} | {
+    **dict.fromkeys(("numeric", "continuous"), "number"),
+    **dict.fromkeys(("pass or fail", "pass/fail", "yes/no", "binomial"), "binary"),
+    "counts": "count",
+}
 _OTHER_WORDS_FOR_CONSTRAINTS = ("rules", "rule", "restrictions", "limits", "conditions")
 _CORNERS = ("low", "target", "high", LEAST, MOST)
 
@@ -68,9 +83,9 @@ def read_experiment(
 
     With a ``running`` experiment, the workbook is an edit of it, and its runs keep their meaning.
     """
-    tables, listed = _tables(path, decimal)
+    tables, listed, described = _tables(path, decimal)
     space, bare = factors_of(
-        tables[FACTORS], listed is not None, running.space if running else None
+        tables[FACTORS], listed is not None, running.space if running else None, described
     )
     responses = _responses(tables[RESPONSES], space)
     _check_names(tables, space, [response.name for response in responses])
@@ -137,8 +152,11 @@ def _table(
     return table
 
 
-def _tables(path: FilePath, decimal: str | None) -> tuple[dict[str, RawTable], RawTable | None]:
-    """The description, and the candidates if there are any. No sheet is passed over in silence."""
+def _tables(
+    path: FilePath, decimal: str | None
+) -> tuple[dict[str, RawTable], RawTable | None, dict[str, pd.DataFrame]]:
+    """The description, any candidates, and descriptors by factor. No sheet is passed over in
+    silence."""
     source, raw, tables, listed = os.fspath(path), read_bytes(path), {}, None
     if not is_workbook(raw):
         raise InputError(f"{source} is not a workbook. Start from: s3stats template NAME.xlsx")
@@ -158,17 +176,25 @@ def _tables(path: FilePath, decimal: str | None) -> tuple[dict[str, RawTable], R
                 tables[part] = _table(sheets, title, source, required, decimal)
                 if not tables[part].rows and part != CONSTRAINTS:
                     raise InputError(f"{source}, sheet {title}: it lists no {part.lower()}.")
+        rows = entries(tables[FACTORS], factor_table.FIELDS)
+        names = tuple(filter(None, (tidy(row.text("name")) for row in rows)))
         if (title := titles[CANDIDATES]) and _has_content(sheets, title):
-            names = tuple(row.text("name") for row in entries(tables[FACTORS], factor_table.FIELDS))
-            listed = _table(sheets, title, source, [tuple(filter(None, names))], decimal)
+            listed = _table(sheets, title, source, [names], decimal)
             listed.source, listed.worksheet = f"{source}, sheet {title}", ""
+        described: dict[str, pd.DataFrame] = {}
+        for title in [title for title in others if fold(DESCRIPTORS[:-1]) in fold(title)]:
+            table = _table(sheets, others.pop(others.index(title)), source, [names], decimal)
+            frame = descriptors_in(table, names)
+            if described.setdefault(frame.index.name, frame) is not frame:
+                raise InputError(f"{source} has two sheets that describe {frame.index.name}.")
+            remarks += table.remarks
     if others:
         remarks.append(
             f"the sheet(s) {_checks.listing(map(repr, others), 20)} were not used, since only "
-            f"those named {', '.join(titles)} are read"
+            f"those named {', '.join(titles)} and {DESCRIPTORS} are read"
         )
     tables[FACTORS].remarks += remarks
-    return tables, listed
+    return tables, listed, described
 
 
 def _responses(table: RawTable, space: FactorSpace) -> tuple[Response, ...]:
@@ -193,6 +219,10 @@ def _response(entry: Entry) -> Response:
     bounds = options.pop(LEAST, None), options.pop(MOST, None)
     if entry.has_value("weight"):
         options["weight"] = entry.number("weight")
+    options["kind"] = entry.choice("kind", _KINDS, f"one of {', '.join(KINDS)}") or "number"
+    if entry.has_value("trials"):  # A number, or the name of a column.
+        numeric = entry.table.readings_of(entry.cell("trials"))
+        options["trials"] = entry.number("trials") if numeric else tidy(entry.text("trials"))
     with entry.placing():
         Response(name, goal, unit=unit, **options)
     with entry.placing(LEAST if entry.has_value(LEAST) else MOST):
@@ -230,18 +260,30 @@ def _constraints(table: RawTable, space: FactorSpace) -> list[tuple[Entry, Const
 def _constraint(entry: Entry, space: FactorSpace) -> Constraint:
     rule = entry.required("rule")
     kind = entry.choice("type", _TYPES, f"one of {', '.join(CONSTRAINT_TYPES)}")
-    if kind != "mixture" and entry.has_value("total"):
-        raise entry.error("total", "only a mixture has a total.")
+    if kind not in ("mixture", "at most") and entry.has_value("total"):
+        raise entry.error("total", "only the types mixture and at most have a total.")
+    if kind == "at most" and (entry.has_value("total") or not fold(rule).startswith("at most")):
+        if not entry.has_value("total"):
+            raise entry.error("total", "say under total how many of them a run may have.")
+        with entry.placing("rule"):
+            components = _components(rule, space)
+        count = entry.number("total")
+        with entry.placing("total" if len(components) > 1 else "rule"):
+            return AtMost(components, count)  # type: ignore[arg-type]
     if kind == "mixture":
         entry.required("total")
         total = entry.number("total", entry.unit([("total", entry.text("total"))]))
         with entry.placing("rule" if total > 0 else "total"):
-            parts = split_levels(rule if ";" in rule else rule.replace(" + ", ";"))
-            return Mixture([_factor(as_text(part), space).name for part in parts], total)
+            return Mixture(_components(rule, space), total)
     if kind == "forbid":
         with entry.placing("rule"):
             return _forbid(rule, space, entry.table)
     return tidy(rule)
+
+
+def _components(rule: str, space: FactorSpace) -> list[str]:
+    parts = split_levels(rule if ";" in rule else rule.replace(" + ", ";"))
+    return [_factor(as_text(part), space).name for part in parts]
 
 
 def _factor(name: str, space: FactorSpace) -> Factor:

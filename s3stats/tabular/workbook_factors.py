@@ -1,6 +1,9 @@
 """A workbook's factors, where they lean on its candidates or on a study that is running."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+
+import pandas as pd
 
 from .._checks import listing
 from .._text import tidy
@@ -12,16 +15,18 @@ from .cells import as_text
 from .entries import Entry, entries
 from .table import RawTable
 
-_SETTINGS = ("low", "high", "levels", "values")
-
 
 def factors_of(
-    table: RawTable, listed: bool, running: FactorSpace | None
+    table: RawTable,
+    listed: bool,
+    running: FactorSpace | None,
+    described: Mapping[str, pd.DataFrame],
 ) -> tuple[FactorSpace, list[str]]:
     """The factors, and those that are to take their ranges or levels from the ``listed`` runs."""
     rows = {tidy(row.text("name")): row for row in entries(table, factor_table.FIELDS)}
-    bare = [name for name, row in rows.items() if listed and name and _stood_in_for(row)]
-    factors = factor_table.factors_in(table)
+    plain = [name for name in rows if name and name not in described]
+    bare = [name for name in plain if listed and _stood_in_for(rows[name])]
+    factors = factor_table.factors_in(table, described)
     if running is None:
         return FactorSpace(factors), bare
     space, known = running, {tidy(factor.name): factor for factor in running}
@@ -45,7 +50,7 @@ def factors_of(
 
 def _stood_in_for(row: Entry) -> bool:
     """Gives a row without settings a range, so that its unit and the like can be read."""
-    if any(map(row.has_value, _SETTINGS)) or not {"low", "high"} <= row.columns.keys():
+    if factor_table.has_settings(row) or not {"low", "high"} <= row.columns.keys():
         return False
     for field in ("step", "default"):
         if row.has_value(field):
@@ -60,9 +65,17 @@ def _stood_in_for(row: Entry) -> bool:
 def _as_known(new: Factor, old: Factor, bare: bool) -> Factor:
     """A workbook has levels as text, while the study may know them as numbers or flags."""
     if bare:
-        return replace(old, unit=new.unit, scale=new.scale, hard=new.hard, direction=new.direction)
+        kept = ("unit", "scale", "hard", "direction", "measured")
+        return replace(old, **{field: getattr(new, field) for field in kept})
     if not (new.levels and old.levels):
         return replace(new, name=old.name)
     known = {tidy(spell(level)): level for level in old.levels for spell in (as_text, str)}
     levels = [known.get(tidy(level), level) for level in new.levels]
-    return replace(new, name=old.name, levels=levels, default=levels[new.levels.index(new.default)])
+    frame = new.descriptors
+    return replace(
+        new,
+        name=old.name,
+        levels=levels,
+        default=levels[new.levels.index(new.default)],
+        descriptors=None if frame is None else frame.set_axis(pd.Index(levels, dtype=object)),
+    )

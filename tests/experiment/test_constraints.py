@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import s3stats as s3
-from s3stats.experiment.linear import parse_linear
+from s3stats.experiment.parser import parse
 from s3stats.experiment.region import Region
 from s3stats.experiment.space import FactorSpace
 
@@ -30,7 +30,7 @@ FACTORS = [
     ],
 )
 def test_text_is_read_as_arithmetic_reads_it(text, weights, relation, limit):
-    (found,) = parse_linear(text, dict.fromkeys(weights))
+    (found,) = parse(text, dict.fromkeys(weights))
     assert (found.weights, found.relation, found.limit) == (weights, relation, limit)
 
 
@@ -64,7 +64,7 @@ BAKERY = {
     ],
 )
 def test_text_is_read_by_the_names_and_units_of_the_factors(text, weights, limit):
-    (found,) = parse_linear(text, BAKERY)
+    (found,) = parse(text, BAKERY)
     assert (found.weights, found.relation, found.limit) == (weights, "<=", limit)
 
 
@@ -88,19 +88,19 @@ def test_text_is_read_by_the_names_and_units_of_the_factors(text, weights, limit
 )
 def test_text_with_no_sure_meaning_is_asked_about(text, message):
     with pytest.raises(s3.InputError, match=message):
-        parse_linear(text, BAKERY)
+        parse(text, BAKERY)
 
 
 def test_two_readings_of_a_name_are_both_shown():
     names = dict.fromkeys(["PEG", "PEG-400", "Wax", "WAX"])
     with pytest.raises(s3.InputError, match="could mean .*`Wax`.*, or .*`WAX`"):
-        parse_linear("wax <= 3", names)
+        parse("wax <= 3", names)
     with pytest.raises(s3.InputError, match="could mean"):
-        parse_linear("peg-400 <= 3", names)
+        parse("peg-400 <= 3", names)
     # Programs and saved studies rely on what arithmetic makes of it.
     with pytest.warns(s3.S3Warning, match="read as 1 . `PEG` <= 403. Did you mean 1 . `PEG-400`"):
-        assert parse_linear("PEG-400 <= 3", names)[0].limit == 403
-    assert parse_linear("`PEG-400` + PEG - 400 <= 3", names)[0].limit == 403
+        assert parse("PEG-400 <= 3", names)[0].limit == 403
+    assert parse("`PEG-400` + PEG - 400 <= 3", names)[0].limit == 403
 
 
 def test_runs_keep_to_a_constraint_in_the_users_words():
@@ -113,12 +113,28 @@ def test_runs_keep_to_a_constraint_in_the_users_words():
 @pytest.mark.parametrize(
     ("constraint", "message"),
     [
-        ("a * b <= 3", "not linear"),
-        ("1 / a <= 3", "not linear"),
+        ("1 / a <= 3", "divides by a, whose range includes zero"),
+        ("b * (a - speed) ** -2 <= 3", "divides by a - 1 . speed, whose range includes zero"),
+        ("a / log(`p H`) <= 3", "divides by log.p H., whose range"),
+        ("a / 2 speed <= 3", "Add brackets"),
+        ("sin(a) <= 1", "The functions are sqrt"),
+        ("max(a) <= 1", "two or more terms"),
+        ("max(1,5*a, b) <= 3", "could mean"),
+        ("a * 9**9**9 <= 1", "too large"),
+        ("a * sqrt(-1) <= 1", "undefined"),
+        ("a * kind <= 1", "has levels"),
+        ("a * b >= 101", "No run satisfies"),
+        ("b * speed == 5", "No run satisfies"),
+        ("sqrt(-1 - a) >= 0", "No run satisfies"),
+        ("a" + "*a" * 900 + " <= 1", "more than 100 operations"),
+        ("a" + "**a" * 30 + " <= 1", "limit of 20"),
+        ("abs(" * 30 + "a" + ")" * 30 + " <= 1", "limit of 20"),
+        ("__import__('os').getcwd() <= a", "cannot be read"),
+        (s3.AtMost(["a", "kind"], 1), "its first must be 'none' or 'no'"),
+        ("at most 1 of a, sped", "no factor named 'sped'"),
         ("a / 0 <= 3", "divides by zero"),
         ("a + b", "cannot be read at its end"),
         ("a <= 2;5", "cannot be read at ';5'"),
-        ("a ** 2 <= 4", "cannot be read"),
         ("open('made', 'w') <= a", "cannot be read"),
         ("a - a <= 1", "depends on no factor"),
         ("a <= 1e999", "too large"),

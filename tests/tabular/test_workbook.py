@@ -93,7 +93,7 @@ def test_as_a_factor_table_it_says_what_is_left_unread(book):
         ("Responses_D3", None, "Responses, cell .3: .*needs low, target and high"),
         ("Responses_G2", -1, "Responses, cell G2: .*weight must be above 0"),
         ("Constraints_B3", "tmp <= 100", "Constraints, cell B3: .*Did you mean 'temp'"),
-        ("Constraints_B3", "temp * time < 9", "Constraints, cell B3: .*not linear"),
+        ("Constraints_B3", "time / (temp - 90) < 9", "Constraints, cell B3: .*includes zero"),
         ("Constraints_B3", "resin + hardener <= 60", "Constraints, cell B2 and cell B3: No run"),
         ("Constraints_B4", "additive = oil", "Constraints, cell B4: .*'oil' is no setting"),
         ("Constraints_B4", "wax", "Constraints, cell B4: 'wax' cannot be read"),

@@ -47,7 +47,8 @@ function rough(distance) {
 
 // The process's mean and deviations in each state, added in place, as in posterior/paths.py.
 function addProcess(model, places, values) {
-  const { runs, rates, heights, features, firstLevel, between } = model;
+  const { runs, rates, heights, features, axes } = model;
+  const levels = axes.reduce((count, axis) => count + (axis.levels?.length ?? 0), 0);
   const n = runs.length / places.length;
   const [distance, curves, waves] = [n, n, features].map((size) => new Float64Array(size));
   let live = 0;
@@ -58,18 +59,17 @@ function addProcess(model, places, values) {
     curves.fill(0);
     waves.set(model.phases.subarray(live * features, (live + 1) * features));
     used.forEach((j, k) => {
-      const level = firstLevel[j] < 0 ? -1 : firstLevel[j] + places[j];
+      const row = axes[j].levels?.indexOf(places[j]);
+      const gaps = axes[j].gaps?.[row];
       for (let i = 0; i < n; i++) {
-        const there = runs[j * n + i];
-        const gap = rates[first + k] * (level < 0 ? (places[j] - there) ** 2 : between[level][there]);
+        const gap = rates[first + k] * (gaps ? gaps[i] : (places[j] - runs[j * n + i]) ** 2);
         distance[i] += gap;
-        if (level < 0) curves[i] += smooth(model.curveRate * gap);
+        if (axes[j].curved) curves[i] += smooth(model.curveRate * gap);
       }
       for (let f = 0; f < features; f++) {
-        waves[f] +=
-          level < 0
-            ? model.frequencies[first * features + f * used.length + k] * places[j]
-            : model.levelPhases[(live * features + f) * between.length + level];
+        waves[f] += gaps
+          ? model.levelPhases[(live * features + f) * levels + axes[j].first + row]
+          : model.frequencies[first * features + f * used.length + k] * places[j];
       }
     });
     const [a, b, c] = heights.subarray(3 * live, 3 * live + 3);
@@ -87,34 +87,19 @@ function addProcess(model, places, values) {
   });
 }
 
-// A warped value in the response's own units, as in posterior/observation.py.
-function unwarp(model, s, latent) {
-  const [floor, ceiling, centre, spread] = model.warps[model.warp[s]];
-  let u = centre + spread * latent;
-  if (model.warp[s]) {
-    const inside = clamp(u, Math.log(floor / (1 + ceiling)), Math.log((1 + floor) / ceiling));
-    const odds = Math.exp(inside);
-    const share = 1 / (1 + odds);
-    const beyond = u - inside + (model.sigma[s] * spread) ** 2 * (share - 0.5);
-    const slope = (1 + floor + ceiling) * odds * share * share;
-    u = (odds * (1 + ceiling) - floor) * share + slope * beyond;
-  }
-  const value = model.origin + model.width * u;
-  const [edge, narrow, removed] = model.cliff ?? [0, 1, 0];
-  return value - removed * clamp((edge - value) / narrow, 0, 1);
-}
-
 // Each state's mean, plus and minus each of its deviations. `sums` are those of the terms.
 function pathDraws(study, model, setting, sums) {
-  const { firstLevel, between, settings, effects } = model;
-  const places = setting.map((value, j) =>
-    firstLevel[j] < 0 ? coded(study.factors[j], value) : value,
+  const { axes, settings, effects, link } = model;
+  const places = axes.map(({ factor: j, levels }) =>
+    levels ? setting[j] : coded(study.factors[j], setting[j]),
   );
-  const levels = places.flatMap((place, j) => (firstLevel[j] < 0 ? [] : firstLevel[j] + place));
+  const many = axes.slice(0, setting.length).filter((axis) => axis.levels);
+  const levels = many.map((axis) => axis.first + axis.levels.indexOf(setting[axis.factor]));
+  const count = many.reduce((total, axis) => total + axis.levels.length, 0);
   const same = (run) => run.every((place, j) => Math.abs(place - places[j]) < 1e-8);
   const own = settings.findIndex(same);
-  const present = [...levels, between.length + (own < 0 ? settings.length : own)];
-  const width = between.length + settings.length + 1;
+  const present = [...levels, count + (own < 0 ? settings.length : own)];
+  const width = count + settings.length + 1;
   const linear = sums.map((sum, row) =>
     present.reduce((total, column) => total + effects[row * width + column], sum),
   );
@@ -122,7 +107,9 @@ function pathDraws(study, model, setting, sums) {
   const values = model.warp.map((_, s) => linear.slice(s * each, (s + 1) * each));
   addProcess(model, places, values);
   return values.flatMap(([mean, ...deviations], s) =>
-    deviations.flatMap((step) => [unwarp(model, s, mean + step), unwarp(model, s, mean - step)]),
+    deviations
+      .flatMap((step) => [mean + step, mean - step])
+      .map((latent) => meanResponse(link, model.warp[s], model.sigma[s], latent)),
   );
 }
 
@@ -177,60 +164,6 @@ function desirability(responses, means) {
     total += response.weight;
   }
   return total ? Math.exp(logSum / total) : 1;
-}
-
-function mixtureOf(study, j) {
-  return study.rules.find((rule) => rule.mixture && rule.columns.includes(j));
-}
-
-function brokenRules(study, setting) {
-  return study.rules.filter((rule) => {
-    const values = rule.columns.map((j) => setting[j]);
-    if (rule.banned) return rule.banned.every((banned, i) => banned.includes(values[i]));
-    const over = dot(rule.weights, 0, values) - rule.limit;
-    return (rule.equal ? Math.abs(over) : over) > rule.slack;
-  });
-}
-
-// The nearest setting of a number that a person can dial.
-function dialled(factor, value) {
-  const { low, high, step, options } = factor;
-  if (options) return options.reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
-  const fine = factor.log && value < high - low;
-  const grain = step || 10 ** (fine ? Math.floor(Math.log10(value)) - 2 : -factor.decimals);
-  const origin = step ? low : 0;
-  const rounded = Number((origin + Math.round((value - origin) / grain) * grain).toPrecision(12));
-  const end = value - low < high - value ? low : high;
-  return Math.abs(end - value) <= Math.abs(rounded - value) ? end : clamp(rounded, low, high);
-}
-
-// The setting with one factor changed. The rest of its mixture makes room, in proportion to what
-// each part has above its lower bound, and then as far as its upper bound allows.
-function moved(study, setting, j, value, dial) {
-  const next = setting.slice();
-  next[j] = value;
-  const blend = mixtureOf(study, j);
-  if (!blend) return next;
-  const { factors } = study;
-  const others = blend.columns.filter((k) => k !== j);
-  const missing = () => blend.columns.reduce((rest, k) => rest - next[k], blend.limit);
-  const setTo = (k, wanted) => {
-    next[k] = Number(clamp(wanted, factors[k].low, factors[k].high).toPrecision(12));
-  };
-  for (const room of [(k) => next[k] - factors[k].low, (k) => factors[k].high - next[k]]) {
-    const shares = others.map(room);
-    const each = missing() / shares.reduce((a, b) => a + b);
-    if (!Number.isFinite(each)) continue;
-    for (const [i, k] of others.entries()) setTo(k, next[k] + each * shares[i]);
-  }
-  if (dial) for (const k of others) next[k] = dialled(factors[k], next[k]);
-  const stepped = (k) => dial && (factors[k].step > 0 || factors[k].options !== null);
-  for (const k of [...others.sort((a, b) => stepped(a) - stepped(b)), j]) {
-    if (Math.abs(missing()) <= blend.slack) break;
-    setTo(k, next[k] + missing());
-    if (stepped(k) && k !== j) next[k] = dialled(factors[k], next[k]);
-  }
-  return next;
 }
 
 // biome-ignore lint/correctness/noUnusedVariables: profiler.js uses it.

@@ -151,6 +151,10 @@ class Profiler {
     });
     const controls = factor.options ? this.menu(factor, set) : this.dial(j, set, slide);
     const title = make("h4", {}, factor.name + (factor.unit ? ` (${factor.unit})` : ""));
+    if (factor.measured) title.append(make("small", {}, ", measured, not set"));
+    if (factor.among > factor.options?.length) {
+      title.append(make("small", {}, `, the best ${factor.options.length} of ${factor.among}`));
+    }
     const node = make("div", { class: "card" }, ...panels, title, ...controls.nodes);
     return { j, factor, node, panels, show: controls.show };
   }
@@ -191,7 +195,9 @@ class Profiler {
         set(this.study.dialled(factor, before + onward));
     });
     box.addEventListener("change", () => {
-      const typed = Math.min(Math.max(box.valueAsNumber, low), high);
+      // The range of a measured factor is only what is expected.
+      const open = factor.measured && !(log && box.valueAsNumber <= 0);
+      const typed = open ? box.valueAsNumber : Math.min(Math.max(box.valueAsNumber, low), high);
       if (Number.isNaN(typed)) this.update(this.setting);
       else set(step ? this.study.dialled(factor, typed) : typed);
     });
@@ -269,7 +275,7 @@ class Profiler {
           band: point.bands[i],
         }));
         const here = {
-          share: shareOf(factor, this.setting[j]),
+          share: Math.min(Math.max(shareOf(factor, this.setting[j]), 0), 1),
           mean: this.now[i][0],
         };
         drawPanel(panels[i], row, points, here, factor.options !== null);

@@ -1,13 +1,18 @@
-"""Linear constraints written as text. They are parsed, never evaluated."""
+"""Constraints written as text. They are parsed, never evaluated."""
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError, warn
+from .formula import OPERATIONS, Call, Formula, Part
 from .tokens import (
+    FUNCTIONS,
     MOST_READINGS,
     Token,
     Units,
@@ -19,6 +24,7 @@ from .tokens import (
 from .units import same_unit
 
 MAX_CHARACTERS, MAX_DEPTH = 2000, 20
+_MOST_NESTED = 100  # Calls within calls, which a long product also is.
 
 _COMPARISONS = ("<=", ">=", "==", "=", "<", ">")
 
@@ -27,17 +33,29 @@ _COMPARISONS = ("<=", ">=", "==", "=", "<", ">")
 class Comparison:
     """Says that the weighted sum is equal to, at most, or less than ``limit``."""
 
-    weights: dict[str, float]
+    weights: dict[Part, float]
     relation: str
     limit: float
 
+    @property
+    def formula(self) -> Formula:
+        """By how much the sum exceeds the limit."""
+        return Formula(tuple(self.weights.items()), -self.limit)
+
+    @property
+    def linear(self) -> bool:
+        return not self.formula.calls
+
     def __str__(self) -> str:
-        terms = " + ".join(f"{weight:g} * `{name}`" for name, weight in self.weights.items())
+        parts = (Formula(((part, 1),)) for part in self.weights)
+        terms = " + ".join(
+            f"{w:g} * {p}" for p, w in zip(parts, self.weights.values(), strict=True)
+        )
         return f"{terms.replace('+ -', '- ')} {self.relation} {self.limit + 0:g}"
 
 
 class _Sum(NamedTuple):
-    weights: dict[str, float]  # By name. The constant is under "".
+    weights: dict[Part, float]  # By name or call. The constant is under "".
     amounts: tuple[Token, ...] = ()  # The numbers in it that have a unit.
 
     @property
@@ -57,7 +75,7 @@ class _Sum(NamedTuple):
         return _Sum({}).plus(self, weight)
 
 
-def parse_linear(text: str, units: Units) -> list[Comparison]:
+def parse(text: str, units: Units) -> list[Comparison]:
     """A chain such as ``1 <= a + b <= 2`` gives a comparison for each link.
 
     ``units`` has every factor's name. Text that plain arithmetic can read always has that meaning.
@@ -67,23 +85,36 @@ def parse_linear(text: str, units: Units) -> list[Comparison]:
     text, plain = with_plain_signs(text), None
     with suppress(InputError):
         found = _Parser(text, plain_tokens(text), units, implied=False).comparisons()
-        plain = found if all(name in units for link in found for name in link.weights) else None
-    if plain is None:
-        first, *others = _meanings(text, units)
+        known = all(name in units for link in found for name in link.formula.names)
+        plain = found if known else None
+    odd_names = any(not name.isidentifier() and name in text for name in units)
+    if plain is None or (odd_names and not _linear(plain)):
+        meanings = _meanings(text, units)
+        # A factor may be named w/c beside w and c. Saved studies rely on its being read as one.
+        first, *others = list(filter(_linear, meanings)) or meanings
         if others:
             raise InputError(
                 f"it could mean {_shown(first)}, or {_shown(others[0])}. Write the one that you "
                 "mean."
             )
+        _mention(text, first, meanings)
         return first
-    if any(not name.isidentifier() and name in text for name in units):
+    if odd_names:
         with suppress(InputError):
-            for other in [meaning for meaning in _meanings(text, units) if meaning != plain][:1]:
-                warn(
-                    f"The constraint {text!r} was read as {_shown(plain)}. Did you mean "
-                    f"{_shown(other)}? Write the one that you mean."
-                )
+            _mention(text, plain, _meanings(text, units))
     return plain
+
+
+def _linear(meaning: list[Comparison]) -> bool:
+    return all(link.linear for link in meaning)
+
+
+def _mention(text: str, taken: list[Comparison], meanings: list[list[Comparison]]) -> None:
+    for other in [meaning for meaning in meanings if meaning != taken][:1]:
+        warn(
+            f"The constraint {text!r} was read as {_shown(taken)}. Did you mean "
+            f"{_shown(other)}? Write the one that you mean."
+        )
 
 
 def _shown(meaning: list[Comparison]) -> str:
@@ -125,19 +156,47 @@ class _Parser:
         return [self._compare(*pair, relation) for pair, relation in links]
 
     def _compare(self, left: _Sum, right: _Sum, relation: str) -> Comparison:
-        difference, amounts = right.plus(left, -1) if ">" in relation else left.plus(right, -1)
-        if not all(map(math.isfinite, difference.values())):
-            raise InputError("a number in it is too large.")
-        weights = {name: weight for name, weight in difference.items() if name and weight}
-        if not weights:
+        formula = self._formula(right.plus(left, -1) if ">" in relation else left.plus(right, -1))
+        if not formula.terms:
             raise InputError("it depends on no factor.")
-        for amount in amounts:
-            self._check_unit(amount, list(weights))
         relation = "==" if relation == "=" else relation.replace(">", "<")
-        return Comparison(weights, relation, -difference.get("", 0.0))
+        return Comparison(dict(formula.terms), relation, -formula.constant)
 
-    def _check_unit(self, amount: Token, names: list[str]) -> None:
+    def _formula(self, total: _Sum) -> Formula:
+        if not all(map(math.isfinite, total.weights.values())):
+            raise InputError("a number in it is too large.")
+        terms = tuple((part, weight) for part, weight in total.weights.items() if part and weight)
+        formula = Formula(terms, total.weights.get("", 0.0))
+        for amount in total.amounts if terms else ():
+            self._check_unit(amount, formula)
+        return formula
+
+    def _call(self, operation: str, *arguments: _Sum) -> _Sum:
+        for amount in (a for argument in arguments if argument.constant for a in argument.amounts):
+            raise self._not_plain(amount)
+        formulas = tuple(map(self._formula, arguments))
+        if any(formula.terms for formula in formulas):
+            if (call := Call(operation, formulas)).depth > _MOST_NESTED:
+                raise InputError(f"it has more than {_MOST_NESTED} operations within each other.")
+            return _Sum({call: 1.0})
+        with np.errstate(all="ignore"):
+            value = float(OPERATIONS[operation].value(*(one.constant for one in formulas)))
+        if not math.isfinite(value):
+            raise InputError(f"{Call(operation, formulas)} is undefined, or too large.")
+        return _Sum({"": value})
+
+    def _not_plain(self, amount: Token) -> InputError:
         written = self._text[amount.start : amount.end]
+        share = f", such as {amount.number / 100:g}" if same_unit(amount.unit, "%") else ""
+        return InputError(
+            f"{written!r} stands beside a product, a ratio or a function, whose unit is not known. "
+            f"Write it as a plain number{share}."
+        )
+
+    def _check_unit(self, amount: Token, formula: Formula) -> None:
+        if formula.calls:
+            raise self._not_plain(amount)
+        written, names = self._text[amount.start : amount.end], formula.names
         stated = {name: unit for name in names if (unit := self._units[name])}
         for name, unit in stated.items():
             if not same_unit(unit, amount.unit):
@@ -170,18 +229,21 @@ class _Parser:
         return total
 
     def _implied_product(self) -> str:
-        follows = self.rest and (self.rest[-1].name or self.rest[-1].sign == "(")
+        follows = self.rest and (self.rest[-1].name or self.rest[-1].sign in ("(", *FUNCTIONS))
         return "*" if self._implied and self._after_number and follows else ""
 
     def _product(self, depth: int) -> _Sum:
-        left = self._atom(depth)
-        while sign := self._take("*", "/") or self._implied_product():
-            right = self._atom(depth)
-            if sign == "*" and (not right.constant or (left.constant and not left.amounts)):
+        left, before = self._signed(depth), ""
+        while sign := (written := self._take("*", "/")) or self._implied_product():
+            right = self._signed(depth)
+            if before == "/" and not written and not (left.constant or right.constant):
+                raise InputError("a / 2 b could mean a / (2 * b) or a / 2 * b. Add brackets.")
+            if sign == "*" and left.constant and not (right.constant and left.amounts):
                 left, right = right, left
-            if not right.constant:
-                raise InputError("it is not linear: factors cannot multiply or divide each other.")
-            left = self._scaled(left, right, sign)
+            left = (
+                self._scaled(left, right, sign) if right.constant else self._call(sign, left, right)
+            )
+            before = sign
         return left
 
     def _scaled(self, left: _Sum, by: _Sum, sign: str) -> _Sum:
@@ -196,11 +258,38 @@ class _Parser:
             raise InputError("it divides by zero.")
         return left.times(weight if sign == "*" else 1 / weight)
 
-    def _atom(self, depth: int) -> _Sum:
+    def _signed(self, depth: int) -> _Sum:
         if depth > MAX_DEPTH:
             raise InputError(f"it is nested more deeply than the limit of {MAX_DEPTH}.")
         if sign := self._take("+", "-"):
-            return self._atom(depth + 1).times(-1 if sign == "-" else 1)
+            return self._signed(depth + 1).times(-1 if sign == "-" else 1)
+        base = self._atom(depth)
+        if self._take("**", "^"):
+            power = self._signed(depth + 1)
+            self._after_number = False  # Or a^2 b could be a^(2 b).
+            return self._call("**", base, power)
+        if raised := self._take("²", "³"):
+            return self._call("**", base, _Sum({"": 2.0 if raised == "²" else 3.0}))
+        return base
+
+    def _function(self, name: str, depth: int) -> _Sum:
+        self._take("(")
+        arguments = [self._sum(depth + 1)]
+        separators: tuple[str, ...] = (",", ";") if name in ("min", "max") else ()
+        while separator := self._take(*separators):  # Semicolons leave commas to the decimals.
+            arguments.append(self._sum(depth + 1))
+            separators = (separator,)
+        if not self._take(")"):
+            raise self._stuck()
+        if not separators:
+            return self._call(name, *arguments)
+        if len(arguments) < 2:
+            raise InputError(f"{name} needs two or more terms, as in {name}(a, b).")
+        return reduce(partial(self._call, name), arguments)
+
+    def _atom(self, depth: int) -> _Sum:
+        if function := self._take(*FUNCTIONS):
+            return self._function(function, depth)
         if self._take("("):
             inner = self._sum(depth + 1)
             if not self._take(")"):

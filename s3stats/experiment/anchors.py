@@ -1,0 +1,108 @@
+"""Allowed settings found by search: many to spread runs over, the nearest one, or why none is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import listing
+from .._numeric import Floats, Mask, stream
+from .constraints import Rule, satisfied
+from .curved import Curve
+from .repair import nearest_allowed, repair
+from .space import FactorSpace
+
+_COUNT, _WALKS = 400, 14
+_LAST_RESORT = 20  # Times as many random settings, taken as they are, if no repair succeeds.
+
+
+class Anchors:
+    """A search among the ``free`` columns that the rules concern. The others stay at ``base``."""
+
+    def __init__(self, space: FactorSpace, rules: Sequence[Rule], free: Mask, base: Floats) -> None:
+        self._space, self._rules, self._base, self._rng = space, rules, base, stream(0)
+        self._free = free & np.isin(np.arange(len(space)), [j for r in rules for j in r.columns])
+        ends = np.array([(kind.low, kind.high) for kind in space.kinds], float).T
+        self._low, self._high = space.encode(ends)
+
+    def some(self) -> Floats:
+        """As many as are quickly found, most of them on a limit. There may be none."""
+        for ends in (0.0, 0.3, 0.8):
+            settings, allowed = self._repaired(self._random(_COUNT, ends))
+            if allowed.any():
+                return settings[allowed]
+        for _ in range(_LAST_RESORT):
+            settings = self._random(2 * _COUNT, 0.1)
+            if (allowed := satisfied(self._rules, settings)).any():
+                break
+        return settings[allowed]
+
+    def spread(self) -> Floats:
+        """Many, spread through the region by a random walk. ``base`` must be allowed."""
+        space, rng, found = self._space, self._rng, np.vstack([self.some(), self._base])
+        settings = found[np.arange(_COUNT) % len(found)]
+        limits = [rule for rule in self._rules if isinstance(rule, Curve) and not rule.equal]
+        for walk in range(_WALKS if limits else 0):
+            # Steps between other walkers fit the region's shape. The first ones lead inwards.
+            x = space.encode(settings)
+            others = x if walk < 2 else rng.permutation(x)
+            x += rng.random((_COUNT, 1)) ** (1 if walk < 2 else 2) * (rng.permutation(x) - others)
+            tried = np.where(self._free, space.natural(x), self._base)
+            within = ((self._low <= x) & (x <= self._high)) | ~self._free
+            rows = np.flatnonzero(within.all(axis=1) & satisfied(limits, tried))
+            tried, allowed = self._repaired(self._dialled(tried[rows]))
+            settings[rows[allowed]] = tried[allowed]
+        return settings
+
+    def _random(self, n: int, ends: float) -> Floats:
+        place = self._rng.random((n, len(self._space)))
+        place = np.where(self._rng.random(place.shape) < ends, place.round(), place)
+        return self._dialled(self._space.natural(self._low + place * (self._high - self._low)))
+
+    def _dialled(self, settings: Floats) -> Floats:
+        dialled = np.tile(self._base, (len(settings), 1))
+        for j in np.flatnonzero(self._free):
+            dialled[:, j] = self._space.kinds[j].dialled(settings[:, j])
+        return dialled
+
+    def _repaired(self, settings: Floats) -> tuple[Floats, Mask]:
+        repair(settings, self._rules, self._space.kinds, self._free, self._rng)
+        return settings, satisfied(self._rules, settings)
+
+
+def nearest_run(
+    space: FactorSpace, rules: Sequence[Rule], setting: Floats, free: Mask
+) -> Floats | None:
+    """``None`` if there is none. With curved rules it is the nearest that a search finds."""
+    exact = nearest_allowed(setting, rules, space.kinds, free)
+    if exact is None:
+        return None
+    options = np.array([exact, exact])
+    repair(options[:1], rules, space.kinds, free, stream(0))
+    if (allowed := satisfied(rules, options)).any():
+        return options[allowed.argmax()]
+    if not _curved(rules) or not len(found := Anchors(space, rules, free, setting).some()):
+        return None
+    return found[np.abs(space.encode(found) - space.encode(setting)).sum(axis=1).argmin()]
+
+
+def _curved(rules: Sequence[Rule]) -> bool:
+    return any(isinstance(rule, Curve) for rule in rules)
+
+
+def clash(space: FactorSpace, rules: Sequence[Rule], setting: Floats, free: Mask) -> str:
+    """Drop constraints, ever fewer at a time, as long as the rest still allow nothing."""
+    needed = list(dict.fromkeys(rule.source for rule in rules))
+    for size in sorted({max(len(needed) >> halvings, 1) for halvings in range(1, 9)}, reverse=True):
+        for group in [needed[i : i + size] for i in range(0, len(needed), size)]:
+            rest = [rule for rule in rules if rule.source in needed and rule.source not in group]
+            if rest and nearest_run(space, rest, setting, free) is None:
+                needed = [source for source in needed if source not in group]
+    rules = [rule for rule in rules if rule.source in needed]
+    columns = sorted({j for rule in rules for j in rule.columns})
+    held = space.named(j for j in columns if not free[j])
+    return (
+        f"No run satisfies {' and '.join(repr(str(source)) for source in needed)} within the "
+        f"ranges and steps of {listing(space.named(columns))}"
+        + (f", with {listing(held)} held" if held else "")
+        + (", as far as a search can tell." if _curved(rules) else ".")
+    )

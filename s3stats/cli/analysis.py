@@ -152,13 +152,15 @@ def surface(
 
 @click.command()
 @click.argument("data", type=FILE)
-@click.option("--response", multiple=True, help="Its column. Further ones are only recorded. [y]")
+@options.responses
 @options.goal
+@options.kinds
 @click.option("--factor", multiple=True, metavar="NAME", help="A factor's column. [the others]")
 @click.option("--exclude", multiple=True, metavar="NAME", help="A column that is no factor.")
 @click.option("--factors", type=FILE, help="A factor table, for their ranges.")
 @click.option("--experiment", type=FILE, help="A workbook of factors, responses and constraints.")
-@click.option("--constraint", "constraints", multiple=True, help='Such as "a + 2 * b <= 9".')
+@options.constraints
+@options.descriptors
 @options.candidates
 @click.option("--batch", "--block", metavar="NAME", help="A column, such as day, to block on.")
 @click.option("--surface", type=click.Choice(["auto", "quadratic"]), help="[auto]")
@@ -187,16 +189,17 @@ def analyse(
     from ..models.sequential import BayesS3
     from ..study.earlier import factors_in
     from .described import Description
+    from .kinds import Kinds
 
     options.refuse_existing(study)
-    given, found = Description.take(settings), None
+    given, kinds, found = Description.take(settings), Kinds.take(settings), None
     dialect = {"encoding": given.encoding, "decimal": given.decimal}
     if not given.experiment and not given.factors:
-        names = [response.name for response in given.responses]
-        found = factors_in(data, names, given.factor, exclude, batch, **dialect)
+        responses = kinds.responses(given.responses)
+        found = factors_in(data, responses, given.factor, exclude, batch, **dialect)
     elif exclude:
         raise InputError("--exclude does not apply where --factors or --experiment names them.")
-    model = options.model_of(given.read(found), "bayes", **settings)
+    model = options.model_of(kinds.applied(given.read(found)), "bayes", **settings)
     assert isinstance(model, BayesS3)
     results = model.analyse(data, seed, path=study, batch=batch, **dialect)
     options.show(results.summary(), style)

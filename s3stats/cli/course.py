@@ -47,6 +47,7 @@ def extend(
 @click.option("--unit")
 @click.option("--scale", type=click.Choice(["linear", "log"]))
 @click.option("--hard/--easy", default=None, help="Whether it is hard to change.")
+@click.option("--measured/--set", default=None, help="Whether it is read off for each run.")
 @click.option("--add-level", "--add-value", "added", multiple=True, metavar="LEVEL")
 @click.option("--drop-level", "--drop-value", "dropped", multiple=True, metavar="LEVEL")
 @click.option(
@@ -99,15 +100,15 @@ def _edited(name: str, factors: "list[Factor]", edits: dict) -> "Factor":
         if old is not None and key not in old:
             raise InputError(f"{name!r} has a range. Change it with --low and --high.")
         known = list(fields.get(key, ()))
-        gone = [_typed(text, known, key == "values") for text in dropped]
+        gone = [options.typed(text, known, key == "values") for text in dropped]
         if unknown := [item for item in gone if item not in known]:
             raise InputError(f"{name!r} has no {key[:-1]} {unknown[0]!r}.")
         fields[key] = [item for item in known if item not in gone] + [
-            _typed(text, known, key == "values") for text in added
+            options.typed(text, known, key == "values") for text in added
         ]
         fields = {k: v for k, v in fields.items() if k not in ("low", "high")}
     if "default" in edits:
-        edits["default"] = _typed(
+        edits["default"] = options.typed(
             edits["default"], fields.get("levels", ()), "levels" not in fields
         )
     try:
@@ -115,13 +116,6 @@ def _edited(name: str, factors: "list[Factor]", edits: dict) -> "Factor":
     except InputError:  # The old default may have been left behind.
         fields["default"] = None
         return Factor(**fields | edits)
-
-
-def _typed(text: str, known: "list | tuple", numeric: bool) -> float | str:
-    try:
-        return float(text) if numeric else next((item for item in known if str(item) == text), text)
-    except ValueError:
-        raise InputError(f"{text!r} is not a number.") from None
 
 
 @click.command()
@@ -136,13 +130,7 @@ def hold(study: str, settings: tuple[str, ...], release: tuple[str, ...]) -> Non
       s3stats hold trial.json temp=180 solvent=DMAc
     """
     opened, values = open_study(study), dict[str, float | str | None].fromkeys(release)
-    factors = {factor.name: factor for factor in opened.model.factors}
-    for entry in settings:
-        name = max((n for n in factors if entry.startswith(f"{n}=")), key=len, default=None)
-        if name is None:
-            raise InputError(f"{entry!r} is not NAME=VALUE with the name of a factor.")
-        levels = tuple(factors[name].levels or ())
-        values[name] = _typed(entry[len(name) + 1 :], levels, not levels)
+    values |= options.named_values(settings, opened.model.factors)
     if not values:
         raise InputError("Say what to hold, as in: s3stats hold trial.json temp=180")
     opened.hold(values)

@@ -62,12 +62,40 @@ factors = click.option(
     metavar="FILE|N",
     help="A table with the columns name, low, high[, unit, default, step, direction], or a count.",
 )
+responses = click.option(
+    "--response",
+    multiple=True,
+    help="Its name. Further ones are only recorded, unless written like cost:minimize. [y]",
+)
+constraints = click.option(
+    "--constraint",
+    "constraints",
+    multiple=True,
+    help="bayes: such as 'a / b <= 2' or 'at most 2 of a, b, c'.",
+)
+kinds = together(
+    click.option(
+        "--kind",
+        type=click.Choice(["number", "binary", "count"]),
+        help="bayes: of the first response. binary is pass or fail. [number]",
+    ),
+    click.option("--trials", metavar="N|NAME", help="bayes: for so many of N, or their column."),
+    click.option(
+        "--measured", multiple=True, metavar="NAME", help="bayes: a factor that is read off."
+    ),
+)
 criterion = click.option(
     "--criterion", type=click.Choice(["welch", "es2", "varsplus"]), help="Of the design. [welch]"
 )
 dialect = together(
     click.option("--encoding", help="The file's code page, such as cp1250, if it is unclear."),
     click.option("--decimal", type=click.Choice([".", ","]), help="Its decimal mark, likewise."),
+)
+descriptors = click.option(
+    "--descriptors",
+    multiple=True,
+    type=FILE,
+    help="bayes: numbers that describe a factor's levels, with its name over the first column.",
 )
 candidates = click.option(
     "--candidates", type=FILE, help="bayes: a table of the only runs that can be made."
@@ -112,6 +140,24 @@ model = together(
 def given(options: Mapping[str, object]) -> dict:
     """The options that the user set, so that the library's defaults apply to the rest."""
     return {k: v for k, v in options.items() if v is not None and v is not False and v != ()}
+
+
+def typed(text: str, known: "list | tuple", numeric: bool) -> float | str:
+    try:
+        return float(text) if numeric else next((item for item in known if str(item) == text), text)
+    except ValueError:
+        raise InputError(f"{text!r} is not a number.") from None
+
+
+def named_values(entries: tuple[str, ...], factors: "list[Factor]") -> dict[str, float | str]:
+    values, known = {}, {factor.name: factor for factor in factors}
+    for entry in entries:
+        name = max((n for n in known if entry.startswith(f"{n}=")), key=len, default=None)
+        if name is None:
+            raise InputError(f"{entry!r} is not NAME=VALUE with the name of a factor.")
+        levels = tuple(known[name].levels or ())
+        values[name] = typed(entry[len(name) + 1 :], levels, not levels)
+    return values
 
 
 def load_factors(

@@ -42,12 +42,12 @@ def _prior(entries: tuple[str, ...]) -> dict[str, float] | None:
 @click.option("--experiment", type=FILE, help="A workbook that defines it all: see template.")
 @click.option("--factors", metavar="FILE|N", help="Or a table with name, low and high, or a count.")
 @click.option("--factor", multiple=True, metavar="NAME", help="Or a column of the candidates.")
+@options.descriptors
 @options.candidates
 @options.model
-@click.option(
-    "--response", multiple=True, help="The response's name. Further ones are only recorded. [y]"
-)
-@click.option("--constraint", "constraints", multiple=True, help="bayes: such as 'a + 2 * b <= 9'.")
+@options.responses
+@options.kinds
+@options.constraints
 @click.option("--setups", type=int, help="bayes: the most setups of hard-to-change factors.")
 @options.seed
 @click.option("--keep", multiple=True, metavar="NAME", help="Always model this factor.")
@@ -76,9 +76,10 @@ def init(
     from ..results.answer import goal_text
     from ..tabular.workbook import read_round_sizes
     from .described import Description, in_words
+    from .kinds import Kinds
 
     given = Description.take(settings)
-    described = given.read()
+    described = Kinds.take(settings).applied(given.read())
     if given.experiment and (sizes := read_round_sizes(given.experiment)):
         if settings["rounds"] not in (None, sizes, len(sizes)):
             raise InputError(f"{given.experiment} has rounds of its own. Leave out --rounds.")
@@ -115,14 +116,18 @@ def _hand_over(sheet: "pd.DataFrame", output: str | None) -> None:
 @click.command()
 @study_file
 @sheet_output
-def ask(study: str, output: str | None) -> None:
+@click.option("--given", multiple=True, metavar="NAME=VALUE", help="A measured factor's, today.")
+def ask(study: str, output: str | None, given: tuple[str, ...]) -> None:
     """Write the runs to make now. A sheet that holds responses is never overwritten.
 
     \b
-    Example:
+    Examples:
       s3stats ask trial.json -o round1.xlsx
+      s3stats ask trial.json -o round2.xlsx --given humidity=55
     """
-    _hand_over(open_study(study).ask(output), output)
+    opened = open_study(study)
+    values = options.named_values(given, opened.model.factors) if given else None
+    _hand_over(opened.ask(output, values), output)
 
 
 @click.command()
@@ -131,12 +136,14 @@ def ask(study: str, output: str | None) -> None:
 @correction
 @click.option("--as-run", is_flag=True, help="Record settings that differ from the plan.")
 @click.option("--failed", type=int, multiple=True, metavar="RUN", help="Mark this run as failed.")
+@click.option("--lost", type=int, multiple=True, metavar="RUN", help="Mark it as an accident.")
 @click.option("--batch", metavar="NAME", help="A column whose labels are blocks, from now on.")
 @options.dialect
 def tell(study: str, sheet: str, **permissions: Any) -> None:
     """Record the responses in a sheet. If anything is refused, nothing is recorded.
 
-    A blank response is not measured yet, and the word failed marks a failed run.
+    A blank response is not measured yet. The word failed marks a failed run, lost an accident,
+    and <0.05 a limit. Repeated measurements can share a cell, as in 51; 53; 52.
 
     \b
     Examples:
@@ -167,15 +174,17 @@ def status(study: str, as_json: bool) -> None:
 @click.command()
 @study_file
 @click.argument("runs", type=int, nargs=-1, required=True)
+@click.option("--accident", "--lost", is_flag=True, help="Their settings were not the cause.")
 @correction
-def fail(study: str, runs: tuple[int, ...], correct: bool, reason: str) -> None:
-    """Mark runs as failed. The analysis goes on without them.
+def fail(study: str, runs: tuple[int, ...], accident: bool, correct: bool, reason: str) -> None:
+    """Mark runs as failed. The method bayes learns where runs fail, unless it was an accident.
 
     \b
-    Example:
+    Examples:
       s3stats fail trial.json 7 12
+      s3stats fail trial.json 9 --accident
     """
-    echo(open_study(study).fail(runs, correct=correct, reason=reason))
+    echo(open_study(study).fail(runs, accident=accident, correct=correct, reason=reason))
 
 
 @click.command()
@@ -230,15 +239,28 @@ def confirm(study: str, runs: int, output: str | None) -> None:
 @study_file
 @click.option("--diagnostics", is_flag=True, help="Print the diagnostic tables in its place.")
 @click.option("--response", metavar="NAME", help="Of several responses, this one in full.")
+@click.option(
+    "--given", multiple=True, metavar="NAME=VALUE", help="Print the recipe for this value."
+)
 @options.style
-def summary(study: str, diagnostics: bool, response: str | None, style: str) -> None:
+def summary(
+    study: str, diagnostics: bool, response: str | None, given: tuple[str, ...], style: str
+) -> None:
     """Print the results of a finished study.
 
     \b
-    Example:
+    Examples:
       s3stats summary trial.json --format latex
+      s3stats summary trial.json --given humidity=70
     """
-    results = open_study(study).results()
+    from ..results.held import recipe_summary
+
+    opened = open_study(study)
+    results = opened.results()
+    if given:
+        held = options.named_values(given, opened.model.factors)
+        options.show(recipe_summary(results.analysis, held), style)
+        return
     results = results if response is None else results[response]
     options.show((results.diagnostics() if diagnostics else results).summary(), style)
 
@@ -246,7 +268,8 @@ def summary(study: str, diagnostics: bool, response: str | None, style: str) -> 
 @click.command()
 @study_file
 @sheet_output
-def runs(study: str, output: str | None) -> None:
+@click.option("--measurements", is_flag=True, help="A row for each repeat, with its side.")
+def runs(study: str, output: str | None, measurements: bool) -> None:
     """Write every run told so far, with its notes.
 
     \b
@@ -254,7 +277,8 @@ def runs(study: str, output: str | None) -> None:
       s3stats runs trial.json -o runs.csv
     """
     options.refuse_existing(output)
-    options.put_table(open_study(study).runs, output)
+    opened = open_study(study)
+    options.put_table(opened.measurements if measurements else opened.runs, output)
 
 
 @click.command()

@@ -23,10 +23,12 @@ class CollectedRuns:
 
     @classmethod
     def of(cls, experiment: Experiment, dataset: Dataset) -> "CollectedRuns":
-        return cls(
-            experiment,
-            replace(Data.of(dataset.x, dataset.outcomes), batch=dataset.block, setup=dataset.setup),
-        )
+        data = Data.of(dataset.x, dataset.outcomes.copy())
+        for row, results in enumerate(dataset.results):
+            for i, (result, response) in enumerate(zip(results, experiment.responses, strict=True)):
+                observed = result.observed(response)
+                data.outcomes[row, i], data.side[row, i], data.size[row, i] = observed
+        return cls(experiment, replace(data, batch=dataset.block, setup=dataset.setup))
 
     @cached_property
     def order(self) -> Ints:
@@ -43,7 +45,16 @@ class CollectedRuns:
         """
         data, space = replace(self.data, x=self.data.x[:, self.order]), self.experiment.space
         y = np.nan_to_num(data.outcomes)
-        rows = np.lexsort([*y.T, *np.abs(y - np.median(y, axis=0)).T, data.batch, *data.x.T])
+        rows = np.lexsort(
+            [
+                *data.side.T,
+                *data.size.T,
+                *y.T,
+                *np.abs(y - np.median(y, axis=0)).T,
+                data.batch,
+                *data.x.T,
+            ]
+        )
         data = data[stream(0).permutation(rows)]
         return CollectedRuns(replace(self.experiment, space=space[self.order]), data)
 

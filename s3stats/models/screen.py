@@ -22,7 +22,7 @@ from ..procedures.surrogate import LEAST_RUNS, Surrogate, model_of
 from ..render.summary import Summary, Table
 from ..screening import oneshot
 from ..surface.terms import term_order
-from ..tabular.data import read_data
+from ..tabular.data import NO_LIMITS, read_data
 from ..tabular.read import Source
 from ..tabular.sources import Factors
 from .runs import CollectedRuns
@@ -35,6 +35,7 @@ _MEASURES = {
 }
 _LEAST_RUNS, MAX_BAYES_RUNS, MAX_GROUPED_RUNS = 4, 5000, 2000
 _TAIL = 0.15  # Factors that come and go get a note, and a warning if they hold more of the fit.
+_HARMLESS = ("hard-to-change factors", "measured factors")  # To the methods other than Bayes.
 _TWINS = 0.999  # The correlation from which two columns cannot be told apart.
 
 
@@ -134,6 +135,7 @@ def screen(
         whole_plot=whole_plot,
         without=exclude,
         constraints=as_constraints(constraints),
+        no_limits="" if method == "bayes" else NO_LIMITS,
         encoding=encoding,
         decimal=decimal,
     )
@@ -142,7 +144,10 @@ def screen(
             f"Screening needs {_LEAST_RUNS} runs or more, and one more for each further block."
         )
     # Goals play no part in screening, so any will do.
-    plain = tuple(Response(name, "record" if i else "maximize") for i, name in enumerate(names))
+    plain = tuple(
+        Response(r.name, "record" if i else "maximize", kind=r.kind, trials=r.trials)
+        for i, r in enumerate(responses)
+    )
     runs = CollectedRuns.of(
         Experiment(dataset.space, plain, as_constraints(constraints)), dataset
     ).standard
@@ -173,7 +178,7 @@ _Found = tuple[oneshot.Selection, Floats, list[str]]  # With scores by response,
 
 def _one_shot(runs: CollectedRuns, method: str, seed: int, options: dict[str, Any]) -> _Found:
     data, experiment = runs.data, runs.experiment
-    beyond = [words for words in experiment.beyond_the_paper if words != "hard-to-change factors"]
+    beyond = [words for words in experiment.beyond_the_paper if words not in _HARMLESS]
     if beyond or data.setup.any():
         raise InputError(
             f"method={method!r} does not provide for {' or '.join(beyond) or 'whole plots'}. Use "

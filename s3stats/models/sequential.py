@@ -187,8 +187,10 @@ class Model(Public, Generic[ResultsType]):
         ----------
         function : callable
             Takes one round's runs as a DataFrame in natural units, and returns one number for
-            each row. NaN marks a run as failed. If it raises or is interrupted, the exception
-            gets ``runs``, the runs made so far, and ``study``, whose ``run`` method goes on.
+            each row. NaN marks a run as failed. An entry may also be what a sheet's cell may hold,
+            or a list of repeats. Trials and measured factors come back by name, in a dict. If it
+            raises or is interrupted, the exception gets ``runs``, the runs made so far, and
+            ``study``, whose ``run`` method goes on.
         seed : int, optional
         path : path, optional
             Save after every round. If the file exists, the study in it is resumed, and it
@@ -365,8 +367,8 @@ class BayesS3(Model[BayesResults]):
         Let the data decide how far the surface is from a quadratic, or assume that it is one.
     move : {"worthwhile", "selected"}
         Whether the recipe may move unselected factors whose expected gain matters.
-    constraints : list of text, Mixture and Forbid
-        Text is linear, in natural units, such as ``"temp + 2 * time <= 260"``.
+    constraints : list of text, Mixture, Forbid and AtMost
+        Text is in natural units, such as ``"temp + 2 * time <= 260"`` or ``"a / b <= 2"``.
     setups : int, optional
         The most times that the hard-to-change factors are set. By default a quarter of the runs.
     candidates : DataFrame or path, optional
@@ -465,8 +467,7 @@ class BayesS3(Model[BayesResults]):
         """
         experiment = self.specification.experiment
         if self._bare:
-            names = experiment.response_names
-            shown = factors_in(data, names, self._bare, (), batch, encoding, decimal)
+            shown = factors_in(data, experiment.responses, self._bare, (), batch, encoding, decimal)
             found = {factor.name: factor for factor in shown}
             space = FactorSpace(found.get(factor.name, factor) for factor in experiment.space)
             experiment = replace(experiment, space=space)

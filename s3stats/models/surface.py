@@ -26,7 +26,7 @@ class ResponseSurface:
     block : str, optional
         A column of block labels. Predictions are for the average block.
     goal : {"maximize", "minimize"}
-    constraints : list of text, Mixture and Forbid
+    constraints : list of text, Mixture, Forbid and AtMost
         They bind the best setting. Columns with a constant sum are a mixture without being named.
     whole_plot : str, optional
         A column that labels the setups of hard-to-change factors. The fit is then by REML.

@@ -50,6 +50,11 @@ class SurfaceFitter:
         """``seen`` holds the mixtures that nobody stated. By default they are looked for."""
         self.dataset, space = dataset, dataset.space
         _checks.count("The number of factors in a surface", len(space), 1, _MOST_FACTORS)
+        for response in (r for r in responses if r.kind != "number"):
+            raise InputError(
+                f"Least squares does not provide for {response.name!r}, which is of the kind "
+                f"{response.kind!r}. Use BayesS3(...).analyse (s3stats analyse)."
+            )
         self.seen = seen_mixtures(space, dataset.settings, stated) if seen is None else seen
         experiment = Experiment(space, responses, (*stated, *self.seen))
         self._runs = CollectedRuns.of(experiment, dataset)

@@ -47,16 +47,18 @@ class _Summarised(Protocol):
 def settings(
     space: FactorSpace, rows: Floats, after: dict[str, Floats | list[Value | None]] | None = None
 ) -> Frame:
-    return runs(RunTable(space, {}, rows, after or {}))
+    return runs(RunTable(space, {}, rows, after or {}, np.zeros(rows.shape, dtype=bool)))
 
 
 def runs(table: RunTable) -> Frame:
     """As a data frame, in which levels that are words make an R factor."""
-    space, before, rows, after = table
+    space, before, rows, after, blank = table
+    rows = np.where(blank, np.nan, rows)
     others = {j: Vector(column, "integer") for j, column in enumerate(before.values())}
     for j in space.categorical:
         labels = space.kinds[j].labels
-        column = as_vector([labels[round(place)] for place in rows[:, j].tolist()])
+        places = zip(table.settings[:, j].tolist(), blank[:, j], strict=True)
+        column = as_vector([None if unread else labels[round(place)] for place, unread in places])
         if any(isinstance(label, str) for label in labels):
             column = Vector(rows[:, j] + 1, "integer", levels=[str(label) for label in labels])
         others[len(before) + j] = column

@@ -95,7 +95,7 @@ def _read(
     table.learn_decimal_mark(columns[name] for name in (formula.response, *names))
     at, every = columns[formula.response], range(len(table.rows))
     table = table.only(
-        [r for r in every if not (table.is_missing(r, at) or table.has_failed(r, at))]
+        [r for r in every if not (table.is_missing(r, at) or table.has_no_result(r, at))]
     )
     rows = range(len(table.rows))
     if not isinstance(factors, FactorSpace):

@@ -20,6 +20,7 @@ from ..tabular.data import Dataset, read_data
 from ..tabular.sources import Factors, factor_space
 
 VERSION = 1
+_NOT_KEPT = ("space", "results")
 
 
 def chosen_factors(names: list[str], ranges: Factors | None) -> Factors:
@@ -60,7 +61,7 @@ def fit_and_keep(
     model = {
         "version": VERSION,
         "factors": [stated(factor) for factor in dataset.space],
-        "runs": {key: value for key, value in vars(dataset).items() if key != "space"},
+        "runs": {key: value for key, value in vars(dataset).items() if key not in _NOT_KEPT},
         "mixtures": [vars(mixture) for mixture in fitter.seen],
         "terms": chosen,
         "best": results.analysis.best,

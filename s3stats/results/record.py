@@ -7,8 +7,8 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._numeric import Floats, Ints, Term
-from ..procedures.base import Conclusion, Procedure
+from .._numeric import Ints, Term
+from ..procedures.base import Conclusion, Data, Procedure
 from ..procedures.specification import Specification
 from .fit import Sample
 from .least_squares import Blocks, LeastSquaresFit
@@ -27,7 +27,7 @@ class Confirmations(NamedTuple):
     """The confirmation runs that were told at the present recipe, and the numbers of the others."""
 
     ids: Ints
-    outcomes: Floats
+    data: Data
     waiting: list[int]
     elsewhere: list[int]
 
@@ -37,10 +37,12 @@ class Record(Generic[ProcedureType]):
     specification: Specification
     procedure: ProcedureType
     make_runs: Callable[[], pd.DataFrame]
+    make_measurements: Callable[[], pd.DataFrame]
     run_ids: Ints  # Of the runs in the analysis.
     batch: str
     batch_names: list[str]
     failed: list[int]
+    lost: list[int]  # Those of the failed that an accident explains.
     off_plan: list[int]
     corrected: list[int]
     confirmations: Confirmations

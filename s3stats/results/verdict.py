@@ -43,7 +43,7 @@ def judge(record: Record, expected: Expected) -> Verdict | None:
     for i, response in enumerate(experiment.responses):
         if response.goal == "record":
             continue
-        y, row = runs.outcomes[:, i], expected.get(response.name, {})
+        y, row = runs.data.outcomes[:, i], expected.get(response.name, {})
         slack = 1e-6 * np.abs(record.procedure.data.of_response(i).y).max(initial=0)
         if (lacking := np.isnan(y) & ~failed).any():
             gaps.append(f"{response.name} is not measured in run {listing(runs.ids[lacking])}.")

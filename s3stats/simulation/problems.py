@@ -15,7 +15,8 @@ from ..experiment.experiment import Experiment
 from ..experiment.factors import MAX_FACTORS, Factor
 from ..experiment.responses import Responses, as_responses
 from ..experiment.space import FactorSpace
-from ..study.driver import Function, as_outcomes
+from ..study.answers import as_outcomes
+from ..study.driver import Function
 from ..surface.terms import Quadratic
 from ..tabular.sources import Factors, factor_space
 from .lab import Disturbance, Lab, Noise, TrueSurface

@@ -13,10 +13,11 @@ from .._checks import listing
 from .._numeric import Floats, stream
 from ..errors import InputError, StudyError
 from ..experiment.experiment import Experiment
-from ..experiment.factors import Factor, stated
+from ..experiment.factors import Factor, brief
 from ..experiment.kinds import Value
 from ..procedures.bayes import BayesProcedure, Round, default_budget, default_setups
 from ..procedures.specification import BayesSpecification, bayes_specification
+from ..tabular.measurements import misfit
 from ..tabular.packed import PackedCandidates, inferred_in
 from .carry import carry_over
 from .ledger import CONFIRMATION, Run, State, settings_of
@@ -134,9 +135,9 @@ def with_factors(experiment: Experiment, factors: Sequence[Factor]) -> Experimen
 
 
 def change(state: StudyState, factor: Factor) -> list[str]:
-    old = next((stated(f) for f in state.space if f.name == factor.name), None)
+    old = next((brief(f) for f in state.space if f.name == factor.name), None)
     experiment = with_factors(state.experiment, [factor])
-    return reshape(state, experiment, "change", factor=factor.name, old=old, new=stated(factor))
+    return reshape(state, experiment, "change", factor=factor.name, old=old, new=brief(factor))
 
 
 def hold(state: StudyState, values: Mapping[str, Value | None]) -> list[str]:
@@ -178,12 +179,25 @@ def reshape(state: StudyState, experiment: Experiment, event: str, **details: ob
         for r in old.rounds
     ]
     state.runs, notes = carry_over(state.runs, before, experiment)
+    state.runs = [_under(run, before, experiment) for run in state.runs]
     state.log(event, **details)
     _rebuild(state, specification.revised(experiment, setups=setups), records, old.done)
     notes += _replace_waiting(state)
     if set(region.moved_defaults) - set(before.region.moved_defaults):
         notes.append(region.default_note)
     return notes
+
+
+def _under(run: Run, old: Experiment, new: Experiment) -> Run:
+    """What was told must fit each response's kind, and a newly measured factor be read off."""
+    for response, result in zip(new.responses, run.results(new.response_names), strict=True):
+        for cause in filter(None, (misfit(response, m) for m in result.measurements)):
+            raise InputError(f"Run {run.id} has {response.name} = {result}, and {cause}")
+    was, now = ({f.name for f in experiment.space if f.measured} for experiment in (old, new))
+    unread = {*run.unread, *(() if run.told else now - was)} & now
+    return (
+        replace(run, unread=tuple(n for n in new.space.names if n in unread)) if was | now else run
+    )
 
 
 def _rebuild(

@@ -12,12 +12,15 @@ from .._text import fold, tidy
 from ..errors import InputError, warn
 from ..experiment.experiment import SETUP, Experiment
 from ..experiment.factors import MAX_LEVELS, Factor, kind_of
+from ..experiment.responses import Response
 from ..experiment.space import FactorSpace
 from ..procedures.specification import beyond_the_paper
 from ..tabular.data import read_data
 from ..tabular.read import Source, read_table
+from ..tabular.repeat_columns import headings
+from ..tabular.results import locate_results
 from ..tabular.table import RawTable
-from .ledger import EARLIER, FARTHEST, Run, State
+from .ledger import EARLIER, FARTHEST, Run
 from .spans import covering
 
 _SLIPS = (0.001, 0.01, 0.1, 10, 100, 1000)
@@ -44,19 +47,22 @@ def earlier_runs(
         whole_plot=setups,
         block_optional=True,
         constraints=experiment.constraints,
+        as_study=widening,
+        no_limits="" if widening else str(beyond_the_paper(["a limit in place of a value"])),
         encoding=encoding,
         decimal=decimal,
     )
     settings, spans, beyond = data.settings.copy(), list(space.spans), []
     with np.errstate(over="ignore"):
         far = np.abs(space.encode(settings)) > FARTHEST
+    far[:, experiment.region.measured] = False
     for j, (factor, span) in enumerate(zip(space, space.spans, strict=True)):
         if span.levels:
             labels = [data.space.kinds[j].value(setting) for setting in settings[:, j]]
             levels = list(dict.fromkeys([*span.levels, *labels]))
             settings[:, j] = [levels.index(label) for label in labels]
             if others := levels[len(span.levels) :]:
-                spans[j] = Factor(factor.name, levels=levels)
+                spans[j] = Factor(factor.name, levels=levels, measured=factor.measured)
                 beyond.append(f"{factor.name} = {listing(others)}")
         elif far[:, j].any():
             _refuse_slips(factor, settings[:, j], data.rows)
@@ -72,18 +78,17 @@ def earlier_runs(
             f"The earlier runs go beyond the factors, with {'; '.join(beyond)}. They are all used, "
             "while new runs and the recipe keep to the factors as given."
         )
-    rows = zip(settings, data.outcomes.tolist(), data.block, data.setup.tolist(), strict=True)
-    extras = experiment.carried_at(experiment.space.encode(settings))
-    runs = [
-        Run(i, 0, EARLIER, x, tuple(y), State.MEASURED, None, data.block_names[block], setup)
-        for i, (x, y, block, setup) in enumerate(rows, 1)
-    ]
-    return [replace(run, extras=own) for run, own in zip(runs, extras, strict=True)], experiment
+    extras, runs = experiment.carried_at(experiment.space.encode(settings)), []
+    for i, (x, results) in enumerate(zip(settings, data.results, strict=True)):
+        batch, setup = data.block_names[data.block[i]], int(data.setup[i])
+        run = Run(i + 1, 0, EARLIER, x, (), batch=batch, setup=setup, extras=extras[i])
+        runs.append(run.with_results(experiment.response_names, results))
+    return runs, experiment
 
 
 def factors_in(
     source: Source,
-    responses: Sequence[str],
+    responses: Sequence[Response],
     names: Sequence[str],
     without: Sequence[str],
     batch: str | None,
@@ -101,6 +106,8 @@ def factors_in(
             batch,
             without=without,
             block_optional=True,
+            as_study=True,
+            no_limits="",
             encoding=encoding,
             decimal=decimal,
         ).space
@@ -111,7 +118,7 @@ def _lenient(
 ) -> FactorSpace:
     """The factors with every level that the table has, and with no log scale to refuse a zero."""
     factors = [
-        Factor(span.name, span.low, span.high, unit=span.unit) if span.scale == "log" else span
+        replace(span, scale="linear") if span.scale == "log" and not span.measured else span
         for span in experiment.space.spans
     ]
     if not experiment.space.categorical:
@@ -120,8 +127,10 @@ def _lenient(
     levels = [str(level) for factor in factors for level in factor.levels or ()]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        table = read_table(source, [tuple(responses)], [*names, *levels], encoding, decimal)
-    columns = table.locate([*responses, *names])
+        table = read_table(
+            source, [sum(map(headings, responses), ())], [*names, *levels], encoding, decimal
+        )
+    columns = locate_results(table, experiment.responses, names)[1]
     return FactorSpace(
         _with_other_levels(table, columns[f.name], f) if f.levels and f.name in columns else f
         for f in factors
@@ -138,7 +147,9 @@ def _with_other_levels(table: RawTable, column: int, factor: Factor) -> Factor:
             if not table.is_missing(row, column):
                 others.setdefault(fold(text), tidy(text))
     levels = [*(factor.levels or ()), *others.values()]
-    return Factor(factor.name, levels=levels[:MAX_LEVELS]) if others else factor
+    if not others or factor.descriptors is not None:  # A level without descriptors has no place.
+        return factor
+    return Factor(factor.name, levels=levels[:MAX_LEVELS], measured=factor.measured)
 
 
 def _refuse_slips(factor: Factor, values: Floats, rows: list[int]) -> None:

@@ -8,6 +8,7 @@ from .._text import tidy
 from ..experiment.kinds import Value
 from ..tabular.cells import as_text
 from ..tabular.numbers import readings, rounds_to
+from ..tabular.results import locate_results, value_columns
 from ..tabular.table import RawTable
 from .ledger import Run
 from .state import StudyState
@@ -18,9 +19,10 @@ def without_extras(table: RawTable, state: StudyState) -> RawTable:
     names = list(dict.fromkeys(name for run in state.runs for name in run.extras))
     if not names and not any(run.stranded for run in state.runs):
         return table
-    responses = state.experiment.response_names
-    columns = table.locate(["run", *responses, *state.space.names, *names])
-    measured = [columns[name] for name in responses if name in columns]
+    responses = state.experiment.responses
+    names = [name for name in names if name not in state.experiment.trial_columns]
+    located, columns = locate_results(table, responses, ["run", *state.space.names, *names])
+    measured = value_columns(located)
     table, kept = replace(table, rows=[list(cells) for cells in table.rows]), []
     for row, cells in enumerate(table.rows):
         run = _run_in(table, row, columns["run"], state.runs)

@@ -1,6 +1,5 @@
 """Reading a filled run sheet against what the study knows."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 
@@ -12,17 +11,18 @@ from .._text import fold
 from ..errors import InputError
 from ..experiment.experiment import RESERVED, SETUP, Experiment
 from ..experiment.totals import off_total
+from ..tabular.results import ResultReader, locate_results, value_columns
 from ..tabular.roles import differs_in_most_runs
 from ..tabular.row_roles import only_runs
 from ..tabular.table import RawTable
-from .ledger import CONFIRMATION, EARLIER, Run, State, same_run
+from .ledger import CONFIRMATION, EARLIER, Run, State
+from .sheet_results import SheetResults, needs_correction
 from .sheet_settings import SheetSettings
 from .sheets import REPEAT
 
 FARTHEST = 3.0  # On the coded scale. A setting beyond it is taken for a slip.
 _MOST_ERRORS = 10
 _PLAIN_NOTES = re.compile(r"(note|comment|remark)s?|operator|date|batch")
-_BLANK_HINT = " Leave it blank if it is not measured yet, or write failed."
 _WITHDRAW = (
     "To withdraw a result, undo the tell that recorded it (undo(), or s3stats undo), and tell the "
     "mended sheet."
@@ -33,6 +33,7 @@ _WITHDRAW = (
 class Permissions:
     correct: bool
     as_run: bool
+    limits: bool = True  # Whether the method can use a value such as <0.05.
 
 
 class SheetReader:
@@ -53,28 +54,25 @@ class SheetReader:
             optional.append(SETUP)
         own = {fold(name) for name in (*responses, *space.names)}
         optional = [name for name in optional if fold(name) not in own]
-        self.columns = table.locate(["run", *responses, *space.names, *optional])
-        self.responses = {i: self.columns[n] for i, n in enumerate(responses) if n in self.columns}
-        if not self.responses:
+        others = ["run", *space.names, *optional]
+        located, self.columns = locate_results(table, experiment.responses, others)
+        if not located:
             raise InputError(f"{table.source} has no column for {_checks.listing(responses)}.")
-        self.table = table = only_runs(table, list(self.responses.values()), self.columns["run"])
+        self.table = table = only_runs(table, value_columns(located), self.columns["run"])
         self.setup = self.columns.get(SETUP) if SETUP in optional else None
         self.batch = self._batch_name(batch) if (batch or "batch") in optional else None
         self.factors = {j: self.columns[n] for j, n in enumerate(space.names) if n in self.columns}
-        self.notes = self._note_columns({*own, *RESERVED})
+        self.notes = self._note_columns({*own, *RESERVED}, value_columns(located))
         continuous = [c for j, c in self.factors.items() if not space.factors[j].categorical]
-        table.learn_decimal_mark([*self.responses.values(), *continuous])
+        self.reader = ResultReader(table, located, continuous)
         for j, column in self.factors.items():
             table.check_unit(column, space.names[j], space.factors[j].unit)
-        for i, column in self.responses.items():
-            table.check_unit(column, responses[i], experiment.responses[i].unit)
+        self.results = SheetResults(table, self.reader, responses, allow.correct, allow.limits)
+        self.measured = experiment.region.measured
         self.settings = SheetSettings(table, self.factors, space)
         self.constraints = experiment.constraints
         self.remarks: list[str] = []  # For the receipt.
-        self.units = {
-            column: table.unit_of(column, experiment.responses[i].unit)
-            for i, column in self.responses.items()
-        }
+        self._assumed: dict[str, list[int]] = {}
 
     def _batch_name(self, declared: str | None) -> str | None:
         """A column named batch is one without being declared, unless its labels cannot be."""
@@ -104,8 +102,8 @@ class SheetReader:
         del self.columns[name]
         return None
 
-    def _note_columns(self, taken: set[str]) -> dict[int, str]:
-        table, known = self.table, set(self.columns.values())
+    def _note_columns(self, taken: set[str], results: list[int]) -> dict[int, str]:
+        table, known = self.table, {*self.columns.values(), *results}
         notes: dict[int, str] = {}
         for column, name in enumerate(table.names):
             row_names = column == 0 and name in ("", "X", "Unnamed: 0", "...1", "index")
@@ -113,7 +111,7 @@ class SheetReader:
                 continue
             unique = name and name not in notes.values() and fold(name) not in taken
             notes[column] = name if unique else f"{name} column {column + 1}".strip()
-        missing = [name for name in self.space.names if name not in self.columns]
+        missing = [f.name for f in self.space if f.name not in self.columns and not f.measured]
         strange = [name for name in notes.values() if not _PLAIN_NOTES.fullmatch(fold(name))]
         if missing and strange:
             raise InputError(
@@ -126,27 +124,22 @@ class SheetReader:
     def read(self, current_round: int) -> dict[int, Run]:
         found: dict[int, Run] = {}
         errors: list[str] = []
-        rows: dict[int, Run] = {}
+        rows: dict[int, list[int]] = {}  # By run. Several are repeated measurements.
         for row in range(len(self.table.rows)):
             try:
                 if run := self._identify(row):
-                    rows[row] = run
+                    rows.setdefault(run.id, []).append(row)
             except InputError as error:
                 errors.append(str(error))
         settings: dict[int, Floats] = {}
-        for row, run in rows.items():
+        for number, own in rows.items():
             try:
-                settings[row] = self._settings(row, run)
-                new = self._merge(row, run, settings[row], current_round)
-                if run.id in found and not same_run(found[run.id], new):
-                    raise self.table.error(
-                        row, self.columns["run"], f"run {run.id} occurs twice, with other values."
-                    )
-                found[run.id] = new
+                settings[number] = self._settings(own, self.runs[number])
+                found[number] = self._merge(own, self.runs[number], settings[number], current_round)
             except InputError as error:
                 errors.append(str(error))
-        self._refuse_foreign([(row, rows[row], settings[row]) for row in settings])
-        errors = errors or self._missing_batches(rows, found)
+        self._refuse_foreign([(rows[n][0], self.runs[n], settings[n]) for n in settings])
+        errors = errors or self._missing_batches({rows[n][0]: self.runs[n] for n in rows}, found)
         if errors:
             if len(errors) > _MOST_ERRORS:
                 errors[_MOST_ERRORS:] = [f"... and {len(errors) - _MOST_ERRORS} more."]
@@ -154,7 +147,7 @@ class SheetReader:
         if not found:
             raise InputError(f"{self.table.source} lists no runs.")
         if all(run.round < current_round and run.told for run in found.values()) and all(
-            self._blank(row) for row in rows
+            self.reader.blank(row) for own in rows.values() for row in own
         ):
             raise InputError(
                 f"{self.table.source} is a blank sheet from round "
@@ -162,6 +155,11 @@ class SheetReader:
                 + (f" {_WITHDRAW}" if self.allow.correct else "")
             )
         self._remark_on_cleared(rows)
+        self.remarks += self.results.remarks
+        self.remarks += [
+            f"Run {_checks.listing(ids)} is recorded with {value}, as it was given before."
+            for value, ids in self._assumed.items()
+        ]
         return found
 
     def _missing_batches(self, rows: dict[int, Run], found: dict[int, Run]) -> list[str]:
@@ -189,12 +187,9 @@ class SheetReader:
             if run.round in labelled
         ]
 
-    def _blank(self, row: int) -> bool:
-        return all(self.table.is_unmeasured(row, column) for column in self.responses.values())
-
     def _identify(self, row: int) -> Run | None:
         table, column = self.table, self.columns["run"]
-        if not table.readings(row, column) and self._blank(row):
+        if not table.readings(row, column) and self.reader.blank(row):
             return None  # A remark below the table.
         number = table.number(row, column, hint=" Every response needs its run number.")
         if number not in self.runs:
@@ -220,8 +215,8 @@ class SheetReader:
             raise table.error(row, at, cause)
         return run
 
-    def _settings(self, row: int, run: Run) -> Floats:
-        settings = self.settings.of(row, run)
+    def _settings(self, rows: list[int], run: Run) -> Floats:
+        settings = self.settings.of(rows, run)
         if run.planned is not None and not self.allow.correct:
             # An older copy of the sheet still shows the plan, which takes nothing back.
             return np.where(settings == run.planned, run.settings, settings)
@@ -233,7 +228,7 @@ class SheetReader:
             return
         planned = self.space.encode(np.array([run.settings for _, run, _ in rows]))
         given = self.space.encode(np.array([settings for _, _, settings in rows]))
-        far = np.abs(given - planned) >= 1
+        far = (np.abs(given - planned) >= 1) & ~self.measured
         varied = np.sum((planned != self.space.encode(self.space.default)) | far)
         if (
             far.any(axis=1).sum() > max(1, len(rows) / 2)
@@ -249,27 +244,15 @@ class SheetReader:
             table, row, column = self.settings.place(rows[i][0], rows[i][1], j)
             raise table.error(row, column, cause)
 
-    def _merge(self, row: int, run: Run, settings: Floats, current_round: int) -> Run:
-        table = self.table
-        new = replace(run, notes=self._merge_notes(row, run.notes))
-        if not self._blank(row):
-            new = new.with_responses(self._responses(row, run))
-        for i, column in self.responses.items():
-            was, now = run.outcomes[i], new.outcomes[i]
-            if run.told and was not in (now, "missing") and not table.is_unmeasured(row, column):
-                closed = (
-                    f" in round {run.round}, which is closed" if run.round < current_round else ""
-                )
-                self._need_correction(row, column, run, f"{was}{closed}")
+    def _merge(self, rows: list[int], run: Run, settings: Floats, current_round: int) -> Run:
+        new = self.results.merged(rows, run, closed=run.round < current_round)
+        for row in rows:
+            new = self._with_batch(row, run, replace(new, notes=self._merge_notes(row, new.notes)))
+        if self.measured.any():
+            run = self._as_read(rows[0], run, settings, new.state is State.MEASURED)
+            new = replace(new, settings=run.settings, planned=run.planned, unread=run.unread)
 
-        if self.batch and not table.is_missing(row, self.columns[self.batch]):
-            label = table.text(row, self.columns[self.batch])
-            if fold(label) != fold(run.batch):
-                if run.told and run.batch:
-                    self._need_correction(row, self.columns[self.batch], run, repr(run.batch))
-                new = replace(new, batch=label)
-
-        self._check_departures(row, run, settings)
+        self._check_departures(rows[0], run, settings)
         self._remark_on_departures(run, settings, new.told)
         if new.told and (settings != run.settings).any():
             planned = run.settings if run.planned is None else run.planned
@@ -278,17 +261,38 @@ class SheetReader:
             )
         return new
 
-    def _responses(self, row: int, run: Run) -> list[float]:
-        """A blank cell takes nothing back."""
-        values = list(run.responses)
-        for i, column in self.responses.items():
-            if self.table.has_failed(row, column):
-                values[i] = math.nan
-            elif not self.table.is_unmeasured(row, column):
-                value = self.table.number(row, column, self.units[column], _BLANK_HINT)
-                if not math.isclose(value, values[i], rel_tol=1e-14):  # CSV may keep 15 digits.
-                    values[i] = value
-        return values
+    def _with_batch(self, row: int, run: Run, new: Run) -> Run:
+        if not self.batch or self.table.is_missing(row, column := self.columns[self.batch]):
+            return new
+        label = self.table.text(row, column)
+        if fold(label) == fold(new.batch):
+            return new
+        if new.batch != run.batch:
+            cause = f"run {run.id} is in {new.batch!r} above, and one run has one {self.batch}."
+            raise self.table.error(row, column, cause)
+        if run.told and run.batch and not self.allow.correct:
+            raise self.table.error(row, column, needs_correction(run, repr(run.batch), label))
+        return replace(new, batch=label)
+
+    def _as_read(self, row: int, run: Run, settings: Floats, has_result: bool) -> Run:
+        """With the values of its measured factors, which are no departure from the plan."""
+        unread = self.settings.unread(run)
+        if has_result and unread:
+            name = unread[0]
+            where = "" if name in self.columns else " Add a column for it."
+            cause = f"run {run.id} needs its {name}, which is measured and not set.{where}"
+            raise self.table.error(row, self.columns.get(name), cause)
+        for j in np.flatnonzero(self.measured & (settings != run.settings)).tolist():
+            if run.told and self.space.names[j] not in run.unread and not self.allow.correct:
+                table, at, column = self.settings.place(row, run, j)
+                was, now = (self.settings.shown(j, values) for values in (run.settings, settings))
+                raise table.error(at, column, needs_correction(run, was, now))
+        for j in self.settings.assumed(run) if has_result and not run.told else ():
+            value = f"{self.space.names[j]} = {self.settings.shown(j, settings)}"
+            self._assumed.setdefault(value, []).append(run.id)
+        planned = None if run.planned is None else np.where(self.measured, settings, run.planned)
+        read = np.where(self.measured, settings, run.settings)
+        return replace(run, settings=read, planned=planned, unread=unread)
 
     def _check_departures(self, row: int, run: Run, settings: Floats) -> None:
         for j in np.flatnonzero(settings != run.settings).tolist():
@@ -304,15 +308,10 @@ class SheetReader:
             if abs(self.space.encode(settings)[j]) > FARTHEST:
                 raise table.error(at, column, f"{now} is far outside the range of {name}.")
             if run.told and not self.allow.correct:
-                raise table.error(at, column, _needs_correction(run, was, now))
+                raise table.error(at, column, needs_correction(run, was, now))
         if (settings != run.settings).any():
             for cause in off_total(self.space, self.constraints, settings[None]).values():
                 raise self.table.error(row, None, f"in run {run.id}, {cause}")
-
-    def _need_correction(self, row: int, column: int, run: Run, recorded: str) -> None:
-        if not self.allow.correct:
-            cause = _needs_correction(run, recorded, self.table.text(row, column))
-            raise self.table.error(row, column, cause)
 
     def _remark_on_departures(self, run: Run, settings: Floats, told: bool) -> None:
         changes = [
@@ -324,21 +323,12 @@ class SheetReader:
             what = "is recorded with" if told else "has no result yet, so this is not recorded:"
             self.remarks.append(f"Run {run.id} {what} {_checks.listing(changes, 20)}.")
 
-    def _remark_on_cleared(self, rows: dict[int, Run]) -> None:
+    def _remark_on_cleared(self, rows: dict[int, list[int]]) -> None:
         """An older copy of a sheet has blank cells too, so they cannot take anything back."""
         cleared = {
-            run.id: names
-            for row, run in rows.items()
-            if (
-                names := [
-                    self.table.names[column]
-                    for i, column in self.responses.items()
-                    if run.told
-                    and run.outcomes[i] != "missing"
-                    and self.table.is_unmeasured(row, column)
-                    and not (run.state is State.FAILED and not self._blank(row))
-                ]
-            )
+            number: names
+            for number, own in rows.items()
+            if (names := self.results.cleared(own, self.runs[number]))
         }
         if cleared and self.allow.correct:
             cells = (f"run {run} ({', '.join(names)})" for run, names in cleared.items())
@@ -355,10 +345,3 @@ class SheetReader:
             if not empty and text not in before.split(" | "):
                 notes[name] = text if text.startswith(before) else f"{before} | {text}"
         return notes
-
-
-def _needs_correction(run: Run, recorded: str, given: str) -> str:
-    return (
-        f"run {run.id} is already recorded as {recorded}; the sheet has {given}. To change it, "
-        "make a correction (correct=True, or --correct)."
-    )

@@ -23,6 +23,7 @@ from ..tabular.packed import PackedCandidates
 from . import envelope, parts
 from .envelope import Document
 from .migrations import migrate
+from .run_entries import read_run, run_entry
 from .standing import status_of
 from .state import StudyState
 from .steps import Step, difference
@@ -61,7 +62,7 @@ def _standing(state: StudyState) -> Document:
         "held": dict(experiment.held),
     }
     return json.loads(json.dumps(described)) | {  # Tuples become lists, as they do in the file.
-        "runs": [parts.run_entry(run, space) for run in state.runs],
+        "runs": [run_entry(run, space) for run in state.runs],
         "rounds_closed": state.closed,
         "decisions": [parts.round_entry(record, space) for record in procedure.rounds],
         "kept": space.named(procedure.kept),
@@ -197,7 +198,7 @@ def _read_state(document: Document, scorer: ScorerLike | None) -> StudyState:
         procedure,
         batch=document["batch_column"],
         runs=[
-            parts.read_run(entry, i, specification.experiment)
+            read_run(entry, i, specification.experiment)
             for i, entry in enumerate(document["runs"], 1)
         ],
         closed=_checks.count("rounds_closed", document["rounds_closed"], 0),

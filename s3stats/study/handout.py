@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from .._numeric import Floats, Ints, stream, unseen
+from ..procedures.base import Procedure
 from ..procedures.published import S3Procedure
 from .ledger import Run, State, settings_of
 from .state import StudyState
 
 
-def hand_out(state: StudyState) -> None:
-    """Plan the next round, unless one is out already."""
-    procedure = state.procedure
+def hand_out(state: StudyState, procedure: Procedure | None = None) -> None:
+    """Plan the next round, unless one is out already. A twin of its ``procedure`` may do so."""
+    procedure = procedure or state.procedure
     if procedure.done or state.current:
         return
     sheet = state.set_aside
@@ -32,13 +33,18 @@ def hand_out(state: StudyState) -> None:
         now = run.state if run.told else State.PENDING if run.id in wanted else State.CANCELLED
         state.runs[run.id - 1] = replace(run, aside=False, state=now)
     if plan is not None:
-        setups = procedure.next_setups(len(plan))
-        if setups.any() and state.experiment.candidates is not None:
-            plan, setups = _within_setups(state, plan, setups)
-        if setups.any():  # A cancelled run may yet be told, so its setup's number is taken.
-            taken = max((run.setup for run in state.runs if run.round > state.closed), default=0)
-            setups = setups + max(taken + 1 - setups.min(), 0)
-        state.add_runs(state.space.decode(plan), procedure.next_round, procedure.stage, setups)
+        add_round(state, plan)
+
+
+def add_round(state: StudyState, plan: Floats) -> None:
+    procedure = state.procedure
+    setups = procedure.next_setups(len(plan))
+    if setups.any() and state.experiment.candidates is not None:
+        plan, setups = _within_setups(state, plan, setups)
+    if setups.any():  # A cancelled run may yet be told, so its setup's number is taken.
+        taken = max((run.setup for run in state.runs if run.round > state.closed), default=0)
+        setups = setups + max(taken + 1 - setups.min(), 0)
+    state.add_runs(state.space.decode(plan), procedure.next_round, procedure.stage, setups)
 
 
 def _within_setups(state: StudyState, plan: Floats, setups: Ints) -> tuple[Floats, Ints]:

@@ -18,6 +18,7 @@ from ..experiment.responses import goal_of
 from ..tabular import xlsx
 from ..tabular.cards import ABOUT, CARDS, RESULT
 from ..tabular.cells import as_text
+from ..tabular.measurements import trials_column
 from ..tabular.write import frame_rows
 
 _LEGIBLE_WIDTH = 190  # Characters that fit across a page at about 7 points.
@@ -59,11 +60,39 @@ def _resetting(experiment: Experiment) -> str:
     return f"At each new setup, set {listing(hard, 4)} afresh, even if the value stays the same."
 
 
+def _to_fill(experiment: Experiment) -> dict[str, str | None]:
+    """The columns that the lab fills in, with their units."""
+    columns = {response.name: response.unit for response in experiment.responses}
+    columns |= dict.fromkeys(experiment.trial_columns)
+    return columns | {factor.name: factor.unit for factor in experiment.space if factor.measured}
+
+
+def _how_to_fill(experiment: Experiment) -> list[str]:
+    lines = [
+        f"Enter each result in its yellow column: {listing(experiment.response_names)}.",
+        "Leave it blank if it is not measured yet. Write failed if the run gave no result.",
+        "Write lost if an accident spoilt it, which has nothing to do with its settings.",
+        "For repeated measurements of one run, write them all in its cell, as in 51; 53; 52.",
+    ]
+    for response in experiment.responses:
+        if response.trials is not None:
+            trials = trials_column(response)
+            whole = f"and under {trials} how many were tried" if trials else f"of {response.trials}"
+            lines.append(f"Under {response.name}, write how many passed, {whole}.")
+        elif response.kind == "binary":
+            lines.append(f"Under {response.name}, write pass or fail, yes or no, or 1 or 0.")
+        elif response.kind == "count":
+            lines.append(f"Under {response.name}, write a whole number, and 0 for none.")
+    if measured := [factor.name for factor in experiment.space if factor.measured]:
+        lines.append(f"Read off {listing(measured)} for each run, and enter it too.")
+    return lines
+
+
 def _dress_table(
     page: Worksheet, sheet: pd.DataFrame, experiment: Experiment, units: dict[str, str]
 ) -> float:
     """Returns the table's width, in characters."""
-    responses = {response.name: response.unit for response in experiment.responses}
+    responses = _to_fill(experiment)
     resetting = _resetting(experiment)
     starts = sheet[SETUP].diff().ne(0).tolist() if resetting else [False] * len(sheet)
     total, lines = 0.0, 1
@@ -101,6 +130,8 @@ def _settings_in_words(factor: Factor) -> str:
         words += f", in steps of {as_text(factor.step)}"
     if factor.scale == "log":
         words += ", on a log scale"
+    if factor.measured:
+        return f"measured, and expected to be {words}"
     return f"{words}, hard to change" if factor.hard else words
 
 
@@ -111,8 +142,7 @@ def _add_about(
         *promises,
         "Make the runs in the order given: it is random on purpose.",
         _resetting(experiment),
-        f"Enter each result in its yellow column: {listing(experiment.response_names)}.",
-        "Leave it blank if it is not measured yet. Write failed if the run failed.",
+        *_how_to_fill(experiment),
         "If a setting could not be held, overwrite it with the one used.",
         "You may add columns for notes.",
         f"The table is wide, so print the worksheet {CARDS} for the bench." if cards else "",
@@ -146,7 +176,8 @@ def _add_cards(
 ) -> None:
     page, names = book.create_sheet(CARDS), experiment.space.names
     depth = math.ceil(len(names) / _ACROSS)
-    height = depth + len(experiment.responses) + 2
+    boxes = {name: unit for name, unit in _to_fill(experiment).items() if name not in names}
+    height = depth + len(boxes) + 2
     resetting, setup = _resetting(experiment), None
     for i, run in enumerate(sheet.to_dict("records")):
         top, heading = i * height + 1, f"Run {run['run']}, round {run['round']}"
@@ -168,11 +199,13 @@ def _add_cards(
             value.alignment = Alignment(horizontal="left", shrink_to_fit=True)
             value.protection = Protection(locked=False)
             _show_unit(value, units.get(name))
-        for row, response in enumerate(experiment.responses, top + 1 + depth):
-            label = xlsx.put(page, row, 1, RESULT + response.name)
+            if experiment.space.factors[j].measured:
+                value.fill = _TO_FILL
+        for row, (name, unit) in enumerate(boxes.items(), top + 1 + depth):
+            label = xlsx.put(page, row, 1, RESULT + name)
             label.alignment = Alignment(shrink_to_fit=True, vertical="center")
-            if response.unit:
-                label.number_format = "@" + _literal(f" ({response.unit})")
+            if unit:
+                label.number_format = "@" + _literal(f" ({unit})")
             box = page.cell(row, 2)
             box.fill, box.border, box.protection = _TO_FILL, xlsx.BOX, Protection(locked=False)
             page.row_dimensions[row].height = 22

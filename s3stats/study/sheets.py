@@ -92,7 +92,9 @@ def _blank_sheets(table: RawTable, state: StudyState) -> Iterator[pd.DataFrame]:
     listed = {table.text(row, column) for row in range(len(table.rows))}
     runs = [
         replace(
-            run.failed(), settings=run.settings if run.planned is None else run.planned, batch=""
+            run.failed(state.experiment.response_names),
+            settings=run.settings if run.planned is None else run.planned,
+            batch="",
         )
         for run in state.runs
         if str(run.id) in listed

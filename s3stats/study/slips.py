@@ -8,12 +8,15 @@ import numpy as np
 from .._checks import listing
 from .._numeric import Floats, Mask
 from ..experiment.responses import Response, possible
-from .ledger import Run, outcomes_of
+from ..tabular.measurements import Result
+from .ledger import FARTHEST, Run, outcomes_of, settings_of
 from .state import StudyState
 
 _SHIFTS = (0.1, 0.01, 0.001, 10, 100, 1000, -1)  # A lost decimal mark, another unit, a lost sign.
 _LEAST_OTHERS = 5
 _SWAPPED = 8.0  # The log of how much likelier the values must be the other way round.
+_LEAST_REPEATED, _WILD = 3, 6.0  # Other runs with repeats, and their standard deviations.
+_FEW_EVENTS = 20  # Among zeros and ones, a count up to this is no slip.
 _MEND = "If not, mend the sheet and tell it as a correction (correct=True, or --correct)."
 
 
@@ -21,6 +24,7 @@ def questions(state: StudyState, told: list[Run]) -> list[str]:
     """Slips that run through a sheet come first, and are not asked about again run by run."""
     responses, ids = state.experiment.responses, np.array([run.id for run in told], dtype=int)
     new, every = outcomes_of(told, state.experiment), outcomes_of(state.runs, state.experiment)
+    new[:, [response.kind == "binary" for response in responses]] = np.nan  # Checked on entry.
     before = np.delete(every, ids - 1, axis=0)
     found, asked = [], np.isnan(new)
     for i, k, rows in _swaps(responses, new, before):
@@ -30,8 +34,13 @@ def questions(state: StudyState, told: list[Run]) -> list[str]:
             f"{listing(ids[rows], 20)}? Each has values like the other's. {_MEND}"
         )
     for i, response in enumerate(responses):
+        for row, question in _wild_repeats(state, told, i):
+            asked[row, i] = True
+            found.append(question)
         rows = ~asked[:, i]
-        if doubt := _far_together(new[rows, i], _known(before[:, i])):
+        if response.kind == "number" and (
+            doubt := _far_together(new[rows, i], _known(before[:, i]))
+        ):
             found.append(
                 f"Is {response.name} in the right column and unit in run {listing(ids[rows], 20)}? "
                 f"{doubt}. {_MEND}"
@@ -40,11 +49,66 @@ def questions(state: StudyState, told: list[Run]) -> list[str]:
         low, high = possible(response)
         for number, value in zip(ids[rows], new[rows, i], strict=True):
             doubt = "which is outside its bounds" if value < low or value > high else ""
-            if doubt := doubt or _doubt(value, _known(every[:, i])):
+            least = _FEW_EVENTS if response.kind == "count" else -np.inf
+            if doubt := doubt or (value > least and _doubt(value, _known(every[:, i]))):
                 found.append(
                     f"Is run {number} right? It has {response.name} = {value:g}, {doubt}. {_MEND}"
                 )
-    return found
+    return found + _far_readings(state, told)
+
+
+def _far_readings(state: StudyState, told: list[Run]) -> list[str]:
+    """A measured factor may leave its range, but hardly by more than its width."""
+    space, settings = state.space, settings_of(told, state.space)
+    far = (np.abs(space.encode(settings)) > FARTHEST) & state.experiment.region.measured
+    return [
+        f"Is run {told[row].id} right? It has {space.names[j]} = {settings[row, j]:g}, where "
+        f"{space.kinds[j]} is expected. {_MEND}"
+        for row, j in np.argwhere(far)
+    ]
+
+
+def _wild_repeats(state: StudyState, told: list[Run], i: int) -> Iterator[tuple[int, str]]:
+    """One value far from its run's others, judged by how closely repeats agree elsewhere."""
+    response = state.experiment.responses[i]
+    repeats = {
+        run.id: values
+        for run in state.runs
+        if response.name in run.details and response.kind != "binary"
+        if len(values := _exact(run.details[response.name])) > 1
+    }
+    for row, run in enumerate(told):
+        if run.id in repeats:
+            others = [own for number, own in repeats.items() if number != run.id]
+            if (wild := _wild(repeats[run.id], others, response.kind == "count")) is not None:
+                doubt = f"{wild:g} is far from the rest" if wild == wild else "they are far apart"
+                yield (
+                    row,
+                    f"Are the repeats of run {run.id} right? It has {response.name} = "
+                    f"{run.details[response.name]}, and {doubt}. {_MEND}",
+                )
+
+
+def _exact(result: Result) -> Floats:
+    return np.array([m.value for m in result.measurements if not m.side])
+
+
+def _wild(values: Floats, others: list[Floats], counts: bool) -> float | None:
+    """The wild value, NaN where two disagree and either may be it, or else ``None``."""
+    own, *rest = (np.sqrt(v) if counts else v for v in (values, *others))  # A root evens the noise.
+    far = int(np.argmax(np.abs(own - np.median(own))))
+    mates = np.delete(own, far)
+    gap, level = abs(own[far] - mates.mean()), np.abs(mates).mean()
+    if len(rest) >= _LEAST_REPEATED:
+        spreads, levels = np.array([(v.std(ddof=1), np.abs(v).mean()) for v in rest]).T
+        usual = max(np.quantile(spreads, 0.6), spreads.mean() / 2)
+        usual *= max(level / (np.median(levels) or np.inf), 1)  # Noise may grow with the value.
+        least = _WILD * (1 + 2 / len(rest)) * (usual or 0.05 * level)
+    else:
+        least = max(20 * np.ptp(mates), (0.3 if len(mates) > 1 else 0.8) * level)
+    if gap <= max(least, 3 * np.ptp(mates), _WILD / 2 * counts):
+        return None
+    return float(values[far]) if len(mates) > 1 else np.nan
 
 
 def _known(values: Floats) -> Floats:

@@ -103,6 +103,7 @@ def status_of(state: StudyState) -> Status:
         step = "read the report, and confirm the recommended setting with a few runs."
     else:
         step = "read the report."
+    names = state.experiment.response_names
     left = procedure.most_runs_left() - sum(run.told for run in state.current)
     return Status(
         method=state.specification.method,
@@ -122,5 +123,6 @@ def status_of(state: StudyState) -> Status:
         expected=conclusion.expected if conclusion else None,
         notes=_notes(state, verdict),
         verdict=verdict.word if verdict else None,
-        incomplete=[run.id for run in state.runs if "missing" in run.outcomes],
+        incomplete=[run.id for run in state.runs if "missing" in run.outcomes(names)],
+        lost=[run.id for run in state.runs if run.accident],
     )

@@ -27,7 +27,7 @@ from .ledger import (
     State,
     analysed,
     coded_data,
-    outcomes_of,
+    measurement_table,
     run_table,
     same_run,
     settings_of,
@@ -126,15 +126,15 @@ class StudyState:
     def add_runs(
         self, settings: Floats, round_number: int, stage: int, setups: Iterable[int]
     ) -> None:
+        unread = tuple(self.space.named(np.flatnonzero(self.experiment.region.measured)))
         missing = (math.nan,) * len(self.experiment.responses)
         extras: list[dict] = [{} for _ in settings]
         if self.experiment.carried:
             extras = self.experiment.carried_at(self.space.encode(settings))
         for row, setup, own in zip(settings, setups, extras, strict=True):
             number = len(self.runs) + 1
-            self.runs.append(
-                Run(number, round_number, stage, row, missing, setup=int(setup), extras=own)
-            )
+            further: dict = {"setup": int(setup), "extras": own, "unread": unread}
+            self.runs.append(Run(number, round_number, stage, row, missing, **further))
 
     def close_round(self) -> None:
         if self.ready:
@@ -190,14 +190,16 @@ class StudyState:
         return changes
 
     def corrections(self, old: Run, new: Run) -> list[str]:
-        """The columns in which a recorded value changes. A response that comes late is none."""
-        before, after = self.facts(old), self.facts(new)
-        late = [name for name in self.experiment.response_names if before[name] == "missing"]
+        """The columns in which a recorded value changes. What only comes late is none."""
+        before, after, names = self.facts(old), self.facts(new), self.experiment.response_names
+        pairs = zip(names, old.results(names), new.results(names), strict=True)
+        late = [*old.unread, *(name for name, was, now in pairs if was.blank or now.includes(was))]
         return [key for key in after if old.told and before[key] != after[key] and key not in late]
 
     def facts(self, run: Run) -> dict[str, object]:
         facts = dict(zip(self.space.names, self.space.values(run.settings), strict=True))
-        facts |= zip(self.experiment.response_names, run.outcomes, strict=True)
+        names = self.experiment.response_names
+        facts |= zip(names, run.outcomes(names), strict=True)
         return {**facts, self.batch or "batch ": run.batch}
 
     def _revise(self, latest: int) -> None:
@@ -265,6 +267,7 @@ class StudyState:
             return False
         planned = run.settings if run.planned is None else run.planned
         gaps = np.abs(self.space.encode(np.array([planned, run.settings])) - conclusion.optimum)
+        gaps[:, self.experiment.region.measured] = 0
         return bool(gaps.max(axis=1).min() < 1e-7 and gaps[1].max() < _WEIGHING)
 
     def cancel_stale_confirmations(self) -> list[int]:
@@ -279,7 +282,7 @@ class StudyState:
         told = [run for run, here in runs if here and run.told]
         return Confirmations(
             ids=np.array([run.id for run in told], dtype=int),
-            outcomes=outcomes_of(told, self.experiment),
+            data=coded_data(told, self.experiment),
             waiting=[run.id for run, here in runs if here and run.state is State.PENDING],
             elsewhere=[run.id for run, here in runs if run.told and not here],
         )
@@ -301,10 +304,12 @@ class StudyState:
             specification=self.specification,
             procedure=self.procedure.snapshot(),
             make_runs=partial(_frame, told, self.experiment, self.batch),
+            make_measurements=partial(measurement_table, told, self.experiment),
             run_ids=np.array([run.id for run in used if run.has_values], dtype=int),
             batch=self.batch or "batch",
             batch_names=number_labels([run.batch for run in used])[1],
             failed=[run.id for run in told if run.state is State.FAILED],
+            lost=[run.id for run in told if run.accident],
             off_plan=[run.id for run in told if run.planned is not None],
             corrected=sorted({e["run"] for e in events if e["event"] == "correction"}),
             confirmations=self._confirmations(),

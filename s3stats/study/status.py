@@ -28,15 +28,17 @@ class Status:
     incomplete: list[int]  # Measured runs that still lack a response.
     notes: list[str]
     verdict: str | None = None  # As in the results. Its reasons are among the notes.
+    lost: list[int] = field(default_factory=list)  # Those of the failed that were accidents.
 
     def as_dict(self) -> dict[str, object]:
         return asdict(self)
 
     def __str__(self) -> str:
         where = "finished" if self.done else f"stage {self.stage}, round {self.round}"
+        lost = f"{len(self.lost)} lost, " if self.lost else ""
         lines = [
             f"Study: {where}. {self.in_play} of {self.factors} factors are in play.",
-            f"Runs: {self.measured} measured, {len(self.failed)} failed, "
+            f"Runs: {self.measured} measured, {len(self.failed) - len(self.lost)} failed, {lost}"
             f"{len(self.waiting)} waiting, at most {self.most_runs_left} still to make.",
         ]
         if self.selected or self.done:
@@ -70,10 +72,12 @@ class Receipt:
     verdict: str | None = None  # If confirmation runs were told.
     finding: str = ""  # That verdict with its reasons, and what to do.
     remarks: list[str] = field(default_factory=list)  # Changed settings, and cleared cells.
+    lost: list[int] = field(default_factory=list)  # Those of the failed that were accidents.
 
     def __str__(self) -> str:
         lists: dict[str, list] = {
-            "Failed: run": self.failed,
+            "Failed: run": [run for run in self.failed if run not in self.lost],
+            "Lost: run": self.lost,
             "Corrected: run": self.corrected,
             "Kept as notes:": self.notes,
             "Still waiting for run": self.waiting,

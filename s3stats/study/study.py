@@ -12,24 +12,27 @@ from .. import _checks
 from .._files import FilePath
 from .._public import Public
 from .._text import check_text
-from ..errors import InputError, StudyError, warn
+from ..errors import InputError, StudyError, activity, warn
 from ..experiment.constraints import Constraints
 from ..experiment.factors import Factor
 from ..experiment.kinds import Value
 from ..experiment.responses import Responses
-from ..procedures.specification import round_sizes
+from ..procedures.specification import BayesSpecification, round_sizes
 from ..render.report import write_report
 from ..results.bayes import BayesResults
 from ..results.published import S3Results
 from ..results.report import unfinished
+from ..tabular.header import Wanted
 from ..tabular.read import Source, read_table
+from ..tabular.repeat_columns import headings
 from . import amend, course
 from .driver import Function, drive
 from .envelope import Document
 from .extras import without_extras
 from .filled import Permissions, SheetReader
+from .given import hand_out_given
 from .handout import hand_out
-from .ledger import EARLIER
+from .ledger import EARLIER, measurement_table
 from .sheets import make_sheet, write_sheet
 from .standing import ran_out, results_of, status_of, unplanned_for
 from .state import StudyState
@@ -62,8 +65,15 @@ class BaseStudy(Public):
 
     @property
     def runs(self) -> pd.DataFrame:
-        """Every run told so far. A failed run has no response."""
+        """Every run told so far, with the mean of its repeats. A failed run has no response."""
         return self.storage.refreshed().told_table().frame()
+
+    @property
+    def measurements(self) -> pd.DataFrame:
+        """Every value told, a row each: ``run``, ``response``, ``value``, and ``side``, which is
+        ``"<"`` or ``">"`` for a limit. A column ``trials`` follows where the sheets have one."""
+        state = self.storage.refreshed()
+        return measurement_table(state.runs, state.experiment)
 
     @property
     def history(self) -> list[Document]:
@@ -78,12 +88,20 @@ class BaseStudy(Public):
         """Write the study to a new file, which from then on is its file."""
         self.storage.save(path)
 
-    def ask(self, path: FilePath | None = None) -> pd.DataFrame:
+    def ask(
+        self, path: FilePath | None = None, given: Mapping[str, Value] | None = None
+    ) -> pd.DataFrame:
         """The runs to make now, in order. Asking again gives those that are still not told.
 
         With a path, also write them as CSV or xlsx. A file that anyone has changed is never
         overwritten. ``attrs["repeats"]`` maps each intended repeat to the run that it repeats.
+        ``given`` holds today's values of measured factors, for which the runs are then planned.
         """
+        notes = []
+        if given is not None:
+            self.storage.settled()
+            with activity("Planning the next runs"), self.storage.change() as state:
+                notes = hand_out_given(state, given)
         state = self.storage.with_round()
         if not state.waiting:
             cause = ": every candidate has been run" if ran_out(state) else ""
@@ -91,7 +109,7 @@ class BaseStudy(Public):
         sheet = make_sheet(state)
         if path is not None:
             write_sheet(sheet, path, state)
-        for note in unplanned_for(state):
+        for note in (*notes, *unplanned_for(state)):
             warn(note)
         return sheet
 
@@ -100,6 +118,7 @@ class BaseStudy(Public):
         sheet: Source,
         *,
         failed: Sequence[int] = (),
+        lost: Sequence[int] = (),
         correct: bool = False,
         reason: str = "",
         as_run: bool = False,
@@ -112,10 +131,11 @@ class BaseStudy(Public):
         Parameters
         ----------
         sheet : DataFrame or path
-            A blank response is not measured yet; the word ``failed`` marks a failed run.
-            Unknown columns are kept as notes.
-        failed : list of int
-            More runs to mark as failed.
+            A blank response is not measured yet. The word ``failed`` marks a failed run, ``lost``
+            an accident, and ``<0.05`` a limit. Repeats go in rows with one run number, in columns
+            ``y 1``, ``y 2``, or in one cell as ``51; 53``. Unknown columns are kept as notes.
+        failed, lost : list of int
+            More runs to mark so.
         correct : bool
             Allow values that differ from those recorded. The old ones stay in ``history``.
         reason : str
@@ -129,8 +149,8 @@ class BaseStudy(Public):
         """
         experiment = self.storage.refreshed().experiment
         space, responses = experiment.space, experiment.response_names
-        allow = Permissions(_checks.flag("correct", correct), _checks.flag("as_run", as_run))
-        required = ["run", *responses] if len(responses) == 1 else ["run"]
+        flags = _checks.flag("correct", correct), _checks.flag("as_run", as_run)
+        required: list[Wanted] = ["run", headings(responses[0])] if len(responses) == 1 else ["run"]
         if batch is not None:
             experiment.refuse_clashes(check_text("batch", batch))
             required.append(batch)
@@ -143,21 +163,33 @@ class BaseStudy(Public):
             if not state.runs or state.runs[-1].round == EARLIER:
                 hand_out(state)  # A first sheet can come from a twin with the same seed.
             before, table = state.copy(), without_extras(table, state)
+            allow = Permissions(*flags, limits=isinstance(state.specification, BayesSpecification))
             reader = SheetReader(table, state.experiment, batch or state.batch, allow, state.runs)
             state.batch = state.batch or reader.batch
             told = reader.read(state.closed + 1)
             reader.table.say_remarks()
-            changes = state.record(told | failed_runs(state, told, failed, correct), str(reason))
+            told |= failed_runs(state, told, failed, correct)
+            told |= failed_runs(state, told, lost, correct, accident=True)
+            changes = state.record(told, str(reason))
             add_tell(state, before, changes)
         return receipt(self.storage, changes, list(reader.notes.values()), reader.remarks)
 
     def fail(
-        self, runs: int | Sequence[int], *, correct: bool = False, reason: str = ""
+        self,
+        runs: int | Sequence[int],
+        *,
+        accident: bool = False,
+        correct: bool = False,
+        reason: str = "",
     ) -> Receipt:
-        """Mark runs as failed. The analysis goes on without them."""
+        """Mark runs as failed. ``BayesS3`` learns whether failures depend on the setting.
+
+        An ``accident``, such as a dropped sample, says nothing about the setting.
+        """
+        accident = _checks.flag("accident", accident)
         with self.storage.change() as state:
             before = state.copy()
-            changes = state.record(failed_runs(state, {}, runs, correct), str(reason))
+            changes = state.record(failed_runs(state, {}, runs, correct, accident), str(reason))
             add_tell(state, before, changes)
         return receipt(self.storage, changes, [], [])
 
@@ -232,7 +264,7 @@ class BaseStudy(Public):
         response : str, Response, or a list of them
             All the responses from now on. One that is given by name keeps its goal. The values of
             one that is left out stay in ``runs``.
-        constraints : list of text, Mixture and Forbid
+        constraints : list of text, Mixture, Forbid and AtMost
             An empty list lifts them all.
         candidates : DataFrame or path
             ``False`` lets the runs be anywhere again.

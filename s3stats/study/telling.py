@@ -7,7 +7,7 @@ import numpy as np
 from .. import _checks
 from ..errors import InputError
 from .extras import stranded_cause
-from .ledger import CONFIRMATION, Run, State
+from .ledger import CONFIRMATION, Run, State, same_results
 from .slips import questions
 from .standing import verdict_of
 from .state import StudyState
@@ -19,7 +19,7 @@ def add_tell(state: StudyState, before: StudyState, changes: list[tuple[Run, Run
     """A sheet that says nothing new is no step."""
     runs: dict[str, list[int]] = {}
     for old, new in changes:
-        what = "notes on" if old.outcomes == new.outcomes else "results of"
+        what = "notes on" if same_results(old, new) else "results of"
         runs.setdefault("correction of" if state.corrections(old, new) else what, []).append(new.id)
     parts = [f"the {what} run {_checks.listing(sorted(ids))}" for what, ids in runs.items()]
     if state.batch != before.batch:
@@ -29,9 +29,14 @@ def add_tell(state: StudyState, before: StudyState, changes: list[tuple[Run, Run
 
 
 def failed_runs(
-    state: StudyState, told: dict[int, Run], ids: int | Sequence[int], correct: bool
+    state: StudyState,
+    told: dict[int, Run],
+    ids: int | Sequence[int],
+    correct: bool,
+    accident: bool = False,
 ) -> dict[int, Run]:
-    failures = {}
+    """To say afterwards that a failure was an accident needs no permission."""
+    failures, names = {}, state.experiment.response_names
     for given in np.atleast_1d(ids).tolist():
         number = _checks.count("A failed run's number", given, 1, len(state.runs))
         run = told.get(number, state.runs[number - 1])
@@ -39,10 +44,15 @@ def failed_runs(
             raise InputError(f"In this study, {stranded_cause(run)}")
         if run.state is State.MEASURED and not (correct and state.runs[number - 1].told):
             raise InputError(
-                f"Run {number} has the response {_checks.listing(run.outcomes)}. To mark a "
+                f"Run {number} has the response {_checks.listing(run.outcomes(names))}. To mark a "
                 "recorded run as failed, make a correction (correct=True, or --correct)."
             )
-        failures[number] = run.failed()
+        if run.accident and not accident and not correct:
+            raise InputError(
+                f"Run {number} is marked as lost, which is an accident. To mark it as failed, "
+                "make a correction (correct=True, or --correct)."
+            )
+        failures[number] = run.failed(names, accident)
     return failures
 
 
@@ -51,7 +61,7 @@ def receipt(
 ) -> Receipt:
     state = storage.state
     corrected = [new.id for old, new in changes if state.corrections(old, new)]
-    answered = [new for old, new in changes if old.outcomes != new.outcomes]
+    answered = [new for old, new in changes if not same_results(old, new)]
     first = [run for run in answered if run.id not in corrected]
     confirming = any(new.stage == CONFIRMATION for _, new in changes)
     verdict = verdict_of(state) if confirming else None
@@ -66,6 +76,7 @@ def receipt(
     return Receipt(
         recorded=[run.id for run in first if run.state is State.MEASURED],
         failed=[run.id for run in first if run.state is State.FAILED],
+        lost=[run.id for run in first if run.accident],
         corrected=corrected,
         questions=questions(state, answered),
         waiting=[run.id for run in settled.waiting],

@@ -55,6 +55,7 @@ def _set_aside(run: Run, now: StudyState, before: StudyState, telling: bool) -> 
         state=State.PENDING if standing and not stranded else State.CANCELLED,
         aside=run.stage != CONFIRMATION,
         stranded=stranded,
+        unread=tuple(factor.name for factor in before.space if factor.measured),
     )
 
 

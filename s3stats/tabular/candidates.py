@@ -47,15 +47,17 @@ def with_candidates(
     """
     space, responses = experiment.space, experiment.response_names
     columns = table.locate([*space.names, *responses])
-    if missing := [name for name in space.names if name not in columns]:
+    if missing := [f.name for f in space if f.name not in columns and not f.measured]:
         hint = suggestion(missing[0], table.names)
         raise InputError(f"{table.source} has no column for the factor {listing(missing)}.{hint}")
     if not table.rows:
         raise InputError(f"{table.source} has a header, but no candidates.")
-    table.learn_decimal_mark(columns[factor.name] for factor in space if not factor.categorical)
+    listed_factors = [j for j, factor in enumerate(space) if not factor.measured]
+    numeric = (space.names[j] for j in listed_factors if j not in space.categorical)
+    table.learn_decimal_mark(columns[name] for name in numeric)
 
     frame: dict[str, Floats | pd.Series] = {}
-    for j, name in enumerate(space.names):
+    for j, name in zip(listed_factors, space.named(listed_factors), strict=True):
         column, factor = columns[name], space.factors[j]
         if name in inferred:
             factor = _inferred(table, column, factor, begun)
@@ -72,7 +74,7 @@ def with_candidates(
         )
     carried = _carried(table, columns.values(), [*space.names, *responses])
     listed = pd.DataFrame(frame | carried)
-    hidden = listed.duplicated(space.names) & ~listed.duplicated() if carried else []
+    hidden = listed.duplicated(list(frame)) & ~listed.duplicated() if carried else []
     if np.any(hidden):
         table.remarks.append(
             f"{np.sum(hidden):,} row(s) have the settings of a row above, which is run in their "

@@ -8,7 +8,8 @@ Cells = list[Any]  # As a file or a DataFrame gave them.
 Row = tuple[int, Cells]  # Its number in the file, and its cells.
 
 EMPTY = frozenset(("", "NA", "NaN", "nan", "<NA>"))  # As R and pandas write an empty cell.
-FAILED = ("failed", "fail")
+FAILED, LOST = "failed", "lost"  # No result: perhaps because of the setting, or by accident.
+WITHOUT_RESULT = {FAILED: FAILED, "fail": FAILED, LOST: LOST}
 # Where a number belongs. Minitab writes a star, and JMP a dot.
 NO_NUMBER = re.compile(
     r"|[-–—−_?*.•·/]+|#?n[./]? ?a\.?|nan|<na>|null|none|missing|n[./]m\.?|k\.a\.|tbd|pending"

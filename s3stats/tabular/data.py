@@ -1,6 +1,5 @@
 """Data already collected: factor settings, a response, and perhaps blocks."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,11 +18,20 @@ from ..experiment.totals import off_total
 from .cards import remark_on_other_settings
 from .header import Wanted
 from .inference import groups, infer_factors, settings_in
+from .measurements import Result, trials_column
 from .read import Source, read_table
-from .roles import decide_roles
+from .repeat_columns import headings
+from .repeat_rows import runs_in
+from .results import ResultReader, locate_results, value_columns
+from .roles import Layout, decide_roles
 from .sources import Factors, factor_space
 from .table import RawTable
 from .whole_plots import whole_plots
+
+NO_LIMITS = (
+    "a limit in place of a value cannot be used by least squares or the lasso. Use "
+    "BayesS3(...).analyse (s3stats analyse), or screen with the method 'bayes'."
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,7 @@ class Dataset:
     setup: Ints  # The whole plot, from 1; all 0 without one.
     rows: list[int]  # Positions in the table of the runs that have a response.
     ids: list[object]  # What the user calls each run.
+    results: Sequence[Sequence[Result]] = ()  # Like the outcomes, with all that was told.
 
     @property
     def x(self) -> Floats:
@@ -53,16 +62,19 @@ def read_data(
     without: Sequence[str] = (),
     block_optional: bool = False,
     constraints: Sequence[Constraint] = (),
+    as_study: bool = False,
+    no_limits: str = NO_LIMITS,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
     """Factors given only by name, or not at all, take their ranges from the data.
 
     With ``block_optional``, the block, the whole plot and all responses but one may be absent.
-    The runs must keep to the mixtures among the ``constraints``.
+    The runs must keep to the mixtures among the ``constraints``. ``as_study`` keeps the failed
+    runs, and joins rows with one run number. ``no_limits`` is why <0.05 is refused, if it is.
     """
-    responses = [r.name if isinstance(r, Response) else check_text("response", r) for r in response]
-    units = {r.name: r.unit for r in response if isinstance(r, Response)}
+    described = [r if isinstance(r, Response) else Response(r) for r in response]
+    responses = [r.name for r in described]
     given = {"block": block, "whole_plot": whole_plot}
     grouping = [check_text(key, name) for key, name in given.items() if name is not None]
     without = [without] if isinstance(without, str) else list(without)
@@ -75,22 +87,25 @@ def read_data(
         raise InputError(
             "A column cannot be two of: a factor, the response, the block, the whole plot."
         )
-    required: list[Wanted] = [tuple(responses)] if block_optional else [*responses, *grouping]
+    titles = [headings(name) for name in responses]
+    required: list[Wanted] = [sum(titles, ())] if block_optional else [*titles, *grouping]
     levels = [str(level) for factor in space or () for level in factor.levels or ()]
     table = read_table(source, required, [*names, *levels], encoding, decimal)
     if not table.rows:
         raise InputError(f"{table.source} has a header, but no runs.")
-    columns = table.locate([*roles, *without])
-    measured = [columns[name] for name in responses if name in columns]
-    missing = [name for name in (*names, *without) if name not in columns]
-    if missing := missing if measured else responses:
+    located, columns = locate_results(table, described, [*grouping, *names, *without], as_study)
+    measured = value_columns(located)
+    trials = filter(None, (trials_column(described[i]) for i in located))
+    missing = [name for name in (*names, *without, *trials) if name not in columns]
+    absent = [name for i, name in enumerate(responses) if i not in located]
+    if missing := missing if measured and (block_optional or not absent) else absent:
         hint = _checks.suggestion(missing[0], table.names)
         raise InputError(f"{table.source} has no column for {_checks.listing(missing)}.{hint}")
 
     layout = decide_roles(
         table,
         measured,
-        set(columns.values()),
+        {*columns.values(), *measured},
         find_factors=space is None,
         find_block=block not in columns,
         take_whole_plot=whole_plot is not None and whole_plot not in columns,
@@ -102,11 +117,17 @@ def read_data(
         aside = "".join(f" Note that {remark}." for remark in table.remarks)
         raise InputError(f"{table.source} has no column that could be a factor.{aside}")
     _checks.count(f"{table.source}: the number of factors", len(columns_of_factors), 1, MAX_FACTORS)
-    table.learn_decimal_mark([*measured, *columns_of_factors.values()])
-    outcomes = np.column_stack(
-        [_outcomes(table, columns.get(name), name, units.get(name)) for name in responses]
-    )
-    rows = _measured_rows(table, outcomes, responses)
+    reader = ResultReader(table, located, columns_of_factors.values())
+    read_off = [f for f in space or () if f.measured and not f.categorical]
+    alike = [c for name, c in columns_of_factors.items() if name not in (f.name for f in read_off)]
+    labels_at = [columns[name] for name in grouping if name in columns]
+    every = _rows_of_runs(layout, [*alike, *labels_at], as_study)
+    told = [[reader.result(own, i) for i in range(len(described))] for own in every]
+    _refuse_limits(table, reader, every, told, no_limits)
+    needed = [*columns_of_factors.values()] if as_study else None
+    kept = _kept_runs(table, [own[0] for own in every], told, responses[0], needed)
+    rows, results, whole = [every[k][0] for k in kept], [told[k] for k in kept], table
+    outcomes = np.array([[result.mean for result in own] for own in results])
     table = table.only(rows)
 
     by_name = isinstance(factors, list | tuple) and all(isinstance(f, str) for f in factors)
@@ -115,6 +136,11 @@ def read_data(
         space = FactorSpace(inferred)
     else:
         settings = np.column_stack([settings_in(table, columns[f.name], f) for f in space])
+    for factor in read_off:
+        j, column = space.names.index(factor.name), columns[factor.name]
+        for run, own in enumerate(every[k] for k in kept):
+            if len(filled := [row for row in own if whole.text(row, column)]) > 1:
+                settings[run, j] = settings_in(whole.only(filled), column, factor).mean()
     _check_totals(table, off_total(space, constraints, settings))
     remark_on_other_settings(table)
     codes, labels = np.zeros(len(rows), dtype=int), [""]
@@ -129,7 +155,7 @@ def read_data(
         list(source.index[places]) if isinstance(source, pd.DataFrame) else [r + 1 for r in rows]
     )
     table.say_remarks()
-    return Dataset(space, settings, outcomes[rows], codes, labels, block, setup, places, ids)
+    return Dataset(space, settings, outcomes, codes, labels, block, setup, places, ids, results)
 
 
 def _check_totals(table: RawTable, causes: dict[int, str]) -> None:
@@ -140,25 +166,47 @@ def _check_totals(table: RawTable, causes: dict[int, str]) -> None:
         raise table.error(first, None, causes[first] + more)
 
 
-def _outcomes(table: RawTable, column: int | None, name: str, stated: str | None) -> Floats:
-    values = np.full(len(table.rows), math.nan)
-    if column is not None:
-        table.check_unit(column, name, stated)
-        unit = table.unit_of(column, stated)
-        for row in range(len(values)):
-            if not (table.is_unmeasured(row, column) or table.has_failed(row, column)):
-                values[row] = table.number(row, column, unit)
-    return values
+def _rows_of_runs(layout: Layout, alike: list[int], joined: bool) -> list[list[int]]:
+    table = layout.table
+    found = [at for at in (layout.block, layout.whole_plot) if at is not None]
+    runs = runs_in(table, layout.run, [*alike, *found, *table.locate(["round"]).values()])
+    if len(runs) == len(table.rows):
+        return runs
+    first = _checks.listing(table.lines[row] for row in next(own for own in runs if own[1:]))
+    shared = f"rows with one run number and the same settings (such as {first})"
+    if joined:
+        table.remarks.append(f"{shared} were taken as repeated measurements of one run")
+        return runs
+    table.remarks.append(
+        f"{shared} were taken as separate runs. If they are repeated measurements of one, write "
+        "them in one cell, as in 51; 53, or use BayesS3(...).analyse"
+    )
+    return [[row] for row in range(len(table.rows))]
 
 
-def _measured_rows(table: RawTable, outcomes: Floats, responses: list[str]) -> list[int]:
-    lacking = np.isnan(outcomes).all(axis=1)
-    if lacking.all():
-        raise InputError(f"{table.source} has no value under {responses[0]!r}.")
-    if lacking.any():
-        lines = _checks.listing(table.lines[row] for row in np.flatnonzero(lacking))
-        table.remarks.append(f"{lacking.sum()} row(s) without a response were left out ({lines})")
-    return np.flatnonzero(~lacking).tolist()
+def _refuse_limits(
+    table: RawTable, reader: ResultReader, runs: list[list[int]], told: list[list[Result]], why: str
+) -> None:
+    for rows, results in zip(runs, told, strict=True) if why else ():
+        for i, result in enumerate(results):
+            if any(measurement.side for measurement in result.measurements):
+                raise table.error(rows[0], reader.place(rows[0], i), why)
+
+
+def _kept_runs(
+    table: RawTable, rows: list[int], told: list[list[Result]], name: str, needed: list[int] | None
+) -> list[int]:
+    """Those with a value, and failed ones if they have their settings in the ``needed`` columns."""
+    kept = np.array([any(result.measurements for result in results) for results in told])
+    for run in np.flatnonzero(~kept) if needed else ():
+        complete = not any(table.is_missing(rows[run], column) for column in needed or ())
+        kept[run] = complete and any(result.word for result in told[run])
+    if not kept.any():
+        raise InputError(f"{table.source} has no value under {name!r}.")
+    if not kept.all():
+        lines = _checks.listing(table.lines[rows[run]] for run in np.flatnonzero(~kept))
+        table.remarks.append(f"{np.sum(~kept)} row(s) without a response were left out ({lines})")
+    return np.flatnonzero(kept).tolist()
 
 
 def _run_numbers(table: RawTable, column: int | None) -> list[object]:

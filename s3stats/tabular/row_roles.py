@@ -64,7 +64,9 @@ def _is_units(table: RawTable, row: int, numeric: list[int]) -> bool:
     """It has words where the rows below have numbers, and none of their levels."""
     if any(_is_number(table, row, column) for column in numeric):
         return False
-    worded = [c for c in numeric if not (table.has_no_number(row, c) or table.has_failed(row, c))]
+    worded = [
+        c for c in numeric if not (table.has_no_number(row, c) or table.has_no_result(row, c))
+    ]
     if not worded or any(re.match(r"[<>≤≥=]|#\w", table.text(row, c)) for c in worded):
         return False
     below = range(row + 1, len(table.rows))
@@ -139,7 +141,7 @@ def _remark_on_not_detected(table: RawTable, responses: Sequence[int]) -> None:
             table.remarks.append(
                 f"{table.text(rows[0], column)!r} under {table.names[column]!r} (row "
                 f"{_checks.listing(table.lines[row] for row in rows)}) was taken as not measured, "
-                'but may mean "not detected": if so, enter 0 or half the detection limit'
+                'but may mean "not detected": if so, write the limit, as in <0.05'
             )
 
 

@@ -18,9 +18,9 @@ from ..experiment.units import is_unit, same_unit
 from .cells import (
     DIVIDED_BY_ZERO,
     EMPTY,
-    FAILED,
     NO_NUMBER,
     NOT_DETECTED,
+    WITHOUT_RESULT,
     Cells,
     IdleZero,
     Percent,
@@ -60,12 +60,12 @@ class RawTable:
         if self.remarks:
             warn(f"{self.source}: {'; '.join(dict.fromkeys(self.remarks))}.")
 
-    def locate(self, names: Iterable[str]) -> dict[str, int]:
+    def locate(self, names: Iterable[str], without: Sequence[int] = ()) -> dict[str, int]:
         """The column of each name that has one. No column serves two names."""
         wanted = list(names)
         found: dict[str, int] = {}
         for strictness in range(4):
-            taken = set(found.values())
+            taken = {*found.values(), *without}
             for name in (name for name in wanted if name not in found):
                 columns = [c for c in self.header.matches(name, strictness) if c not in taken]
                 if len(columns) > 1:
@@ -148,8 +148,8 @@ class RawTable:
                 )
             self.remarks.append(f"{heading!r} was read in {unit}, though it is marked {label!r}")
 
-    def has_failed(self, row: int, column: int) -> bool:
-        return self.text(row, column).casefold() in FAILED
+    def has_no_result(self, row: int, column: int) -> bool:
+        return self.text(row, column).casefold() in WITHOUT_RESULT
 
     def common_unit(self, column: int) -> str | None:
         """The unit that a column's cells carry, if they agree on one."""
@@ -258,6 +258,15 @@ class RawTable:
             cause = f"{text[:60]!r} is not a finite number." if text else "a number is missing."
             raise self.error(row, column, cause + hint)
         return float(found[0])
+
+    def reading(self, row: int, column: int, factor: Factor) -> float:
+        """A cell as the value of a measured factor, which may lie outside its range."""
+        if self.has_no_number(row, column) and not (factor.levels and self.text(row, column)):
+            raise self.error(row, column, f"{factor.name} is measured, and its value is missing.")
+        value = self.setting(row, column, factor)
+        if factor.scale == "log" and value <= 0:
+            raise self.error(row, column, "a log scale needs values above 0.")
+        return value
 
     def setting(self, row: int, column: int, factor: Factor) -> float:
         """A cell as a setting of the factor: a number, or the position of a level."""

@@ -74,7 +74,7 @@ def test_the_studys_own_names_settle_the_code_page(page):
     ("column", "cell", "cause"),
     [
         ("y", "1,234", "is ambiguous"),
-        ("y", "<0.5", "not a finite number"),
+        ("y", "<0.5", "S3 is the published procedure.*BayesS3 does"),
         ("y", "#REF!", "not a finite number"),
         ("y", "inf", "not a finite number"),
         ("y", "=1/0", "not a finite number"),
@@ -328,7 +328,8 @@ def test_a_sheets_setups_must_be_those_planned(split_plot):
 def test_earlier_runs_may_lack_a_response_and_name_their_setups(split_plot):
     frame = pd.DataFrame({"oven": [200, 150], "tin": "c", "colour": [1, 2], "setup": ["b", "a"]})
     runs = earlier_runs(frame, split_plot[0], True, None, None, None)[0]
-    assert [(run.outcomes, run.setup) for run in runs] == [(("missing", 1), 2), (("missing", 2), 1)]
+    told = [(run.outcomes(["rise", "colour"]), run.setup) for run in runs]
+    assert told == [(["missing", 1], 2), (["missing", 2], 1)]
 
 
 @pytest.fixture

@@ -11,8 +11,9 @@ from .curved import Curve
 from .repair import nearest_allowed, repair
 from .space import FactorSpace
 
-_COUNT, _WALKS = 400, 14
-_LAST_RESORT = 20  # Times as many random settings, taken as they are, if no repair succeeds.
+_COUNT, _WALKS = 300, 10
+_JITTER = 0.05  # So that walkers who start at one point can part.
+_LAST_RESORT = 6  # Large batches of random settings, taken as they are, if repairs fail.
 
 
 class Anchors:
@@ -24,21 +25,22 @@ class Anchors:
         ends = np.array([(kind.low, kind.high) for kind in space.kinds], float).T
         self._low, self._high = space.encode(ends)
 
-    def some(self) -> Floats:
-        """As many as are quickly found, most of them on a limit. There may be none."""
+    def some(self, enough: int = 1) -> Floats:
+        """At least ``enough``, if a short search finds that many. Most are on a limit."""
+        found = np.empty((0, len(self._space)))
         for ends in (0.0, 0.3, 0.8):
-            settings, allowed = self._repaired(self._random(_COUNT, ends))
-            if allowed.any():
-                return settings[allowed]
+            if len(found) < enough:
+                settings, allowed = self._repaired(self._random(_COUNT, ends))
+                found = np.vstack([found, settings[allowed]])
         for _ in range(_LAST_RESORT):
-            settings = self._random(2 * _COUNT, 0.1)
-            if (allowed := satisfied(self._rules, settings)).any():
-                break
-        return settings[allowed]
+            if len(found) < enough:
+                settings = self._random(10 * _COUNT, 0.1)
+                found = np.vstack([found, settings[satisfied(self._rules, settings)]])
+        return found
 
     def spread(self) -> Floats:
         """Many, spread through the region by a random walk. ``base`` must be allowed."""
-        space, rng, found = self._space, self._rng, np.vstack([self.some(), self._base])
+        space, rng, found = self._space, self._rng, np.vstack([self.some(_COUNT // 10), self._base])
         settings = found[np.arange(_COUNT) % len(found)]
         limits = [rule for rule in self._rules if isinstance(rule, Curve) and not rule.equal]
         for walk in range(_WALKS if limits else 0):
@@ -46,8 +48,9 @@ class Anchors:
             x = space.encode(settings)
             others = x if walk < 2 else rng.permutation(x)
             x += rng.random((_COUNT, 1)) ** (1 if walk < 2 else 2) * (rng.permutation(x) - others)
+            x += _JITTER * rng.random((_COUNT, 1)) ** 4 * rng.normal(size=x.shape)
             tried = np.where(self._free, space.natural(x), self._base)
-            within = ((self._low <= x) & (x <= self._high)) | ~self._free
+            within = ((self._low - _JITTER <= x) & (x <= self._high + _JITTER)) | ~self._free
             rows = np.flatnonzero(within.all(axis=1) & satisfied(limits, tried))
             tried, allowed = self._repaired(self._dialled(tried[rows]))
             settings[rows[allowed]] = tried[allowed]

@@ -9,10 +9,11 @@ from .constraints import Inequality
 from .curved import Curve
 from .kinds import Kind
 
-_STEPS, _EXACT_STEPS = 24, 6  # After the exact ones they overshoot, which ends any zigzag.
+_STEPS, _EXACT_STEPS = 24, 3  # After the exact ones they overshoot, which ends any zigzag.
 _LONGEST = 0.5  # Of one step, as a share of a range.
 _INSIDE = 1e-7  # Settings end this share of their ranges inside a limit, so that coding keeps them.
-_NUDGES = 4
+_PROGRESS, _STALLS = 0.9, 3  # A run is given up after so many steps that leave this much to do.
+_NUDGES = 3
 
 Smooth = Inequality | Curve
 
@@ -50,9 +51,13 @@ def project(
     ``strictly`` also moves settings that are on a curved limit to just inside it.
     """
     axes, rows = _Axes(rules, kinds), np.flatnonzero(free.any(axis=1))
-    for step in range(_STEPS):
-        gaps, slopes, broken = _linearised(settings[rows], rules, axes, strictly)
-        rows, gaps, slopes = rows[broken], gaps[broken], slopes[broken]
+    least, stalls = np.full(len(settings), np.inf), np.zeros(len(settings))
+    for step in range(_STEPS if len(rows) else 0):
+        gaps, slopes, excess = _linearised(settings[rows], rules, axes, strictly)
+        stalls[rows] += excess >= _PROGRESS * least[rows]
+        least[rows] = np.minimum(least[rows], excess)
+        going = (excess > 0) & (stalls[rows] < _STALLS)
+        rows, gaps, slopes = rows[going], gaps[going], slopes[going]
         if not len(rows):
             return
         part, moving = settings[rows[:, None], axes.columns], free[rows[:, None], axes.columns]
@@ -71,11 +76,14 @@ def project(
 
 def _linearised(
     settings: Floats, rules: Sequence[Smooth], axes: _Axes, strictly: bool
-) -> tuple[Floats, Floats, Mask]:
-    """By run and rule, the distance to go and its direction; and the runs that break a rule."""
+) -> tuple[Floats, Floats, Floats]:
+    """By run and rule, the distance to go and its direction; and each run's whole distance."""
     gaps, scales = np.zeros((len(settings), len(rules))), axes.scales(settings[:, axes.columns])
-    slopes, broken = np.zeros((*gaps.shape, len(axes.columns))), np.zeros(len(settings), bool)
+    slopes, excess = np.zeros((*gaps.shape, len(axes.columns))), np.zeros(len(settings))
     for r, rule in enumerate(rules):
+        failing, curved = ~rule.holds(settings), isinstance(rule, Curve)
+        if not (failing.any() or rule.equal or (strictly and curved)):
+            continue
         places = np.searchsorted(axes.columns, rule.columns)
         value, slope = rule.tangent(settings)
         slope = slope * scales[:, places]
@@ -84,14 +92,13 @@ def _linearised(
         size = np.where(usable, size, np.inf)
         with np.errstate(over="ignore"):
             gap = np.clip(np.where(usable, value, 0) / size, -1e3, 1e3)
-        failing = ~rule.holds(settings)
-        if isinstance(rule, Curve) and not rule.equal:
+        if curved and not rule.equal:
             gap += _INSIDE
             failing |= strictly & usable & (gap > 0.9 * _INSIDE)
         active = usable & (failing | rule.equal)
         gaps[:, r], slopes[:, r, places] = gap * active, slope / size[:, None] * active[:, None]
-        broken |= failing
-    return gaps, slopes, broken
+        excess += failing * np.where(usable, np.abs(gap) + 1e-300, 1e3)
+    return gaps, slopes, excess
 
 
 def _shortest(slopes: Floats, gaps: Floats) -> Floats:

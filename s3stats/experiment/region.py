@@ -217,7 +217,8 @@ class Region:
         if tied := self.linked(self._curved):  # Repair would put all that are outside on a limit.
             outside = ~self.satisfies(self.space.natural(np.where(self.free, x, self.default)))
             rows = np.flatnonzero(outside & (rng.random((n, len(self))) >= ends)[:, tied[0]])
-            x[rows[:, None], tied] = rng.choice(self.anchors, len(rows))[:, tied]
+            inside = rng.choice(self.anchors, len(rows), replace=len(rows) > len(self.anchors))
+            x[rows[:, None], tied] = inside[:, tied]
         return x
 
     def near(

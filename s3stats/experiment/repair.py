@@ -44,7 +44,8 @@ def repair(
             _leave_out(tried, rule, moving, attempt, rng)
         _onto(tried, smooth, kinds, moving, rng, dial)
         settings[rows] = tried
-        if not limits or not len(rows := rows[~satisfied([*smooth, *limits], tried)]):
+        rows = rows[~satisfied([*smooth, *limits], tried)] if limits else rows[:0]
+        if len(rows) <= len(settings) // 50:  # Among many, a few are not worth another attempt.
             break
 
 
@@ -77,6 +78,7 @@ def _onto(
     linear = [rule for rule in rules if isinstance(rule, Inequality)]
     if curves:
         newton.project(settings, rules, kinds, free, rng, strictly=not dial)
+        hopeful = satisfied(rules, settings)
     for _ in range(0 if curves else _PROJECTIONS):
         if not sum(_project(settings, rule, kinds, free) for rule in linear):
             break
@@ -88,9 +90,11 @@ def _onto(
             newton.nudge(settings, curve, kinds, free, rng)
         for rule in sorted(linear, key=lambda rule: rule.equal):
             _nudge(settings, rule, kinds, free, rng)
+        if curves and satisfied(rules, settings)[hopeful].all():
+            return
     if curves:  # What no rounded setting can meet, such as two equations, needs every digit.
         unrounded = free & np.array([kind.spacing == 0 for kind in kinds])
-        unrounded[satisfied(rules, settings)] = False
+        unrounded[satisfied(rules, settings) | ~hopeful] = False
         newton.project(settings, rules, kinds, unrounded, rng, strictly=True)
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from .._checks import listing
 from .._numeric import Floats, Mask, stream
-from .constraints import Rule, satisfied
+from .constraints import Inequality, Rule, satisfied
 from .curved import Curve
 from .repair import nearest_allowed, repair
 from .space import FactorSpace
 
-_COUNT, _WALKS = 300, 10
+_COUNT, _WALKS, _STEPS = 300, 3, 25
 _JITTER = 0.05  # So that walkers who start at one point can part.
 _LAST_RESORT = 6  # Large batches of random settings, taken as they are, if repairs fail.
 
@@ -40,20 +40,27 @@ class Anchors:
 
     def spread(self) -> Floats:
         """Many, spread through the region by a random walk. ``base`` must be allowed."""
-        space, rng, found = self._space, self._rng, np.vstack([self.some(_COUNT // 10), self._base])
+        found = np.vstack([self.some(_COUNT // 10), self._base])
         settings = found[np.arange(_COUNT) % len(found)]
-        limits = [rule for rule in self._rules if isinstance(rule, Curve) and not rule.equal]
-        for walk in range(_WALKS if limits else 0):
-            # Steps between other walkers fit the region's shape. The first ones lead inwards.
-            x = space.encode(settings)
-            others = x if walk < 2 else rng.permutation(x)
-            x += rng.random((_COUNT, 1)) ** (1 if walk < 2 else 2) * (rng.permutation(x) - others)
-            x += _JITTER * rng.random((_COUNT, 1)) ** 4 * rng.normal(size=x.shape)
-            tried = np.where(self._free, space.natural(x), self._base)
-            within = ((self._low - _JITTER <= x) & (x <= self._high + _JITTER)) | ~self._free
-            rows = np.flatnonzero(within.all(axis=1) & satisfied(limits, tried))
-            tried, allowed = self._repaired(self._dialled(tried[rows]))
-            settings[rows[allowed]] = tried[allowed]
+        limits = [r for r in self._rules if isinstance(r, Curve | Inequality) and not r.equal]
+        for _ in range(_WALKS if _curved(limits) else 0):
+            tried, allowed = self._repaired(self._dialled(self._walked(settings, limits)))
+            settings[allowed] = tried[allowed]
+        return settings
+
+    def _walked(self, settings: Floats, limits: Sequence[Rule]) -> Floats:
+        """Steps as long as the gaps between other walkers fit the region's size and shape."""
+        rng, free, settings = self._rng, self._free, settings.copy()
+        coded = self._space.encode(settings)
+        x, low, high = coded[:, free], self._low[free], self._high[free]
+        for step in range(_STEPS):
+            others = rng.permutation(x) if step else x  # The first step leads inwards.
+            tried = x + rng.random((_COUNT, 1)) ** 2 * (rng.permutation(x) - others)
+            tried += _JITTER * rng.random((_COUNT, 1)) ** 4 * rng.normal(size=x.shape)
+            coded[:, free] = tried = np.clip(tried, low, high)
+            natural = np.where(free, self._space.natural(coded), self._base)
+            taken = satisfied(limits, natural)
+            x[taken], settings[taken] = tried[taken], natural[taken]
         return settings
 
     def _random(self, n: int, ends: float) -> Floats:

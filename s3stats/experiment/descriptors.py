@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats
+from .._numeric import Floats, Mask
 from .._text import fold, tidy
 from ..errors import InputError, warn
 from .kinds import Value
@@ -63,12 +63,11 @@ class Descriptors:
         table = _standardised(self.values)
         if not table.size:
             return None
-        gaps, table = np.isnan(table), np.nan_to_num(table)
+        if (gaps := np.isnan(table)).any():
+            table = _standardised(_filled(np.nan_to_num(table), gaps))
         # A property that was computed in thirty ways should not count thirty times.
         unit = (table / np.linalg.norm(table, axis=0)).astype(np.float32)
         table /= np.sqrt(np.square(np.square(np.square(unit.T @ unit))).sum(axis=0, dtype=float))
-        if gaps.any():
-            table = _filled(table, gaps)
         axes, spreads = _principal(table - table.mean(axis=0))
         wanted = np.searchsorted(np.cumsum(spreads), _VARIANCE_KEPT * spreads.sum()) + 1
         points = (axes * np.sqrt(spreads))[:, : min(wanted, _MOST_COMPONENTS)]
@@ -93,13 +92,14 @@ def _principal(table: Floats) -> tuple[Floats, Floats]:
     return axes[:, ::-1], np.maximum(spreads[::-1], 0)
 
 
-def _filled(table: Floats, gaps: np.ndarray) -> Floats:
+def _filled(table: Floats, gaps: Mask) -> Floats:
     """Each gap takes what the correlated columns predict, from the strongest few components."""
     axes, spreads = _principal(table)
     strong = np.sum(spreads > spreads[: min(table.shape)].mean())
     axes = axes[:, : np.clip(strong, 1, _MOST_COMPONENTS)]
     for _ in range(_FILLINGS):
         table = np.where(gaps, axes @ (axes.T @ table), table)
+        table -= table.mean(axis=0)
         axes = np.linalg.qr(table @ (table.T @ axes))[0]
     return table
 

@@ -21,6 +21,7 @@ _GAPS = frozenset(("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null
 _MOST_COMPONENTS, _VARIANCE_KEPT = 16, 0.98
 _FARTHEST = 4.0  # In standard deviations. Beyond it, one odd level would set a column's scale.
 _FILLINGS = 20
+_STRONG = 8.2  # Times the median. Noise makes the weaker components.
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,14 +89,16 @@ def _standardised(values: Floats) -> Floats:
 
 def _principal(table: Floats) -> tuple[Floats, Floats]:
     """The rows' principal axes, and the sum of squares along each, largest first."""
-    spreads, axes = np.linalg.eigh(table @ table.T)
-    return axes[:, ::-1], np.maximum(spreads[::-1], 0)
+    tall = len(table) > table.shape[1]
+    spreads, axes = np.linalg.eigh(table.T @ table if tall else table @ table.T)
+    spreads, axes = np.maximum(spreads[::-1], 1e-300), axes[:, ::-1]
+    return table @ axes / np.sqrt(spreads + 1e-12 * spreads[0]) if tall else axes, spreads
 
 
 def _filled(table: Floats, gaps: Mask) -> Floats:
     """Each gap takes what the correlated columns predict, from the strongest few components."""
     axes, spreads = _principal(table)
-    strong = np.sum(spreads > spreads[: min(table.shape)].mean())
+    strong = np.sum(spreads > _STRONG * np.median(spreads))
     axes = axes[:, : np.clip(strong, 1, _MOST_COMPONENTS)]
     for _ in range(_FILLINGS):
         table = np.where(gaps, axes @ (axes.T @ table), table)

@@ -10,7 +10,7 @@ from ..experiment.region import Region
 Objective = Callable[[Floats], Floats]
 
 _JUMPS, _STEPS = 12, 12
-_MOST_SWAPS, _MOST_VALUES = 200, 60
+_MOST_SWAPS, _MOST_JUMPS = 200, 60
 _FINEST = 1e-7
 
 
@@ -41,18 +41,14 @@ def best_setting(
     points, values = search.evaluate(points)
     leaders = np.argsort(-values, kind="stable")[: 2 * effort if scatter else 1]
     climbers = [(values[i], points[i], 0.4) for i in leaders if np.isfinite(values[i])]
+    search.shortlist(climbers[0][1])
     for step in range(_STEPS * effort):
         climbers = sorted((search.climb(*climber) for climber in climbers), key=lambda c: -c[0])
         if step % 2:
             climbers = climbers[: max(1, len(climbers) * 2 // 3)]
         if climbers[0][2] < (4e-3 if dial else _FINEST):
             break
-    return climbers[0][1]
-
-
-def _some(options: Floats, levels: bool) -> Floats:
-    """Every level must be tried, but steps lead to the numbers that are not."""
-    return options if levels else options[:_MOST_VALUES]
+    return (search.climb(*climbers[0]) if search.shortlist(climbers[0][1]) else climbers[0])[1]
 
 
 class _Search:
@@ -67,10 +63,21 @@ class _Search:
         self._objective, self._region, self._movable = objective, region, movable
         self._rng, self._dial = rng, dial
         self._smooth = [j for j in movable if not region.two_level[j]]
-        options = [
-            (j, value) for j in movable for value in _some(region.options(j, 2), region.many[j])
+        self._options = {j: region.options(j, 2) for j in movable}
+        self._jumps = {j: options[:_MOST_JUMPS] for j, options in self._options.items()}
+
+    def shortlist(self, x: Floats) -> bool:
+        """Of very many levels, only those that are best here will be tried. Whether any are."""
+        many = [
+            j for j, at in self._options.items() if self._region.many[j] and len(at) > _MOST_JUMPS
         ]
-        self._jump_factors, self._jump_values = map(np.array, zip(*options, strict=True))
+        for j in many:
+            points = np.tile(x, (len(self._options[j]), 1))
+            points[:, j] = self._options[j]
+            order = np.argsort(-self._objective(points), kind="stable")
+            order = order[np.argsort(~self._region.allows(points[order]), kind="stable")]
+            self._jumps[j] = self._options[j][order[:_MOST_JUMPS]]
+        return bool(many)
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         points, allowed = self._region.near(points, self._rng, self._movable, self._dial)
@@ -80,9 +87,11 @@ class _Search:
         """Try each factor alone and some random directions, and then the good moves together."""
         smooth, region = self._smooth, self._region
         stride = np.maximum(radius, region.step[smooth])
-        factors = np.array([*self._jump_factors, *smooth, *smooth], dtype=int)
+        factors = np.array(
+            [*(j for j, at in self._jumps.items() for _ in at), *smooth, *smooth], dtype=int
+        )
         points = np.tile(x, (len(factors) + _JUMPS, 1))
-        settings = np.concatenate([self._jump_values, x[smooth] - stride, x[smooth] + stride])
+        settings = np.concatenate([*self._jumps.values(), x[smooth] - stride, x[smooth] + stride])
         points[np.arange(len(factors)), factors] = settings
         lengths = stride * self._rng.random((_JUMPS, 1))
         points[len(factors) :, smooth] += lengths * self._rng.normal(size=(_JUMPS, len(smooth)))

@@ -182,3 +182,82 @@ def test_eighty_factors_fit_in_3_mb_and_internal_names_are_put_in_words():
         assert text.index("Expect y") < text.index("Profiler</h2>") < text.index("diagnostics</h2>")
         headings = [cell.rpartition(">")[2] for cell in text.split("</th>")[:-1]]
         assert not [h for h in headings if "_" in h or h in ("rho", "delta", "s0", "eta", "rhat")]
+
+
+def described(levels):
+    rng, names = np.random.default_rng(0), [f"L{i}" for i in range(levels)]
+    table = pd.DataFrame(rng.normal(size=(levels, 3)), names)
+    factors = [s3.Factor("a", 0, 1), s3.Factor("lid", levels=tuple("pqr"))]
+    factors.append(s3.Factor("ligand", levels=names, descriptors=table))
+
+    def lab(runs):
+        bulk = table.loc[runs["ligand"], 0].to_numpy()
+        return np.sin(2 * bulk) + 2 * runs["a"] * (1 + bulk / 2) + (runs["lid"] == "q")
+
+    return s3.BayesS3(factors, 30, 2).fit(lab, seed=1)
+
+
+def counted(response, draw):
+    rng = np.random.default_rng(0)
+    model = s3.BayesS3(3, 30, 2, response=response)
+    return model.fit(lambda runs: draw(rng, runs["x1"] - runs["x2"] ** 2), seed=1)
+
+
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: described(8),
+        lambda: counted(
+            s3.Response("y", kind="binary", trials=20),
+            lambda rng, u: rng.binomial(20, 1 / (1 + np.exp(-2 * u))),
+        ),
+        lambda: counted(
+            s3.Response("y", "minimize", kind="count"), lambda rng, u: rng.poisson(3 * np.exp(u))
+        ),
+    ],
+)
+def test_descriptors_passes_and_counts_agree_with_python(make, visit):
+    results = make()
+    Path("page.html").write_text(results.profiler().as_html(), encoding="utf-8")
+    move_everything(visit("page.html"), results)
+
+
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+def test_of_a_thousand_levels_the_best_are_offered(visit):
+    results = described(1000)
+    path = results.report("report.html")
+    page = visit(path)
+    menu = page.get_by_label("ligand", exact=True)
+    offered = menu.locator("option").all_text_contents()
+    assert offered[0] == results.optimum["ligand"] and path.stat().st_size < 3e6
+    assert set(offered) == set(results.level_ranking("ligand").index[:30])
+    menu.select_option(index=29)
+    assert_agrees(page, results)
+
+
+def type_in(page, **values):
+    for name, value in values.items():
+        page.get_by_label(f"{name}, typed").fill(str(value))
+        page.keyboard.press("Enter")
+    return page.locator(".verdict").inner_text()
+
+
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+def test_curved_constraints_and_few_ingredients_are_kept_to(visit):
+    factors = [s3.Factor(name, 0, 1, step=0.1) for name in "abcd"]
+    factors += [s3.Factor("heat", 0, 4), s3.Factor("time", 1, 3)]
+    curve = "sqrt(heat) * time^2 <= 9"
+    constraints = [s3.Mixture(list("abcd")), s3.AtMost(list("abcd"), 2), curve]
+    results = s3.BayesS3(factors, 30, 2, constraints=constraints).fit(
+        lambda runs: runs.eval("5 * a + heat + time"), seed=1
+    )
+    Path("page.html").write_text(results.profiler().as_html(), encoding="utf-8")
+    page = visit("page.html")
+    assert not type_in(page, a=1, time=3, heat=1)
+    assert type_in(page, heat=1.01) == f"Not allowed: {curve}"
+    assert not type_in(page, heat=0, a=0.4)
+    assert sorted(setting(page, results)[list("abcd")]) == [0, 0, 0.4, 0.6]
+    assert type_in(page, d=0.2) == "Not allowed: at most 2 of a, b, c, d"
+    assert not type_in(page, b=0)
+    assert_agrees(page, results)

@@ -19,6 +19,11 @@ def show(value: object, digits: int = 4) -> str:
     return str(value)
 
 
+def chance_text(chance: float) -> str:
+    """A model is never certain, though its draws may all agree."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+
+
 def short(name: str, most: int = 36) -> str:
     """Cut from the middle, since long names often differ only at the end."""
     return name if len(name) <= most else f"{name[: most - 13]}…{name[-12:]}"
@@ -36,4 +41,6 @@ def promise(row: Mapping[str, float]) -> str:
     )
     names = ("mean", "mean_low", "mean_high", "run_low", "run_high")
     mean, low, high, new_low, new_high = (show(row[name], max(4, int(digits))) for name in names)
+    if (row["run_low"], row["run_high"]) == (0, 1):  # A pass or a fail, which says nothing.
+        return f"{mean} (95%: mean {low} to {high})"
     return f"{mean} (95%: mean {low} to {high}; one new run {new_low} to {new_high})"

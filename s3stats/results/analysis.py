@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, stream
+from .._numeric import Floats, Mask, stream
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.goals import Aim
@@ -18,6 +18,7 @@ from ..surface.optimize import maximize
 from ..surface.search import best_setting
 from ..surface.terms import Quadratic
 from ..surface.tidy import without_dust
+from .failure import RISKY, FailureFit
 from .fit import BAND, Fit
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
@@ -34,6 +35,9 @@ class Analysis(Generic[FitType]):
     focus: str | None = None  # One of several responses, chosen by the user.
     forecasts: Mapping[str, Fit] = field(default_factory=dict)  # Fits that predict better.
     optimism: Callable[[], Mapping[str, float]] = dict  # What choosing the best adds to each mean.
+    failure: FailureFit | None = None  # Once a run has failed.
+    # Where recipes allow for that: the merit under an experiment's goals, less the cost of risk.
+    worth: Callable[[Experiment], Callable[[Floats], Floats]] | None = None
 
     @property
     def shown(self) -> list[FitType]:
@@ -117,6 +121,13 @@ class Analysis(Generic[FitType]):
             [fit.sample.y for fit in fits],
         )
 
+    def works(self, x: Floats) -> Mask:
+        """Whether a setting is safe enough to offer. One as safe as the recipe always is."""
+        if self.failure is None or self.worth is None:
+            return np.ones(len(x), dtype=bool)
+        allowed = 0.0 if self.best is None else self.failure.risk(self.best[None])[0]
+        return self.failure.risk(x) <= max(RISKY, allowed + 1e-9)
+
     def search(self, experiment: Experiment, thorough: bool) -> Floats:
         """The best setting under an experiment's goals and constraints."""
         region, fits = experiment.region, list(self.fits.values())
@@ -132,9 +143,11 @@ class Analysis(Generic[FitType]):
             best[movable] = maximize(surface, step, best[movable])
             return best
 
+        worth = self.worth(experiment) if self.worth else None
+
         def objective(x: Floats) -> Floats:
             inside = (np.abs(x[:, at_ends]) < 1).any(axis=1)
-            return self.merit(x, experiment).mean(axis=0) - 1e100 * inside
+            return (worth(x) if worth else self.merit(x, experiment).mean(axis=0)) - 1e100 * inside
 
         starts = np.vstack(
             [
@@ -164,4 +177,4 @@ class Analysis(Generic[FitType]):
         shaken = x + reach * rng.normal(size=x.shape)
         x[:, movable] = np.where(region.two_level | (reach == 1), mixed, shaken)[:, movable]
         x, allowed = region.near(x, rng, movable)
-        return np.vstack([best, x[allowed]])
+        return np.vstack([best, x[allowed & self.works(x)]])

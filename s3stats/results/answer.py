@@ -9,7 +9,7 @@ from ..experiment.experiment import Experiment
 from ..experiment.responses import goal_of
 from ..posterior.observation import penalised
 from ..render.summary import Table
-from ..render.words import promise, show
+from ..render.words import chance_text, promise, show
 from . import effects, trade_off
 from .analysis import Analysis
 
@@ -25,11 +25,6 @@ def candidate_text(experiment: Experiment, best: Floats) -> str:
     """The recipe's other cells in the list of candidates, such as its catalogue number."""
     cells = experiment.carried_at(best[None])[0]
     return listing((f"{name} = {show(value, 12)}" for name, value in cells.items()), 12)
-
-
-def chance_text(chance: float) -> str:
-    """A model is never certain, though its draws may all agree."""
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 def predicted_facts(analysis: Analysis, label: str = "Predicted") -> dict[str, object]:
@@ -52,6 +47,7 @@ def recipe_table(analysis: Analysis) -> pd.DataFrame:
     for j in analysis.moved:
         factor, kind, value = space.factors[j], space.kinds[j], values[j]
         place = {region.low[j]: "low end", region.high[j]: "high end"}.get(best[j], "inside")
+        fixed = "measured" if factor.measured else "held"
         if not analysis.dial and place == "inside" and kind.spacing == 0:
             value = round(
                 float(value),
@@ -68,7 +64,7 @@ def recipe_table(analysis: Analysis) -> pd.DataFrame:
                 "setting": show(value, 12),
                 "unit": factor.unit or "",
                 "range": str(kind),
-                "at": "held" if not region.free[j] else "" if factor.categorical else place,
+                "at": fixed if not region.free[j] else "" if factor.categorical else place,
             }
         )
     table = pd.DataFrame(rows)
@@ -129,6 +125,7 @@ def effect_tables(analysis: Analysis, alpha: float) -> list[Table]:
     tables = []
     for j in (j for j in analysis.modelled if region.many[j]):
         ranking = effects.level_ranking(analysis, names[j], alpha)
+        ranking.columns = [name.replace("_of_", " of ") for name in ranking.columns]
         if ranking["allowed"].all():
             ranking = ranking.drop(columns="allowed")
         cut = f", the best {_MOST_LEVELS} of {len(ranking)}" if len(ranking) > _MOST_LEVELS else ""
@@ -155,6 +152,8 @@ def answer_notes(analysis: Analysis) -> list[str]:
         )
     if analysis.best is None or not analysis.moved:
         return notes
+    notes += trade_off.compromise_notes(analysis) + _measured_notes(analysis)
+    notes += _never_run_notes(analysis)
     if missed := trade_off.unmet(analysis):
         clash = [f"{r.name} ({goal_of(r)})" for r in trade_off.conflict(analysis)]
         cause = "The recipe is not expected to meet every goal"
@@ -169,12 +168,43 @@ def answer_notes(analysis: Analysis) -> list[str]:
     return notes + [note for fit in analysis.shown if (note := _impossible(analysis, fit.name))]
 
 
+def _measured_notes(analysis: Analysis) -> list[str]:
+    space, region = analysis.experiment.space, analysis.experiment.region
+    values = space.values(space.decode(analysis.recipe))
+    acting = [j for j in {*analysis.moved, *analysis.modelled} if region.measured[j]]
+    if not (settings := [f"{space.names[j]} = {show(values[j])}" for j in sorted(acting)]):
+        return []
+    return [
+        f"The recipe and its prediction are for {listing(settings)}, which is measured and not "
+        "set. For another value, use recommend with hold, or s3stats summary with --given."
+    ]
+
+
+def _never_run_notes(analysis: Analysis) -> list[str]:
+    region, space, notes = analysis.experiment.region, analysis.experiment.space, []
+    made = np.vstack([fit.sample.x for fit in analysis.shown])
+    made = made if analysis.failure is None else analysis.failure.runs.x
+    for j in (j for j in analysis.modelled if region.many[j]):
+        levels = effects.sweep(analysis, j)
+        if len(never := levels[~np.isin(levels[:, j], made[:, j])]):
+            names = space.frame(space.decode(never))[space.names[j]]
+            described = region.descriptors[j] is not None
+            basis = "from the levels that resemble them" if described else "as an average level"
+            chosen = " The recipe has one of them." * bool(analysis.recipe[j] in never[:, j])
+            notes.append(
+                f"{len(never)} of {len(levels)} levels of {space.names[j]} were never run, and are "
+                f"predicted {basis}: {listing(names)}.{chosen}"
+            )
+    return notes
+
+
 def penalty_notes(analysis: Analysis) -> list[str]:
     """Runs that are alike and far worse than all others may have been given a stand-in value."""
     notes = []
     for fit in analysis.shown:
         y, goal = fit.sample.y, goal_of(fit.sample.response)
-        if (goal.optimised or goal.limited) and len(worst := penalised(goal.progress(y))):
+        wanted = (goal.optimised or goal.limited) and fit.sample.exact
+        if wanted and len(worst := penalised(goal.progress(y))):
             notes.append(
                 f"Run {listing(sorted(fit.sample.index[worst]))} has {fit.name} = "
                 f"{show(float(np.median(y[worst])))}, far worse than any other. If that value "
@@ -190,11 +220,14 @@ def _impossible(analysis: Analysis, name: str) -> str:
     assert expected is not None
     y, mean = fit.sample.y, expected.at[name, "mean"]
     ceiling = next((top for top in (1, 100) if top / 2 < y.max() <= top), np.inf)
+    if fit.sample.response.kind != "number" or (fit.sample.data.side > 0).any():
+        return ""
     if fit.sample.response.bounds or y.min() < 0 or -1e-9 * y.max() <= mean <= ceiling * (1 + 1e-9):
         return ""
+    what = "run" if fit.sample.exact else "value that was read"
     side = "negative" if mean < 0 else f"above {ceiling:g}"
     return (
-        f"The predicted {name}, {show(mean)}, is {side}, and no run was. If that is impossible, "
-        "the prediction is too good: give the response its bounds, or analyse it on another "
-        "scale."
+        f"The predicted {name}, {show(mean)}, is {side}, and no {what} was. If that is "
+        "impossible, the prediction is too good: give the response its bounds, or analyse it on "
+        "another scale."
     )

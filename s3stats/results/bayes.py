@@ -1,13 +1,17 @@
 """The results of the Bayesian procedure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import stream
+from .._numeric import Floats, stream
+from ..errors import StudyError
+from ..experiment.experiment import Experiment
+from ..experiment.factors import MAX_LEVELS
 from ..posterior.convergence import Convergence
 from ..posterior.draws import SELECTED_ABOVE
 from ..posterior.posterior import Posterior
@@ -18,9 +22,10 @@ from ..render.advice import Advice, Command
 from ..render.summary import Summary, Table
 from ..render.words import show
 from ..surface.terms import term_order
-from . import rounds
+from . import kinds, rounds
 from .analysis import Analysis
 from .diagnostics import Diagnostics
+from .failure import FailureFit
 from .posterior import PosteriorFit
 from .record import Record
 from .recorded import RecordedFit
@@ -50,9 +55,14 @@ class BayesResults(ScreenedResults[PosteriorFit]):
                     conclusion,
                 )
         moved = conclusion.moved(experiment.region)
-        super().__init__(
-            Analysis(experiment, fits, conclusion.optimum, moved, len(record.run_ids)), record, fits
-        )
+        analysis = Analysis(experiment, fits, conclusion.optimum, moved, len(record.run_ids))
+        if (procedure := record.procedure).data.failed.any():
+            failure = FailureFit(procedure.data, lambda: procedure.surrogate().failure)
+            analysis = replace(analysis, failure=failure, worth=self._worth)
+        super().__init__(analysis, record, fits)
+
+    def _worth(self, experiment: Experiment) -> Callable[[Floats], Floats]:
+        return replace(self._procedure.surrogate(), experiment=experiment).expected_merit
 
     def _posterior(self, i: int) -> Posterior:
         return self._procedure.surrogate().posteriors[i] or self._procedure.posterior(i, final=True)
@@ -126,6 +136,11 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         fit = self.analysis.fit
         if _checks.choice("method", method, ("posterior", "ols")) == "posterior":
             return fit.conf_int(alpha)
+        if not fit.sample.exact:
+            raise StudyError(
+                "Least squares does not provide for passes, counts or limits. Use the method "
+                "'posterior'."
+            )
         return (
             self.record.least_squares(fit.sample, fit.terms).conf_int(alpha).loc[fit.params.index]
         )
@@ -159,6 +174,7 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         )
         region = self.analysis.experiment.region
         other = "for a constraint" if region.rows is None else "as listed"
+        reasons |= dict.fromkeys(np.flatnonzero(region.measured).tolist(), "measured")
         return (
             super()
             ._recommendation()
@@ -173,7 +189,7 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         chains, analysis = self.convergence, self.analysis
         facts = self._headline_facts() | {"False selections": f"{self.expected_false:.2f} expected"}
         if not analysis.several:
-            facts |= {"R²": self.rsquared, "Noise sd": self.scale**0.5}
+            facts |= kinds.fit_facts(analysis.fit)
         facts |= {
             "Rounds": f"{len(self._procedure.rounds)}; {self._procedure.stop_reason}",
             "Sampler": (
@@ -189,14 +205,11 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         tables = [Table.of_facts("", facts), *self._answer_tables(alpha)]
         if analysis.several:
             rows = [
-                (fit.name, len(fit.sample.y), fit.rsquared, fit.scale**0.5)
+                {"response": fit.name, "runs": len(fit.sample.y)} | kinds.fit_facts(fit)
                 for fit in analysis.shown
             ]
-            tables.append(
-                Table(
-                    "The fits", pd.DataFrame(rows, columns=["response", "runs", "R²", "noise sd"])
-                )
-            )
+            lower = {"Noise sd": "noise sd", "Spread": "spread"}
+            tables.append(Table("The fits", pd.DataFrame(rows).rename(columns=lower)))
         else:
             tables.append(Table("Coefficients (coded units)", self._coefficients(alpha)))
         notes = [*self._experiment_notes(), *self._posterior_notes(), *self._widening_notes()]
@@ -210,7 +223,14 @@ class BayesResults(ScreenedResults[PosteriorFit]):
             table["probability"] = [
                 fit.own_coefficients.probabilities.get(term, 0.0) for term in fit.terms
             ]
-        return table.reset_index(names="term")
+        levels = [fit.region.levels[list(term)].max(initial=0) for term in fit.basis.terms]
+        listed = np.array(levels)[fit.basis.owner] <= MAX_LEVELS  # The others have their ranking.
+        return table[listed].reset_index(names="term")
+
+    @property
+    def _trading(self) -> bool:
+        """A whole trade-off has no one best setting that more runs would pin down."""
+        return self.analysis.experiment.aim.open
 
     @cached_property
     def _prospect(self) -> tuple[float, bool]:
@@ -220,13 +240,14 @@ class BayesResults(ScreenedResults[PosteriorFit]):
     def _posterior_notes(self) -> list[str]:
         notes = [] if self.convergence.agreed else [self.convergence.advice]
         for fit in self._posteriors:
+            notes += kinds.kind_notes(self.analysis, fit)
             notes += _shape_notes(fit)
             if len(outliers := fit.outliers()):
                 notes.append(
                     f"Outlying run: {_checks.listing(outliers.index)}. The model discounts its "
                     f"{fit.name}; check the entry, and the run."
                 )
-        if self.analysis.best is not None and not self._prospect[1]:
+        if self.analysis.best is not None and not (self._prospect[1] or self._trading):
             lone = self.analysis.experiment.aim.lone
             measure = (
                 "the desirability"
@@ -275,7 +296,7 @@ def _shape_notes(fit: PosteriorFit) -> list[str]:
         notes.append(
             f"With more than {MOST_CURVED_RUNS} runs, {fit.name} is modelled as a quadratic."
         )
-    if fit.exactly_quadratic:
+    if fit.exactly_quadratic or not np.ptp(fit.sample.y):
         return notes
     if posterior.curved.mean() > _CLEAR:
         notes.append(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import _checks
 from ..errors import InputError, StudyError
-from ..experiment.factors import Factor
+from ..experiment.factors import MAX_LEVELS, Factor
 from ..experiment.responses import Response
 from ..render import charts
 from ..render.charts import Marks
@@ -22,6 +22,8 @@ _TERNARY_STEPS = 36
 
 
 def axis_label(quantity: Factor | Response) -> str:
+    if isinstance(quantity, Response) and quantity.kind == "binary":
+        return f"{short(quantity.name)} (share of passes)"
     return short(quantity.name) + (f" ({quantity.unit})" if quantity.unit else "")
 
 
@@ -49,8 +51,12 @@ def levels(analysis: Analysis, name: str | None) -> charts.Intervals:
         raise StudyError("No factor with levels is in the fitted model.")
     name = name or space.names[max(worded, key=lambda j: analysis.experiment.region.many[j])]
     table = level_ranking(analysis, name, 0.05).rename(columns={"mean": "estimate"})
+    table = table if len(table) <= MAX_LEVELS else table.head(charts.MOST_ROWS)
     label = f"{axis_label(analysis.fit.sample.response)} by {short(name)}, with 95% interval"
-    terms = [f"{level}{'' if ok else ' (not allowed)'}" for level, ok in table["allowed"].items()]
+    marks = np.select(
+        [~table["allowed"], table["runs"] == 0], [" (not allowed)", " (no result)"], ""
+    )
+    terms = [f"{level}{mark}" for level, mark in zip(table.index, marks, strict=True)]
     return charts.Intervals(table.assign(term=terms).reset_index(drop=True), label, from_zero=False)
 
 
@@ -58,6 +64,10 @@ def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
     from scipy.special import ndtri
 
     fit = analysis.fit
+    if kind == "normal" and not fit.sample.exact:
+        raise StudyError(
+            "Passes, counts and limits do not give normal residuals. Plot another kind."
+        )
     resid = fit.resid
     numbered = resid.index.dtype.kind in "iuf"
     across = {
@@ -71,7 +81,7 @@ def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
     label, x = across[_checks.choice("kind", kind, across)]
     slope = float(resid.std(ddof=0)) if kind == "normal" else 0.0
     table = pd.DataFrame({"run": resid.index, "x": x, "residual": resid.to_numpy()})
-    return charts.Residuals(table, label, slope)
+    return charts.Residuals(table.dropna(subset="residual"), label, slope)
 
 
 def predicted(analysis: Analysis) -> charts.Plot:
@@ -80,7 +90,10 @@ def predicted(analysis: Analysis) -> charts.Plot:
     if np.isnan(guess).all():
         raise StudyError("Every run is needed to fit the model, so none can be left out.")
     ends = np.array([min(np.nanmin(guess), y.min()), max(np.nanmax(guess), y.max())])
-    marks = [Marks("guide", ends, ends), Marks("points", guess, y)]
+    exact = fit.sample.data.side[:, 0] == 0
+    marks = [Marks("guide", ends, ends), Marks("points", guess[exact], y[exact])]
+    if not exact.all():
+        marks.append(Marks("faint", guess[~exact], y[~exact], "beyond this limit"))
     return charts.Plot(marks, f"{label}, predicted from the other runs", f"{label}, measured")
 
 

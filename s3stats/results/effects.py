@@ -9,6 +9,7 @@ from .._numeric import Floats
 from ..errors import InputError, StudyError
 from ..experiment.kinds import significant
 from .analysis import Analysis
+from .failure_notes import leads_to_failure
 from .fit import Fit
 
 _SURE = 0.95
@@ -78,12 +79,15 @@ def level_ranking(analysis: Analysis, name: str, alpha: float) -> pd.DataFrame:
     # A held factor's levels are ranked as if it were let go.
     allowed = region.allows(x) if region.free[j] else region.satisfies(fit.space.decode(x))
     allowed |= x[:, j] == analysis.recipe[j]
-    drawn = np.where(allowed, score(fit.draws(x)), -np.inf)
-    winners = allowed & (drawn == drawn.max(axis=1, keepdims=True))
+    offered = allowed & analysis.works(x)
+    drawn = np.where(offered, score(fit.draws(x)), -np.inf)
+    winners = offered & (drawn == drawn.max(axis=1, keepdims=True))
     table["chance_best"] = np.mean(winners / winners.sum(axis=1, keepdims=True), axis=0)
     table["runs"] = np.sum(fit.sample.x[:, j, None] == x[:, j], axis=0)
     table["allowed"] = allowed
-    return table.iloc[np.lexsort([-score(table["mean"].to_numpy()), ~allowed])]
+    if analysis.failure is not None and j in analysis.failure.drivers:
+        table["chance_of_failure"] = analysis.failure.mean(x)
+    return table.iloc[np.lexsort([-score(table["mean"].to_numpy()), ~offered, ~allowed])]
 
 
 def mixture_effects(fit: Fit, recipe: Floats, alpha: float) -> pd.DataFrame:
@@ -120,4 +124,5 @@ def still_improving(analysis: Analysis) -> dict[int, int]:
         )
         if np.mean(gain > 0) > _SURE and 5 * gain.mean() > scale:  # Over half a range more.
             found.append((gain.mean(), j, end))
-    return {j: end for _, j, end in sorted(found, reverse=True)}
+    ends = {j: end for _, j, end in sorted(found, reverse=True)}
+    return {j: end for j, end in ends.items() if not leads_to_failure(analysis, j, end)}

@@ -43,6 +43,21 @@ class Sample:
     def y(self) -> Floats:
         return self.data.y
 
+    @property
+    def exact(self) -> bool:
+        """Whether these are plain numbers, and none is a limit."""
+        return self.response.kind == "number" and not self.data.side.any()
+
+    @property
+    def usual_size(self) -> float:
+        """The trials of a run, or the counts that make its mean."""
+        return float(np.ceil(np.median(self.data.size)))
+
+    @property
+    def single_trials(self) -> bool:
+        """Whether each run is one pass or one fail."""
+        return self.response.kind == "binary" and bool((self.data.size == 1).all())
+
 
 class Prediction(Protocol):
     """As in statsmodels."""
@@ -101,14 +116,15 @@ class Fit(ABC):
 
     @property
     def resid(self) -> pd.Series:
-        return (self.sample.y - self.fitted).rename("resid")
+        """NaN where only a limit is known."""
+        return (self.sample.y - self.fitted).mask(self.sample.data.side[:, 0] != 0).rename("resid")
 
     @property
     def rsquared(self) -> float:
         y = self.sample.y
-        return (
-            float(1 - np.sum(self.resid**2) / np.sum((y - y.mean()) ** 2)) if np.ptp(y) else np.nan
-        )
+        if not np.ptp(y) or self.sample.data.side.any():
+            return np.nan
+        return float(1 - np.sum(self.resid**2) / np.sum((y - y.mean()) ** 2))
 
     @property
     def bse(self) -> pd.Series:

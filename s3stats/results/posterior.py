@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import _checks
 from .._numeric import Floats, Term, stream
+from ..experiment.factors import MAX_LEVELS
 from ..posterior.draws import SELECTED_ABOVE, Draws
 from ..posterior.posterior import Posterior
 from ..procedures.recipe import probable_terms
@@ -84,9 +85,12 @@ class PosteriorFit(Fit):
         first, second = model_terms(region, factors)
         if len(Basis(region, first + second).owner) > _MOST_COLUMNS:
             second = [t for t in second if t in self._probable or t[0] == t[1]]
+        second = [t for t in second if region.levels[list(t)].max() <= MAX_LEVELS]
         basis, movable = Basis(region, first + second), region.linked(factors)
         x = np.tile(region.default, (_POINTS + 2 * len(basis.owner), 1))
         x[:, movable] = region.scatter(rng, len(x))[:, movable]
+        for j in (j for j in movable if region.levels[j] > MAX_LEVELS):  # Chance would miss some.
+            x[:, j] = np.resize(region.options(j, 2), len(x))
         near, allowed = region.near(x, rng, movable, dial=False)
         x = (
             near[allowed]
@@ -145,7 +149,7 @@ class PosteriorFit(Fit):
         Their probability then says nothing about the shape."""
         model, y = self.posterior.model, self.sample.y
         terms = main_terms(self.selected) + second_order_terms(self.selected, self.region.two_level)
-        if len(terms) > len(y):
+        if len(terms) > len(y) or not self.sample.exact:
             return False
         columns = np.hstack([term_columns(model.x, terms), model.shifts])
         coefs, _, rank, _ = np.linalg.lstsq(columns, y, rcond=None)
@@ -191,9 +195,11 @@ class PosteriorFit(Fit):
     def band(self, x: Floats, alpha: float = 0.05) -> Floats:
         means, runs = self.posterior.draws_and_runs(x)
         mean, new = _ends(means, alpha), _ends(runs, alpha)
-        return np.vstack(
-            [self.mean(x), mean, np.minimum(new[0], mean[0]), np.maximum(new[1], mean[1])]
-        ).T
+        low, high = np.minimum(new[0], mean[0]), np.maximum(new[1], mean[1])
+        if self.sample.response.kind != "number":  # Outwards, to what a run can give.
+            size = self.sample.usual_size
+            low, high = np.floor(low * size + 1e-9) / size, np.ceil(high * size - 1e-9) / size
+        return np.vstack([self.mean(x), mean, low, high]).T
 
     def chance_within(self, x: Floats, low: float, high: float) -> Floats:
         runs = self.posterior.draws_and_runs(x)[1]

@@ -1,6 +1,8 @@
 """The results of the published procedure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -15,10 +17,12 @@ from ..posterior.prior import TermPrior
 from ..posterior.sampler import THOROUGH, sample
 from ..procedures.base import Purpose
 from ..procedures.published import S3Procedure
+from ..procedures.risk import failure_posterior
 from ..render.summary import Summary, Table
 from . import bounds, noise, rounds
 from .analysis import Analysis
 from .diagnostics import Diagnostics
+from .failure import FailureFit
 from .least_squares import LeastSquaresFit
 from .posterior import PosteriorFit, block_groups, credible_interval
 from .record import Record
@@ -62,6 +66,11 @@ class S3Results(ScreenedResults[LeastSquaresFit], LeastSquaresMembers):
             len(sample.y),
             forecasts=forecasts,
         )
+        if (procedure := record.procedure).data.failed.any():
+            sampled = partial(
+                failure_posterior, procedure.region, procedure.data, procedure.seed, True
+            )
+            analysis = replace(analysis, failure=FailureFit(procedure.data, sampled))
         super().__init__(analysis, record, forecasts)
 
     def _quadratic_posterior(self) -> Posterior:

@@ -36,7 +36,7 @@ class Confirmations(NamedTuple):
 class Record(Generic[ProcedureType]):
     specification: Specification
     procedure: ProcedureType
-    make_runs: Callable[[], pd.DataFrame]
+    make_runs: Callable[..., pd.DataFrame]  # With ``worded=True``, results are as they were told.
     make_measurements: Callable[[], pd.DataFrame]
     run_ids: Ints  # Of the runs in the analysis.
     batch: str

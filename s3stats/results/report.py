@@ -13,8 +13,8 @@ from ..errors import StudyError
 from ..render.charts import Chart
 from ..render.report import Page, Picture, Section
 from ..render.summary import Summary, Table
-from ..render.words import promise
-from . import answer, charts, round_charts
+from ..render.words import chance_text, promise
+from . import answer, charts, failure_notes, round_charts, trade_off
 from .analysis import Analysis
 from .diagnostics import Diagnostics
 from .least_squares import LeastSquaresFit
@@ -31,6 +31,8 @@ _ANSWER_TITLES = (
     "What to expect",
     "What was expected",
     "Confirmation",
+    trade_off.FRONT_TITLE,
+    failure_notes.TITLE,
 )
 _STAGES = {0: "earlier run", 1: "screening", 2: "optimising", 3: "confirmation"}
 _HEADINGS = {
@@ -79,6 +81,7 @@ class Findings(NamedTuple):
 def finished(analysis: Analysis, findings: Findings) -> Page:
     lead, expected, verdict = [("", findings.lead)], analysis.at_optimum, findings.verdict
     missed = verdict is not None and verdict.word == "missed"
+    open_ended = analysis.experiment.aim.open
     if verdict:
         lead.insert(0, ("", str(verdict)))
     if analysis.moved and expected is not None:
@@ -91,6 +94,8 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
             (
                 f"To {answer.goal_text(analysis.experiment)}"
                 if len(analysis.fits) == 1
+                else "Compromise"
+                if open_ended
                 else "Recipe",
                 f"{', '.join(settings)}.",
             )
@@ -99,20 +104,22 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
             lead.append(("Candidate", f"{candidate}."))
         for name, row in expected.dropna(subset="mean").iterrows():
             chance = (
-                " A new run is within its limits with a chance of "
-                f"{answer.chance_text(row['in_limits'])}."
+                f" A new run is within its limits with a chance of {chance_text(row['in_limits'])}."
                 if row.get("in_limits", -1) >= 0 and not missed
                 else ""
             )
             lead.append(
                 (f"Expected {name}" if missed else f"Expect {name}", f"{promise(row)}.{chance}")
             )
+    lead += [(key, f"{fact}.") for key, fact in failure_notes.failure_facts(analysis).items()]
     if findings.caution:
         lead.append(("Caution", findings.caution))
     lead.append(("Next", findings.next_step))
 
     tables = findings.summary.tables
-    first = [table for table in tables if table.title.startswith(_ANSWER_TITLES)]
+    first: list[Table | Picture] = [
+        table for table in tables if table.title.startswith(_ANSWER_TITLES)
+    ]
     overview: list[Table | Picture] = [
         table
         for table in tables
@@ -125,8 +132,9 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
             )
         )
     if analysis.several and analysis.moved:
-        overview += _pictures(
-            {"The trade-off between two responses.": partial(charts.tradeoff, analysis, None, None)}
+        trade = partial(charts.tradeoff, analysis, None, None)
+        (first if open_ended else overview).extend(
+            _pictures({"The trade-off between two responses.": trade})
         )
     sections = [Section("The fit", overview)]
     sections += [
@@ -186,7 +194,9 @@ def _response_section(analysis: Analysis, apart: bool) -> Section:
 
 
 def unfinished(record: Record, status: str) -> Page:
-    lead = ["The study is not finished, so there is no recommendation yet.", *status.splitlines()]
+    """Also for a study in which no run gave a result."""
+    waiting = ["The study is not finished, so there is no recommendation yet."]
+    lead = [*waiting * (not record.procedure.done), *status.splitlines()]
     title = f"Screening for {listing(record.procedure.experiment.response_names)}"
     return Page(
         title,
@@ -194,7 +204,7 @@ def unfinished(record: Record, status: str) -> Page:
         Section("", []),
         None,
         _screening(record),
-        _runs_table(record.make_runs()),
+        _runs_table(record.make_runs(worded=True)),
     )
 
 

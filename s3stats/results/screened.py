@@ -4,20 +4,23 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import overload
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import stream
+from .._numeric import Floats, stream
 from ..errors import InputError
+from ..experiment.space import Settings
+from ..procedures.surrogate import LEAST_RUNS
 from ..render.advice import Advice, Command
 from ..render.draw import Axes, Figure, draw
 from ..render.summary import Table
-from ..render.words import show
-from . import answer, effects, report, round_charts
+from . import answer, effects, failure_notes, kinds, report, round_charts, trade_off
 from .analysis import Analysis, FitType
 from .base import Results
+from .comparison import compared, observed_in
 from .diagnostics import Diagnostics
 from .posterior import PosteriorFit
 from .record import Record, as_expected
@@ -25,7 +28,6 @@ from .verdict import Verdict, judge, other_recipe_notes
 
 # The evidence counts as more than noise if some factor is at least this probable.
 CONVINCING = 0.9
-_CONFIRMATION = 3
 
 
 class ScreenedResults(Results[FitType]):
@@ -76,7 +78,13 @@ class ScreenedResults(Results[FitType]):
         return self.record.make_runs()
 
     @property
+    def measurements(self) -> pd.DataFrame:
+        """Every value told, with its side, as in ``Study.measurements``."""
+        return self.record.make_measurements()
+
+    @property
     def failed(self) -> list[int]:
+        """The runs without any result, by accident or not."""
         return list(self.record.failed)
 
     @property
@@ -94,19 +102,35 @@ class ScreenedResults(Results[FitType]):
     @property
     def looks_like_noise(self) -> bool:
         """Whether the evidence is no stronger than pure noise would give."""
-        free = np.delete(
-            [fit.posterior.inclusion for fit in self._posteriors],
-            self.record.procedure.kept,
-            axis=1,
-        )
+        chances = [fit.posterior.inclusion for fit in self._posteriors]
+        if self.analysis.failure is not None and self.analysis.worth is not None:
+            chances.append(self.analysis.failure.posterior.inclusion)
+        free = np.delete(chances, self.record.procedure.kept, axis=1)
         return bool(free.size and free.max() < CONVINCING)
 
     @property
     def confirmation(self) -> pd.DataFrame | None:
         """The confirmation runs at this recipe against its prediction, or ``None``."""
-        runs = self._measured(_CONFIRMATION)
-        runs = runs[runs["run"].isin(self.record.confirmations.ids)]
-        return None if runs.empty else self.compare(runs.set_index("run")).rename_axis("run")
+        runs, names, tables = self.record.confirmations, self._names, {}
+        for fit in self._posteriors:
+            data = runs.data.of_response(i := names.index(fit.name))
+            ids = pd.Index(runs.ids[~np.isnan(runs.data.outcomes[:, i])], name="run")
+            if len(ids):
+                tables[fit.name] = compared(fit, data.x, data.y, data.side[:, 0], 0.05).set_axis(
+                    ids
+                )
+        return self._stacked(tables) if tables else None
+
+    @property
+    def _names(self) -> list[str]:
+        return self.analysis.experiment.response_names
+
+    def _stacked(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        for name, table in tables.items() if self.analysis.several else ():
+            table.insert(0, "response", name)
+        stacked = pd.concat(tables.values())
+        stacked = stacked.fillna({"side": ""}) if "side" in stacked else stacked
+        return stacked.dropna(subset="observed") if self.analysis.several else stacked
 
     @property
     def verdict(self) -> str | None:
@@ -120,28 +144,45 @@ class ScreenedResults(Results[FitType]):
     def _verdict(self) -> Verdict | None:
         if not len(self.record.confirmations.ids):
             return None
-        return judge(self.record, as_expected(replace(self.analysis, focus=None).at_optimum))
+        whole = replace(self.analysis, focus=None)
+        return judge(self.record, as_expected(whole.at_optimum), whole)
 
     def compare(self, runs: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
         """New runs, with their responses, against an interval like that of ``at_optimum``.
 
         With several responses there is a row for each one measured, and a column to name it.
         """
-        fits, tables = [fit for fit in self._posteriors if fit.name in runs], []
-        if not fits:
+        tables = {}
+        for fit in self._posteriors:
+            if (observed := observed_in(runs, fit.sample.response)) is not None:
+                table = compared(fit, self._coded(runs, fit)[0], *observed, alpha)
+                tables[fit.name] = table.set_axis(runs.index)
+        if not tables:
             raise InputError(f"The runs have no column {self._posteriors[0].name!r}.")
-        for fit in fits:
-            band = fit.band(self._coded(runs, fit)[0], alpha)[:, [0, 3, 4]]
-            table = pd.DataFrame(band, runs.index, ["predicted", "lower", "upper"])
-            table.insert(0, "observed", runs[fit.name].astype(float))
-            slack = 1e-6 * np.abs(fit.sample.y).max()
-            table["inside"] = table["observed"].between(
-                table["lower"] - slack, table["upper"] + slack
-            )
-            if self.analysis.several:
-                table.insert(0, "response", fit.name)
-            tables.append(table.dropna(subset="observed") if self.analysis.several else table)
-        return pd.concat(tables)
+        return self._stacked(tables)
+
+    @overload
+    def chance_of_failure(self, frame: None = None) -> float: ...
+    @overload
+    def chance_of_failure(self, frame: Settings) -> Floats: ...
+    def chance_of_failure(self, frame: Settings | None = None) -> Floats | float:
+        """The chance that a run gives no result: for each row of ``frame``, or at the recipe.
+
+        It is 0 if no run has failed. Runs that were lost to an accident do not count.
+        """
+        failure, best = self.analysis.failure, self.analysis.best
+        if frame is None:
+            x = self.analysis.experiment.region.default if best is None else best
+            return float(failure.mean(x[None])[0]) if failure else 0.0
+        x = self._space.code_frame(frame, failure.drivers if failure else ())
+        return failure.mean(x) if failure else np.zeros(len(x))
+
+    @property
+    def failure_inclusion(self) -> pd.Series:
+        """By factor, the probability that failure depends on it."""
+        failure = self.analysis.failure
+        chances = failure.posterior.inclusion if failure else np.zeros(len(self._space))
+        return pd.Series(chances, self._space.names, name="failure_inclusion", copy=True)
 
     def _rng(self, seed: int | None) -> np.random.Generator:
         return stream(self.seed if seed is None else _checks.count("seed", seed, 0))
@@ -161,7 +202,7 @@ class ScreenedResults(Results[FitType]):
         best, experiment = self.analysis.best, self.analysis.experiment
         if best is not None and (candidate := answer.candidate_text(experiment, best)):
             facts["Candidate"] = candidate
-        facts |= answer.predicted_facts(self.analysis)
+        facts |= answer.predicted_facts(self.analysis) | failure_notes.failure_facts(self.analysis)
         if self.verdict == "missed":
             facts.pop("In limits", None)
         return facts | ({"Confirmation": self.verdict} if self.verdict else {})
@@ -176,9 +217,14 @@ class ScreenedResults(Results[FitType]):
             tables.append(Table(title, self._recommendation()))
             if self.analysis.several:
                 tables.append(answer.expected_table(self.analysis, self.verdict == "missed"))
+            tables += trade_off.front_tables(self.analysis)
         if (confirmation := self.confirmation) is not None:
             tables.append(Table("Confirmation runs", confirmation.reset_index()))
-        return tables + answer.effect_tables(self.analysis, alpha)
+        return (
+            tables
+            + failure_notes.failure_tables(self.analysis)
+            + answer.effect_tables(self.analysis, alpha)
+        )
 
     def _recommendation(self) -> pd.DataFrame:
         return answer.recipe_table(self.analysis)
@@ -186,24 +232,25 @@ class ScreenedResults(Results[FitType]):
     def _experiment_notes(self) -> list[str]:
         record, verdict = self.record, self._verdict
         notes = [f"{verdict} Next: {verdict.next_step}"] if verdict else []
-        if not any(np.ptp(fit.sample.y) for fit in self._posteriors):
-            notes.append(
-                "The response never varied: it was "
-                f"{show(float(self._posteriors[0].sample.y[0]))} every time."
-            )
-        elif not self.selected:
+        alike = [kinds.alike_note(fit.sample, self.analysis.several) for fit in self._posteriors]
+        if record.failed and self.nobs < LEAST_RUNS:
+            alike = [failure_notes.too_few_note(self.nobs, len(record.procedure.data))]
+        notes += filter(None, alike)
+        if not self.selected and not all(alike):
             notes.append("No factor was selected: none stood out from the noise in these runs.")
-        elif self.looks_like_noise:
+        elif self.selected and self.looks_like_noise:
             notes.append(
                 "The evidence is no stronger than pure noise would give: no factor is convincing "
                 "once the search is allowed for. Do not act on this selection without more runs."
             )
-        notes += answer.answer_notes(self.analysis)
+        notes += failure_notes.failure_notes(self.analysis) + answer.answer_notes(self.analysis)
         notes += answer.penalty_notes(self.analysis) + other_recipe_notes(record)
         if not record.procedure.region.untried(record.procedure.data.x):
             notes.append("The list has run out: every candidate has been run.")
+        failed = f"Failed, and {'otherwise ' * bool(self.analysis.worth)}left out of the analysis"
         for runs, text in (
-            (record.failed, "Failed, and left out of the analysis"),
+            ([run for run in record.failed if run not in record.lost], failed),
+            (record.lost, "Lost to an accident, and left out of the analysis"),
             (record.off_plan, "Made at other settings than planned, and analysed as run"),
             (record.corrected, "Corrected after being told"),
         ):
@@ -217,7 +264,7 @@ class ScreenedResults(Results[FitType]):
 
     def _widening_notes(self) -> list[str]:
         ends = effects.still_improving(self.analysis) if self.analysis.moved else {}
-        if not ends:
+        if not ends or all(kinds.beyond_measure(self.analysis, f) for f in self._posteriors):
             return []
         j, end = next(iter(ends.items()))
         kind, name = self._space.kinds[j], self._space.names[j]
@@ -246,6 +293,8 @@ class ScreenedResults(Results[FitType]):
         if self._verdict:
             return self._verdict.next_step[0].upper() + self._verdict.next_step[1:]
         unclear = self.analysis.best is None or self.looks_like_noise
+        if all(kinds.all_passed(fit.sample) for fit in self._posteriors) and unclear:
+            return "Use the setting of any run. To find where passes end, try wider ranges."
         if self.record.without_study:
             return (
                 "Make more runs, over wider ranges if you can, or measure more precisely."
@@ -264,6 +313,9 @@ class ScreenedResults(Results[FitType]):
 
     def _findings(self) -> report.Findings:
         factors, selected = len(self._space), _checks.listing(self.selected, 20)
+        cautions = failure_notes.risk_warnings(self.analysis)
+        if selected and self.looks_like_noise:
+            cautions.append("Pure noise could give evidence this strong.")
         diagnostics = self.diagnostics(reps=report.bootstrap_reps(self.record))
         return (
             super()
@@ -272,12 +324,10 @@ class ScreenedResults(Results[FitType]):
                 lead=f"{self.nobs} runs narrowed {factors} factors to {selected}."
                 if selected
                 else f"None of the {factors} factors stood out in {self.nobs} runs.",
-                caution="Pure noise could give evidence this strong."
-                if selected and self.looks_like_noise
-                else "",
+                caution=" ".join(cautions),
                 next_step=self._next_step(),
                 sections=report.study_sections(self.record, diagnostics),
-                runs=self._runs,
+                runs=self.record.make_runs(worded=True),
                 verdict=self._verdict,
             )
         )

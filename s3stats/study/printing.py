@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from .._checks import listing
 from ..experiment.experiment import SETUP, Experiment
-from ..experiment.factors import Factor
+from ..experiment.factors import MAX_LEVELS, Factor
 from ..experiment.responses import goal_of
 from ..tabular import xlsx
 from ..tabular.cards import ABOUT, CARDS, RESULT
@@ -123,7 +123,8 @@ def _dress_table(
 
 def _settings_in_words(factor: Factor) -> str:
     if listed := factor.levels or factor.values:
-        words = "; ".join(map(as_text, listed))
+        words = "; ".join(map(as_text, listed[:MAX_LEVELS]))
+        words += f"; and {len(listed) - MAX_LEVELS} more" * (len(listed) > MAX_LEVELS)
     else:
         words = f"{as_text(factor.low)} to {as_text(factor.high)}"
     if factor.step:

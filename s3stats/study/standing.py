@@ -9,12 +9,16 @@ from ..procedures.published import S3Procedure
 from ..procedures.surrogate import LEAST_RUNS
 from ..results import answer
 from ..results.bayes import BayesResults
+from ..results.failure_notes import risk_warnings, too_few_note
+from ..results.kinds import alike_note
 from ..results.published import S3Results
 from ..results.record import as_expected
 from ..results.verdict import Verdict, judge, other_recipe_notes
 from .ledger import CONFIRMATION, State
 from .state import StudyState
 from .status import Status
+
+AFTER_FAILURES = "extend the study, and change the ranges to lie around a setting known to work."
 
 
 def results_of(state: StudyState) -> S3Results | BayesResults:
@@ -35,7 +39,17 @@ def verdict_of(state: StudyState) -> Verdict | None:
     if not any(run.stage == CONFIRMATION and run.told for run in state.runs):
         return None
     conclusion = _with_expectation(state)
-    return judge(state.snapshot(), conclusion.expected or {}) if conclusion else None
+    if not conclusion or conclusion.optimum is None:
+        return None
+    results = results_of(state)
+    return judge(results.record, conclusion.expected or {}, results.analysis)
+
+
+def failure_warnings(state: StudyState) -> list[str]:
+    """Of a finished study whose recipe may well fail."""
+    conclusion = state.procedure.conclusion
+    risky = conclusion and conclusion.optimum is not None and state.procedure.data.failed.any()
+    return risk_warnings(results_of(state).analysis) if risky else []
 
 
 def unplanned_for(state: StudyState) -> list[str]:
@@ -55,12 +69,30 @@ def ran_out(state: StudyState) -> bool:
     return state.procedure.done and state.untried <= 0
 
 
+def _alike_notes(state: StudyState) -> list[str]:
+    """Why a finished study has no recipe, if its results say so at a glance."""
+    conclusion, data = state.procedure.conclusion, state.procedure.data
+    if not conclusion or conclusion.optimum is not None:
+        return []
+    if len(data.usable) < LEAST_RUNS and len(data.usable) < len(data):
+        return [too_few_note(len(data.usable), len(data))]
+    several = len(state.experiment.responses) > 1
+    samples = map(state.snapshot().sample, range(len(state.experiment.responses)))
+    return [note for sample in samples if len(sample.y) and (note := alike_note(sample, several))]
+
+
 def _notes(state: StudyState, verdict: Verdict | None) -> list[str]:
     experiment, conclusion = state.experiment, state.procedure.conclusion
     notes = []
     best = conclusion.optimum if conclusion else None
     if best is not None and (row := answer.candidate_text(experiment, best)):
         notes.append(f"Candidate: {row}.")
+    if best is not None and experiment.aim.open:
+        notes.append("The recipe is a compromise between the goals. The report has the others.")
+    moved = conclusion.moved(experiment.region) if conclusion else []
+    if read := experiment.space.named(j for j in moved if experiment.region.measured[j]):
+        notes.append(f"{listing(read)} is measured and not set: the recipe is for the value shown.")
+    notes += failure_warnings(state) + _alike_notes(state)
     if held := [f"{name} = {value}" for name, value in experiment.held]:
         notes.append(f"Held: {listing(held, 20)}.")
     if experiment.region.moved_defaults and not state.closed:
@@ -101,6 +133,8 @@ def status_of(state: StudyState) -> Status:
         step = "ask for the next run sheet."
     elif optimum:
         step = "read the report, and confirm the recommended setting with a few runs."
+    elif len(procedure.data.usable) < min(LEAST_RUNS, len(procedure.data)):
+        step = AFTER_FAILURES
     else:
         step = "read the report."
     names = state.experiment.response_names

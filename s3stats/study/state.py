@@ -320,5 +320,11 @@ def _now() -> str:
     return datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")
 
 
-def _frame(runs: list[Run], experiment: Experiment, batch: str | None) -> pd.DataFrame:
-    return run_table(runs, experiment, batch).frame()
+def _frame(
+    runs: list[Run], experiment: Experiment, batch: str | None, worded: bool = False
+) -> pd.DataFrame:
+    frame, names = run_table(runs, experiment, batch).frame(), experiment.response_names
+    if worded and any(run.details or run.state is State.FAILED for run in runs):
+        cells = [[None if o == "missing" else o for o in run.outcomes(names)] for run in runs]
+        frame[names] = pd.DataFrame(cells, dtype=object)
+    return frame

@@ -34,7 +34,14 @@ from .given import hand_out_given
 from .handout import hand_out
 from .ledger import EARLIER, measurement_table
 from .sheets import make_sheet, write_sheet
-from .standing import ran_out, results_of, status_of, unplanned_for
+from .standing import (
+    AFTER_FAILURES,
+    failure_warnings,
+    ran_out,
+    results_of,
+    status_of,
+    unplanned_for,
+)
 from .state import StudyState
 from .status import Receipt, Status
 from .storage import Storage
@@ -346,13 +353,17 @@ class BaseStudy(Public):
         if not state.procedure.done:
             raise StudyError(f"The study is not finished. Next: {status_of(state).next_step}")
         if not len(state.procedure.data.usable):
-            raise StudyError("Every run failed, so there is nothing to analyse.")
+            raise StudyError(
+                f"Every run failed, so there is nothing to analyse. Next: {AFTER_FAILURES}"
+            )
+        for note in failure_warnings(state):
+            warn(note)
         return results_of(state)
 
     def report(self, path: FilePath) -> Path:
         """Write one self-contained HTML file, whether or not the study is finished."""
         state = self.storage.settled()
-        if state.procedure.done:
+        if state.procedure.done and len(state.procedure.data.usable):
             return self.results().report(path)
         return write_report(unfinished(state.snapshot(), str(status_of(state))), path)
 

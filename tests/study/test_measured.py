@@ -89,6 +89,12 @@ def test_runs_and_recipes_follow_the_given_value():
     assert results.recommend(hold={"humidity": 85})["heat"] == pytest.approx(8.5, abs=0.5)
     assert not any("humidity" in note and "widen" in note for note in results.summary().notes)
 
+    # A confirmation run is judged at the humidity that it met.
+    sheet = study.confirm().assign(humidity=[30, 45, 70], lot="B")
+    y = 0.1 * sheet["humidity"] - (sheet["heat"] - sheet["humidity"] / 10) ** 2
+    assert study.tell(sheet.assign(y=y)).verdict == "confirmed"
+    assert study.tell(sheet.assign(y=5.0), correct=True).verdict == "missed"
+
 
 def test_a_function_returns_what_it_read_off():
     with pytest.raises(s3.InputError, match="dict with y, humidity, lot"):

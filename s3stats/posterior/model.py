@@ -83,6 +83,8 @@ class Model:
     def effect_columns(self, x: Floats) -> Floats:
         """Indicators of each level of each factor that has many, of each of the ``settings``, and
         of any other setting."""
+        if not self.repeatable and not self.many.any():
+            return np.ones((len(x), 1))
         pairs = zip(self.places(x)[np.flatnonzero(self.many)], self.levels[self.many], strict=True)
         same = row_keys(x)[:, None] == row_keys(self.settings)
         levels = (place[:, None] == np.arange(n) for place, n in pairs)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels import inlined_kernel, kernel
 from .._numeric import Floats, Ints, standardize
 
 _FAR = 1e6
@@ -151,19 +152,45 @@ class Observation:
     def response(self, latent: Floats, warp: Ints, noise: Floats | None = None) -> Floats:
         """Rows of latent values in the response's units. With the standard deviation of each
         row's ``noise``, the result is the mean over that noise."""
-        u = self.centre[warp, None] + self.spread[warp, None] * latent
-        if len(rows := np.flatnonzero(warp)):
-            floor, ceiling = FLOORS[warp[rows], None], CEILINGS[warp[rows], None]
-            logs = u[rows]
-            inside = np.clip(logs, np.log(floor / (1 + ceiling)), np.log((1 + floor) / ceiling))
-            odds = np.exp(inside)
-            share = 1 / (1 + odds)
-            beyond = logs - inside
-            if noise is not None:  # To second order, which is the warp's curvature.
-                beyond += (noise * self.spread[warp])[rows, None] ** 2 * (share - 0.5)
-            slope = (1 + floor + ceiling) * odds * share * share
-            u[rows] = (odds * (1 + ceiling) - floor) * share + slope * beyond
-        values = self.origin + self.width * u
+        values, noise = np.empty(latent.shape), np.zeros(len(warp)) if noise is None else noise
+        warps = np.column_stack(
+            [FLOORS[warp], CEILINGS[warp], self.centre[warp], self.spread[warp]]
+        )
+        _unwarp(np.ascontiguousarray(latent), warps, np.array(noise), values)
+        values *= self.width
+        values += self.origin
         if cliff := self.cliff:
             values -= cliff.removed * np.clip((cliff.edge - values) / cliff.narrow, 0, 1)
         return values if self.bounds == _UNBOUNDED else np.clip(values, *self.bounds)
+
+
+@kernel
+def _unwarp(latent: Floats, warps: Floats, noise: Floats, u: Floats) -> None:
+    """Each row has its floor, ceiling, centre and spread in ``warps``."""
+    for row in range(len(latent)):
+        floor, ceiling, centre, spread = warps[row, 0], warps[row, 1], warps[row, 2], warps[row, 3]
+        given, found, variance = latent[row], u[row], (noise[row] * spread) ** 2
+        if floor == ceiling == _FAR:
+            for m in range(len(given)):
+                found[m] = centre + spread * given[m]
+            continue
+        low, high = np.log(floor / (1 + ceiling)), np.log((1 + floor) / ceiling)
+        for m in range(len(given)):
+            logs = centre + spread * given[m]
+            inside = min(max(logs, low), high)
+            odds = _exp(inside)
+            share = 1 / (1 + odds)
+            beyond = logs - inside + variance * (share - 0.5)  # The noise acts by the curvature.
+            slope = (1 + floor + ceiling) * odds * share * share
+            found[m] = (odds * (1 + ceiling) - floor) * share + slope * beyond
+
+
+@inlined_kernel
+def _exp(x: float) -> float:
+    """Padé's approximation, squared, which vectorises. It has twelve digits from −20 to 20."""
+    t = x / 256
+    even, odd = 1680 + t * t * (180 + t * t), t * (840 + 20 * t * t)
+    power = (even + odd) / (even - odd)
+    for _ in range(8):
+        power *= power
+    return power

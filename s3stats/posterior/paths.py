@@ -122,7 +122,10 @@ class Paths:
         )
         _add_process(self.process, self.model.places(x), values, np.empty((3, _BLOCK)))
         mean, deviations = values[:, 0], values[:, 1:].swapaxes(0, 1)
-        return np.concatenate([*(mean + deviations), *(mean - deviations)])
+        draws = np.empty((2, *deviations.shape))
+        np.add(mean, deviations, out=draws[0])
+        np.subtract(mean, deviations, out=draws[1])
+        return draws.reshape(2 * DEVIATIONS * len(mean), len(x))
 
     for_mean = __call__
 

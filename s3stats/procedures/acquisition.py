@@ -6,13 +6,26 @@ other fits.
 
 import numpy as np
 
+from .._kernels import kernel
 from .._numeric import Floats, Mask, normal_scores
 
 
 def expected_improvement(merit: Floats, best: Floats) -> Floats:
     """``merit`` is candidates by draws. Where none improves, the nearest miss scores highest."""
-    gains = merit - best
-    return np.maximum(gains, 0).mean(axis=1) + 1e-6 * gains.max(axis=1)
+    gains = np.empty(len(merit))
+    _sum_gains(merit, np.ascontiguousarray(best), gains)
+    if (none := gains == 0).any():
+        gains[none] = (merit[none] - best).max(axis=1)
+    return gains / len(best)
+
+
+@kernel
+def _sum_gains(merit: Floats, best: Floats, gains: Floats) -> None:
+    for i in range(len(merit)):
+        total, draws = 0.0, merit[i]
+        for d in range(len(best)):
+            total += max(draws[d] - best[d], 0.0)
+        gains[i] = total
 
 
 def improving_batch(merit: Floats, incumbent: Floats, fitting: Mask) -> list[int]:

@@ -9,6 +9,7 @@ from .._numeric import Floats, Ints, Mask
 from ..designs.criteria import Criterion
 from ..designs.exchange import exchange, random_signs
 from ..designs.levels import balanced_levels
+from ..experiment.covering import covering
 from ..experiment.region import Region
 from .base import Data
 
@@ -37,7 +38,7 @@ def first_round(
         anchors = _spread(region, made, x[: setups.max() + 1], hard, curved, rng)
         x = region.settle(anchors, rng)[setups]
     x = _spread(region, made, x, ~hard & region.free, curved, rng)
-    return region.distinct(x, made, rng, np.flatnonzero(~hard).tolist())
+    return covering(region, x, made, rng, np.flatnonzero(~hard).tolist())
 
 
 def after_failures(region: Region, data: Data, setups: Ints, rng: np.random.Generator) -> Floats:

@@ -120,8 +120,7 @@ class Surrogate:
     @property
     def trading(self) -> bool:
         """Whether the runs seek a whole trade-off, and not one best setting."""
-        optimised = [goal for goal in self._aim.goals if goal.optimised]
-        return len(optimised) > 1 and not self._aim.scored
+        return self._aim.open
 
     def promise(self, x: Floats) -> Floats:
         """What runs seek, as joint draws by points."""

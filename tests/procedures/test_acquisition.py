@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
 from scipy.stats import norm
 
+from s3stats.experiment.goals import Maximize, Minimize
 from s3stats.procedures.acquisition import expected_improvement, improving_batch, informative_batch
+from s3stats.procedures.trade_off import reach
 
 
 def test_expected_improvement_is_the_textbook_formula(rng):
@@ -34,3 +37,14 @@ def test_a_slope_is_learnt_at_both_ends(rng):
     merit = np.outer(rng.normal(size=4000), x)
     noisy = merit + 2 * rng.normal(size=(4000, 1))
     assert informative_batch(merit, noisy, [8], np.ones((1, 9), bool)) == [0]
+
+
+def test_the_mean_reach_is_the_dominated_area():
+    """With every draw alike, the best reach in each direction adds up to the staircase's area."""
+    points = np.array([[1.0, 0.0], [0.8, 0.6], [0.3, 0.9], [0.0, 1.0], [0.2, 0.2]])
+    goals = [Maximize(None, None, None), Minimize(None, None, None)]
+    values = [points[:, 0], -points[:, 1]]
+    merit = reach(goals, [np.tile(v, (4000, 1)) for v in values], values)
+    corners = (points[:4] + 0.05) / 1.05
+    area = corners[:, 0] @ np.diff(corners[:, 1], prepend=0)
+    assert merit.max(axis=1).mean() * np.pi / 4 == pytest.approx(area, rel=0.02)

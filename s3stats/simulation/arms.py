@@ -1,6 +1,6 @@
 """The competitors in a simulation: the two models, and the paper's comparison protocols."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -76,11 +76,15 @@ class ModelArm:
 
     def replicate(self, lab: Lab, seed: int, first: Outcome | None) -> Outcome:
         procedure = self.specification.begin(seed)
-        procedure.run(lab.measure)
+        while not procedure.done:
+            runs = lab.observe(procedure.propose(), procedure.region)
+            number, setups = procedure.next_round, procedure.next_setups(len(runs))
+            procedure.advance(replace(runs, round=np.full(len(runs), number), setup=setups))
         conclusion, region, data = procedure.conclusion, procedure.region, procedure.data
         assert conclusion is not None
         setting = (region.default if conclusion.optimum is None else conclusion.optimum).copy()
         loss = lab.loss(setting, procedure.experiment)
+        fails = lab.fails(setting) if lab.truth.may_fail else np.nan
         setting[conclusion.doubtful] = region.default[conclusion.doubtful]
         published = isinstance(procedure, S3Procedure)
         screened = data[data.round <= (len(procedure.rounds) if published else 1)]
@@ -90,6 +94,7 @@ class ModelArm:
             "n_stage1": len(screened),
             "n_total": len(data),
             "rounds": len(procedure.rounds),
+            "recipe_fails": fails,
         }
         if not isinstance(procedure, S3Procedure):
             return Outcome(conclusion.selected, conclusion.modelled, measures)

@@ -15,7 +15,7 @@ from .._version import __version__
 from ..errors import warn
 from ..experiment.region import Region
 from .arms import Arm, ModelArm
-from .chunks import Chunk, Job
+from .chunks import COLUMNS, Chunk, Job
 
 # What described an S3 model in versions 0.1.0 and 0.2.0.
 _FIRST_SETTINGS = (
@@ -34,6 +34,8 @@ class Checkpoint:
         problem = job.problem
         probe = problem.lab(0).measure(Region(problem.truth.space).scatter(stream(0), 25)).ravel()
         self._problem = (problem, problem.factors, [f"{y:.9g}" for y in probe])
+        if problem.truth.detection:
+            self._problem[2].append(repr(problem.truth.detection))
         self._name = _digest(job.seed, job.arms, *self._problem)
         self._folder = self._root / f"{self._name}-{__version__}"
 
@@ -115,7 +117,9 @@ def _load(folder: Path, spans: list[range]) -> dict[range, Chunk]:
             suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
             np.load(io.BytesIO(_path(folder, span).read_bytes())) as arrays,
         ):
-            chunks[span] = Chunk(*(arrays[name] for name in Chunk._fields))
+            rows, *rest = (arrays[name] for name in Chunk._fields)
+            later = (0, 0), (0, len(COLUMNS) - rows.shape[1])  # Measures that were added since.
+            chunks[span] = Chunk(np.pad(rows, later, constant_values=np.nan), *rest)
     return chunks
 
 

@@ -14,7 +14,7 @@ CHUNK, SLOW_CHUNK = 20, 2
 COLUMNS = (
     *("k_selected", "type1", "type2", "f1", "mcc", "loss", "n_stage1", "n_total"),
     *("false_selections", "rounds", "k_modelled", "f1_modelled", "loss_selected"),
-    *("loss_reference", "negative_pairs", "min_s"),
+    *("loss_reference", "negative_pairs", "min_s", "recipe_fails"),
 )
 
 

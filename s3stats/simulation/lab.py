@@ -1,7 +1,8 @@
 """A laboratory that knows its own answer, on the coded scale."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,14 @@ from .._numeric import Floats, Ints, Mask, stream
 from ..errors import InputError
 from ..experiment.constraints import Constraint
 from ..experiment.experiment import Experiment
+from ..experiment.region import Region
 from ..experiment.responses import Response
 from ..experiment.space import FactorSpace
+from ..procedures.base import Data
 from ..surface.optimize import maximize
 from ..surface.search import best_setting
 from ..surface.terms import Quadratic
+from .reported import sampled, trials
 
 Surface = Callable[[Floats], Floats]  # With several responses, a column for each.
 Noise = Callable[[np.random.Generator, int], Floats]
@@ -30,6 +34,14 @@ class TrueSurface:
     constraints: tuple[Constraint, ...] = ()
     scales: Floats = field(default_factory=lambda: np.ones(1))  # Of each response's noise.
     found: dict[object, float] = field(default_factory=dict, compare=False)  # Best values so far.
+    detection: tuple[tuple[float, float], ...] = ()  # By response: the limits of what can be read.
+
+    @cached_property
+    def may_fail(self) -> bool:
+        """Whether the surface is NaN anywhere, as far as many random settings show."""
+        region, rng = Region(self.space, self.constraints), stream(0)
+        x, allowed = region.near(region.scatter(rng, 400, 0.3), rng, self.positions)
+        return bool(allowed.any() and np.isnan(self.surface(x[allowed][:, self.positions])).any())
 
     def check_signs(self, signs: str) -> None:
         if signs == "random" and (
@@ -108,14 +120,34 @@ class Lab:
                 * truth.scales
                 * stream(self._seed, 3, self._runs).normal(size=shape)[setup]
             )
+        for i, response in enumerate(truth.responses):
+            if response.kind != "number":
+                own, rng = mean.reshape(shape)[:, i], stream(self._seed, 4, self._runs, i)
+                y[:, i] = sampled(response, own, y[:, i] - own, rng)
         self._runs += len(x)
         return y.reshape(mean.shape)
+
+    def observe(self, x: Floats, region: Region) -> Data:
+        """The runs as they turn out, with their measured factors anywhere in their ranges."""
+        if region.measured.any():
+            x, rng = x.copy(), stream(self._seed, 5, self._runs)
+            for j in np.flatnonzero(region.measured).tolist():
+                x[:, j] = rng.choice(region.options(j, 101), len(x))
+        data = Data.of(x, self.measure(x))
+        size = data.size * ([trials(response) for response in self.truth.responses] or 1)
+        low, high = np.transpose(self.truth.detection or [(-np.inf, np.inf)])
+        side = (data.outcomes > high).astype(int) - (data.outcomes < low)
+        return replace(data, outcomes=np.clip(data.outcomes, low, high), side=side, size=size)
+
+    def fails(self, setting: Floats) -> bool:
+        return bool(np.isnan(self.mean(setting[None])).any())
 
     def loss(self, setting: Floats, experiment: Experiment) -> float:
         if (
             experiment.region.regular
             and experiment.aim.lone is not None
             and len(experiment.responses) < 2
+            and not self.fails(setting)
         ):
             sense, two_level = experiment.sense, experiment.region.two_level[self.positions]
             best = self.truth.extreme(sense, tuple(two_level.tolist()))
@@ -123,13 +155,28 @@ class Lab:
         return max(0.0, self.best(experiment) - float(self._worth(setting[None], experiment)[0]))
 
     def _worth(self, x: Floats, experiment: Experiment, soft: bool = False) -> Floats:
+        """A setting that fails is as bad as the worst that works."""
+        means = self.mean(x).reshape(len(x), -1)
+        worth, failing = self._worth_of(means, experiment, soft), np.isnan(means).any(axis=1)
+        if failing.any():
+            worth[failing] = self._worth_of(self._seen(experiment), experiment, soft).min()
+        return worth
+
+    def _seen(self, experiment: Experiment) -> Floats:
+        """Settings that work, by responses."""
+        means = self.mean(experiment.region.scatter(stream(0), 200, 0.5)).reshape(200, -1)
+        if np.isnan(means).any(axis=1).all():
+            raise InputError("The problem's answer is NaN nearly everywhere, so every run fails.")
+        return means[~np.isnan(means).any(axis=1)]
+
+    def _worth_of(self, means: Floats, experiment: Experiment, soft: bool) -> Floats:
         """The desirability if there is one. Otherwise the lone response, or with a limit broken
-        the worst value that it takes."""
-        aim, outcomes = experiment.aim, list(self.mean(x).reshape(len(x), -1).T)
+        the worst value that it takes. An open trade-off has the merit of its compromise."""
+        aim, outcomes = experiment.aim, list(means.T)
         if aim.lone is not None:
             return aim.goals[aim.lone].sense * outcomes[aim.lone]
-        seen = list(self.mean(experiment.region.scatter(stream(0), 200, 0.5)).reshape(200, -1).T)
-        if soft:
+        seen = list(self._seen(experiment).T)
+        if soft or aim.open:
             return aim.merit([y[None] for y in outcomes], seen)[0]
         if aim.scored:
             return aim.desirability(outcomes)
@@ -181,9 +228,10 @@ def _search(surface: Surface, sense: int, two_level: Mask) -> float:
 
     def cost(x: Floats) -> Floats:
         rows = np.atleast_2d(x.T)
-        return -sense * surface(np.where(two_level, np.where(rows < 0, -1.0, 1.0), rows))
+        values = surface(np.where(two_level, np.where(rows < 0, -1.0, 1.0), rows))
+        return np.nan_to_num(-sense * values, nan=1e100)  # Where runs fail.
 
     box = [(-1, 1)] * k
     options: dict[str, object] = {"vectorized": True, "updating": "deferred", "polish": False}
     rough = differential_evolution(cost, box, seed=0, tol=1e-8, **options)
-    return -sense * float(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun)
+    return -sense * float(min(minimize(lambda x: cost(x)[0], rough.x, bounds=box).fun, rough.fun))

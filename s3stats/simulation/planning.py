@@ -128,7 +128,8 @@ def plan(
         problem = sparse(space, effects, sigma=sigma)
     power, max_false = _checks.fraction("power", power), _checks.number("max_false", max_false, 0)
     truth = problem.truth
-    if Experiment(space, truth.responses or (Response("y"),), truth.constraints).beyond_the_paper:
+    experiment = Experiment(space, truth.responses or (Response("y"),), truth.constraints)
+    if experiment.beyond_the_paper or truth.detection:
         methods = [method for method in np.ravel(methods) if method != "s3"]
     settings = _settings(Region(space), methods, c, q, budgets)
     with warnings.catch_warnings():

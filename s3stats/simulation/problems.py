@@ -1,7 +1,7 @@
 """Response surfaces with a known answer, and their noise."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,18 @@ from ..errors import InputError
 from ..experiment.constraints import Constraints, as_constraints
 from ..experiment.experiment import Experiment
 from ..experiment.factors import MAX_FACTORS, Factor
-from ..experiment.responses import Responses, as_responses
+from ..experiment.region import Region
+from ..experiment.responses import Response, Responses, as_responses, possible
 from ..experiment.space import FactorSpace
 from ..study.answers import as_outcomes
 from ..study.driver import Function
 from ..surface.terms import Quadratic
 from ..tabular.sources import Factors, factor_space
 from .lab import Disturbance, Lab, Noise, TrueSurface
+from .reported import as_cells
 from .surfaces import SURFACES
 
+Limits = Sequence[float | None]
 _MAIN = {
     1: (4.0, 3.0, 2.0, 1.5, 1.0, 0.8, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03),
     2: (2.0, 1.5, 1.0, 0.5, 0.5, 0.3, 0.2, 0.15, 0.1, 0.05, 0.03, 0.02),
@@ -111,7 +114,16 @@ class Instance(Public):
         return self.problem.truth.space.named(self.lab.positions)
 
     def __call__(self, runs: pd.DataFrame) -> Floats | pd.DataFrame:
-        return self._named(self.lab.measure(self.problem.truth.space.code_frame(runs)))
+        truth, space = self.problem.truth, self.problem.truth.space
+        measured = [factor.name for factor in space if factor.measured]
+        if not (measured or truth.detection or any(r.kind != "number" for r in truth.responses)):
+            return self._named(self.lab.measure(space.code_frame(runs)))
+        planned = runs.assign(**{f.name: f.default for f in space if f.measured})
+        data = self.lab.observe(space.code_frame(planned), Region(space))
+        told = space.frame(space.decode(data.x))[measured]
+        for i, response in enumerate(truth.responses or as_responses("y")):
+            told[response.name] = as_cells(response, data.outcomes[:, i], data.side[:, i])
+        return told
 
     def mean(self, settings: pd.DataFrame | pd.Series) -> Floats | pd.DataFrame:
         """The response without noise."""
@@ -281,8 +293,9 @@ class _NaturalSurface:
             else np.asarray(answer, dtype=float)
         )
         values = values if len(self.responses) > 1 else values.ravel()
-        if len(values) != len(x) or not np.isfinite(values).all():
-            raise _checks.refusal("The problem's answer", f"{len(x)} finite numbers", answer)
+        if len(values) != len(x) or np.isinf(values).any():
+            allowed = f"{len(x)} finite numbers, with NaN for a run that fails"
+            raise _checks.refusal("The problem's answer", allowed, answer)
         return values
 
 
@@ -300,6 +313,7 @@ def custom(
     response: Responses | None = None,
     constraints: Constraints = (),
     setup_sd: float = 0.0,
+    detection: Limits | Mapping[str, Limits] | None = None,
 ) -> Problem:
     """Your own problem.
 
@@ -310,6 +324,11 @@ def custom(
     With several ``response``s, ``function`` returns a DataFrame or dict, ``sigma`` may be a dict by
     name, and LOSS is in desirability. ``batch_sd`` and ``setup_sd``, a shift that comes whenever a
     hard-to-change factor changes, are then multiples of each response's sigma.
+
+    ``function`` returns NaN where runs fail. For a binary response it returns the probability, and
+    for a count the mean. Their noise is binomial or Poisson, and a ``sigma`` that is given by name
+    adds more, on the scale of the log odds or the log. ``detection`` is the least and the most that
+    can be read, such as ``(0.05, None)``, or a dict of such pairs by name.
     """
     space = factor_space(factors)
     positions = space.positions(active, "active")
@@ -317,8 +336,15 @@ def custom(
         raise InputError("active names no factor. For pure noise, use problems.null.")
     responses = () if response is None else as_responses(response)
     names, scales = [r.name for r in responses], np.ones(max(len(responses), 1))
-    if isinstance(sigma, Mapping) or len(names) > 1:
-        by_name = sigma if isinstance(sigma, Mapping) else dict.fromkeys(names, sigma)
+    sampled = {r.name: 0.0 for r in responses if r.kind != "number"}
+    if any(isinstance(response.trials, str) for response in responses):
+        raise InputError("A problem needs its trials as a number, not as the name of a column.")
+    if isinstance(sigma, Mapping) or len(names) > 1 or sampled:
+        by_name = (
+            sampled | dict(sigma)
+            if isinstance(sigma, Mapping)
+            else dict.fromkeys(names, sigma) | sampled
+        )
         scales = np.array(
             [_checks.number(f"sigma[{n!r}]", by_name.get(n), 0) for n in names or ["y"]]
         )
@@ -327,4 +353,17 @@ def custom(
     truth = TrueSurface(
         space, surface, tuple(positions), noise, responses, as_constraints(constraints), scales
     )
+    truth = replace(truth, detection=_detection(detection, responses or as_responses("y")))
     return Problem(name, truth, signs, sigma, batch_sd, batch_size, setup_sd=setup_sd)
+
+
+def _detection(
+    given: Limits | Mapping[str, Limits] | None, responses: tuple[Response, ...]
+) -> tuple[tuple[float, float], ...]:
+    if given is None:
+        return ()
+    numbers = [response.name for response in responses if response.kind == "number"]
+    pairs = given if isinstance(given, Mapping) else {responses[0].name: given}
+    for name in pairs:
+        _checks.choice("A response with limits of detection", name, numbers)
+    return tuple(possible(Response(r.name, bounds=pairs.get(r.name))) for r in responses)

@@ -74,10 +74,11 @@ class Simulation(Public):
             "Problem": f"{problem.name}: p = {problem.p}, k = {problem.k}, {problem.signs} signs"
         }
         facts["Replications"] = f"{self.reps}, seed {self.seed}"
+        shown = [*_HEADLINE, *{"recipe_fails"} & set(self.replications)]
         tables = [
             Table.of_facts("", facts),
-            Table("Means", self.means[_HEADLINE].reset_index()),
-            Table("Monte Carlo standard errors", self.errors[_HEADLINE].reset_index()),
+            Table("Means", self.means[shown].reset_index()),
+            Table("Monte Carlo standard errors", self.errors[shown].reset_index()),
         ]
         if len(self._arms) > 1:
             title = f"LOSS of {next(iter(self._arms))} minus that of each arm (95% intervals)"

@@ -134,6 +134,19 @@ def _check_responses(arm: object, problem: Problem) -> None:
             f"The model has the responses {_checks.listing(wanted)}, so the problem needs the "
             "same, in that order: see the response argument of problems.custom."
         )
+    truth = problem.truth
+    if isinstance(arm, BayesS3):
+        own = zip(arm.specification.experiment.responses, truth.responses or [None], strict=True)
+        for response, true in own:
+            if response.kind not in ("number", true and true.kind):
+                raise InputError(
+                    f"The model's {response.name} is of the kind {response.kind!r}, and the "
+                    "problem's is not: see the response argument of problems.custom."
+                )
+    elif truth.detection:
+        raise InputError("Only BayesS3 provides for a problem with limits of detection.")
+    elif isinstance(arm, OneShot | Halving) and truth.may_fail:
+        raise InputError("The paper's protocols do not provide for runs that fail. Use BayesS3.")
 
 
 def _in_model_order(problem: Problem, models: list[Model]) -> Problem:

@@ -13,6 +13,7 @@ from .._numeric import Floats, Mask, stream
 from ..errors import StudyError
 from ..experiment.experiment import Experiment
 from ..experiment.goals import Aim
+from ..experiment.region import Region
 from ..experiment.responses import bounded, goal_of
 from ..surface.optimize import maximize
 from ..surface.search import best_setting
@@ -121,6 +122,14 @@ class Analysis(Generic[FitType]):
             [fit.sample.y for fit in fits],
         )
 
+    def movable(self, region: Region) -> list[int]:
+        """The factors that a search may change. Others that only gave way to a constraint stay."""
+        home = self.experiment.region.default
+        shifted = [j for j in self.moved if self.best is None or self.best[j] != home[j]]
+        drivers = self.failure.drivers if self.failure and self.worth else []
+        modelled = (j for fit in self.fits.values() for j in fit.modelled)
+        return region.linked({*shifted, *drivers, *modelled})
+
     def works(self, x: Floats) -> Mask:
         """Whether a setting is safe enough to offer. One as safe as the recipe always is."""
         if self.failure is None or self.worth is None:
@@ -131,7 +140,7 @@ class Analysis(Generic[FitType]):
     def search(self, experiment: Experiment, thorough: bool) -> Floats:
         """The best setting under an experiment's goals and constraints."""
         region, fits = experiment.region, list(self.fits.values())
-        movable = region.linked({*self.moved, *(j for fit in fits for j in fit.modelled)})
+        movable = self.movable(region)
         at_ends = sorted({j for fit in fits for j in fit.unassigned if region.free[j]})
         lone = experiment.aim.lone
         if not self.dial and region.regular and lone is not None and movable:
@@ -170,7 +179,7 @@ class Analysis(Generic[FitType]):
     def nearby(self, count: int, rng: np.random.Generator) -> Floats:
         """The recipe, and allowed settings of its factors: half anywhere and half near it."""
         region, best = self.experiment.region, self.recipe
-        movable, x = region.linked({*self.moved, *self.modelled}), np.tile(best, (count, 1))
+        movable, x = self.movable(region), np.tile(best, (count, 1))
         far = region.scatter(rng, count, 0.4)
         reach = np.where(np.arange(count) % 2, 1, rng.random(count) ** 2)[:, None]
         mixed = np.where(rng.random(x.shape) < reach, far, x)

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import _checks
 from .._numeric import Floats, stream
 from ..errors import StudyError
+from ..experiment.constraints import AtMost
 from ..experiment.experiment import Experiment
 from ..experiment.factors import MAX_LEVELS
 from ..posterior.convergence import Convergence
@@ -32,6 +33,7 @@ from .recorded import RecordedFit
 from .screened import ScreenedResults
 
 _CLEAR = 0.9
+_MOST_ABSENT = 12  # Ingredients that a recipe leaves out, beyond which they share a row.
 
 
 class BayesResults(ScreenedResults[PosteriorFit]):
@@ -174,8 +176,12 @@ class BayesResults(ScreenedResults[PosteriorFit]):
         )
         region = self.analysis.experiment.region
         other = "for a constraint" if region.rows is None else "as listed"
+        rules = [c for c in self.analysis.experiment.constraints if isinstance(c, AtMost)]
+        for j in self._space.positions((name for c in rules for name in c.components), ""):
+            if self.analysis.recipe[j] == region.low[j] and region.free[j]:
+                reasons.setdefault(j, "left out")
         reasons |= dict.fromkeys(np.flatnonzero(region.measured).tolist(), "measured")
-        return (
+        table = (
             super()
             ._recommendation()
             .assign(
@@ -183,6 +189,11 @@ class BayesResults(ScreenedResults[PosteriorFit]):
                 status=[reasons.get(j, other if region.free[j] else "held") for j in moved],
             )
         )
+        if (absent := table["status"] == "left out").sum() <= _MOST_ABSENT:
+            return table
+        rest = {"factor": f"{absent.sum()} others", "at": "low end", "status": "left out"}
+        table = pd.concat([table[~absent], pd.DataFrame([rest])], ignore_index=True)
+        return table.fillna(dict.fromkeys(table.columns.drop("probability"), ""))
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The answer, the quadratic that describes the surface, and the notes."""

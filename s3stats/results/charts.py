@@ -68,7 +68,8 @@ def residuals(analysis: Analysis, kind: str) -> charts.Residuals:
         raise StudyError(
             "Passes, counts and limits do not give normal residuals. Plot another kind."
         )
-    resid = fit.resid
+    if (resid := fit.resid).isna().all():
+        raise StudyError("Every value is a limit, so there are no residuals.")
     numbered = resid.index.dtype.kind in "iuf"
     across = {
         "fitted": ("fitted value", fit.fitted.to_numpy()),

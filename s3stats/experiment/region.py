@@ -126,9 +126,18 @@ class Region:
     def linked(self, factors: Iterable[int]) -> list[int]:
         """The free ones among these factors and all that constraints tie to them."""
         found, size = set(factors), -1
+        # An ingredient that is absent by default never has to make room for another.
+        absent = self._default <= self._ends[0]
+        ties = [
+            (
+                set(rule.columns),
+                {j for j in rule.columns if not (isinstance(rule, Few) and absent[j])},
+            )
+            for rule in self.rules
+        ]
         while len(found) > size:
             size = len(found)
-            found.update(*[rule.columns for rule in self.rules if found & set(rule.columns)])
+            found.update(*[yielding for columns, yielding in ties if found & columns])
         return sorted(j for j in found if self.free[j])
 
     def along(self, x: Floats, j: int, values: Floats) -> Floats:

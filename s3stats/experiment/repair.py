@@ -130,20 +130,23 @@ def _nudge(
     settings: Floats, rule: Inequality, kinds: Sequence[Kind], free: Mask, rng: np.random.Generator
 ) -> None:
     """Make up for rounding with one factor after another, those inside their ranges first."""
-    order = rng.permutation(len(rule.columns)).tolist()
+    order, excess = rng.permutation(len(rule.columns)).tolist(), rule.excess(settings)
     for inside_only, i in [(first, i) for first in (True, False) for i in order]:
-        j, kind, excess = rule.columns[i], kinds[rule.columns[i]], rule.excess(settings)
+        j, kind = rule.columns[i], kinds[rule.columns[i]]
         if not excess.any():
             return
         inside = (settings[:, j] > kind.low) & (settings[:, j] < kind.high)
         rows = np.flatnonzero((excess != 0) & (inside | (not inside_only)) & free[:, j])
+        if not len(rows):
+            continue
         wanted = settings[rows, j] - excess[rows] / rule.weights[i]
         if rule.equal:
             settings[rows, j] = kind.nearest(wanted)
-        elif len(rows):
+        else:
             grid, margin = kind.grid, rule.slack / rule.weights[i] / 2
             place = np.searchsorted(grid, wanted + margin) - (rule.weights[i] > 0)
             settings[rows, j] = grid[np.clip(place, 0, len(grid) - 1)]
+        excess[rows] = rule.excess(settings[rows])
 
 
 def nearest_allowed(

@@ -11,12 +11,15 @@ from .. import _checks
 from .._numeric import Floats, Mask, stream
 from ..experiment.experiment import Experiment
 from ..experiment.kinds import Value
+from ..experiment.region import Region
 from ..experiment.responses import Response, Responses, goal_of
 from ..render.summary import Table
 from ..surface.search import best_setting
 from .analysis import Analysis
 
-_POOL, _GENERATIONS, _MOST_ROWS = 800, 4, 60
+_POOL, _GENERATIONS, _MOST_ROWS = 800, 6, 60
+_PARENTS = 30
+_NEGLIGIBLE = 0.01  # Of a goal's range on the front. For less, nothing optional is added.
 _SHOWN_ROWS, _SHOWN_FACTORS = 7, 8
 FRONT_TITLE = "The trade-off"
 
@@ -72,31 +75,65 @@ def _unbeaten(scores: Floats) -> Mask:
     return keep
 
 
-def pareto(analysis: Analysis) -> pd.DataFrame:
-    """A front that is bred for a few generations, among settings that keep the other limits."""
-    experiment, rng, goals = analysis.experiment, stream(0), competing(analysis)
-    region, x = experiment.region, analysis.nearby(_POOL, rng)
+def _apart(scores: Floats, count: int) -> list[int]:
+    """Some rows that cover a front evenly: the best for each goal, and then the widest gaps."""
+    scores = (scores - scores.min(axis=0)) / (np.ptp(scores, axis=0) + 1e-300)
+    rows = list(dict.fromkeys(scores.argmax(axis=0).tolist()))
+    gaps = np.square(scores[:, None] - scores[rows]).sum(axis=2).min(axis=1)
+    while len(rows) < count and gaps.max() > 0:
+        rows.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.square(scores - scores[rows[-1]]).sum(axis=1))
+    return rows
+
+
+def _front(analysis: Analysis) -> Floats:
+    """Bred for a few generations, among settings that keep the other limits."""
+    region, rng, goals = analysis.experiment.region, stream(0), competing(analysis)
     limits = [r for r in _limited(analysis) if r.goal == "limit" and r not in goals]
-    if experiment.aim.open:  # Its runs kept within the corners that were given, too.
+    if analysis.experiment.aim.open:  # Its runs kept within the corners that were given, too.
         limits = _limited(analysis)
-    movable = region.linked({*analysis.moved, *analysis.modelled})
+    movable, x = analysis.movable(region), analysis.nearby(_POOL, rng)
+    if (every := region.every_run()) is not None:
+        x = np.vstack([x[:1], every])
     for generation in range(_GENERATIONS + 1):
-        holding = (_margins(analysis, limits, x) >= 0).all(axis=1)
-        x = x[holding] if holding.any() else x
-        x = x[_unbeaten(_margins(analysis, goals, x))]
-        if generation < _GENERATIONS:
-            young, mates = (x[rng.integers(len(x), size=_POOL // 2)] for _ in range(2))
-            young = np.where(rng.random(young.shape) < 0.2, mates, young)
-            smooth = [j for j in movable if not region.two_level[j]]
-            young[:, smooth] += (
-                0.3 * rng.random((len(young), 1)) * rng.normal(size=(len(young), len(smooth)))
-            )
-            young, allowed = region.near(young, rng, movable)
-            x = np.vstack([x, young[allowed]])
-    scores = _margins(analysis, goals, x)
-    order = np.argsort(-scores[:, 0], kind="stable")
-    spread = order[np.linspace(0, len(x) - 1, _MOST_ROWS - len(goals) - 1).astype(int)]
-    x = x[order[np.isin(order, [0, *spread, *scores.argmax(axis=0)])]]
+        for holding in (analysis.works, lambda x: (_margins(analysis, limits, x) >= 0).all(axis=1)):
+            x = x[kept] if (kept := holding(x)).any() else x
+        scores = _margins(analysis, goals, x)
+        x, scores = x[unbeaten := _unbeaten(scores)], scores[unbeaten]
+        if every is not None or generation == _GENERATIONS:
+            break
+        parents = x[_apart(scores, _PARENTS)]
+        young, allowed = region.near(_offspring(region, parents, movable, rng), rng, movable)
+        x = np.vstack([x, young[allowed]])
+    rows = np.union1d(_apart(scores, _MOST_ROWS - 1), [0])  # The first is the recipe, if unbeaten.
+    x, floor = x[rows], scores[rows] - _NEGLIGIBLE * np.ptp(scores, axis=0)
+    optional = [
+        j for j in movable if j not in analysis.modelled or region.default[j] == region.low[j]
+    ]
+    for j in optional if region.rows is None else []:
+        plainer = np.where(np.arange(len(region)) == j, region.default, x)
+        fine = region.allows(plainer) & analysis.works(plainer)
+        fine &= (_margins(analysis, limits, plainer) >= 0).all(axis=1)
+        fine &= (_margins(analysis, goals, plainer) >= floor).all(axis=1)
+        x[fine] = plainer[fine]
+    x = x[_unbeaten(_margins(analysis, goals, x))]
+    return x[np.argsort(-_margins(analysis, goals, x)[:, 0], kind="stable")]
+
+
+def _offspring(
+    region: Region, parents: Floats, movable: list[int], rng: np.random.Generator
+) -> Floats:
+    young, mates = (parents[rng.integers(len(parents), size=_POOL // 2)] for _ in range(2))
+    young = np.where(rng.random(young.shape) < 0.2, mates, young)
+    reach = 0.6 * rng.random((len(young), 1)) ** 2 * (rng.random(young.shape) < 0.6)
+    stepped = young + reach * rng.normal(size=young.shape) * ~region.two_level
+    afresh = rng.random(young.shape) < 0.4 / max(len(movable), 1)
+    young[:, movable] = np.where(afresh, region.scatter(rng, len(young), 0.6), stepped)[:, movable]
+    return young
+
+
+def pareto(analysis: Analysis) -> pd.DataFrame:
+    experiment, x = analysis.experiment, _front(analysis)
     table = experiment.space.frame(experiment.space.decode(x))
     table = pd.concat(
         [table, pd.DataFrame({name: analysis.forecast(name).mean(x) for name in analysis.fits})],
@@ -119,12 +156,8 @@ def front_tables(analysis: Analysis) -> list[Table]:
     front, space = pareto(analysis), analysis.experiment.space
     goals = [response.name for response in competing(analysis)]
     scores = np.column_stack([goal_of(r).progress(front[r.name]) for r in competing(analysis)])
-    scores = (scores - scores.min(axis=0)) / (np.ptp(scores, axis=0) + 1e-300)
-    rows = list(dict.fromkeys(scores.argmax(axis=0).tolist()))
-    while len(rows) < min(_SHOWN_ROWS, len(front)):  # The ends, and then the widest gaps.
-        rows.append(int(np.square(scores[:, None] - scores[rows]).sum(axis=2).min(axis=1).argmax()))
     varied = [name for name in space.names if front[name].nunique() > 1]
-    table = front.loc[sorted(set(rows)), [*goals, *varied[:_SHOWN_FACTORS]]]
+    table = front.loc[sorted(_apart(scores, _SHOWN_ROWS)), [*goals, *varied[:_SHOWN_FACTORS]]]
     return [Table(f"{FRONT_TITLE}: what is predicted at some unbeaten settings", table)]
 
 
@@ -162,7 +195,7 @@ def conflict(analysis: Analysis) -> list[Response]:
     """The fewest responses, up to three, that no setting is predicted to satisfy together."""
     missed, region = unmet(analysis), analysis.experiment.region
     starts = analysis.nearby(300, stream(0))
-    movable = region.linked({*analysis.moved, *analysis.modelled})
+    movable = analysis.movable(region)
     limited = _limited(analysis)
     margins = _margins(analysis, limited, starts)
     groups = (group for size in (1, 2, 3) for group in combinations(range(len(limited)), size))

@@ -12,26 +12,39 @@ from .._text import fold, tidy
 from ..errors import InputError
 from ..experiment.factors import Factor
 from .cells import as_text
+from .grid import NoHeaderError
 from .header import ROW_NAMES
 from .numbers import readings
 from .read import Source, read_table
 from .table import RawTable
 
 DESCRIPTORS = "Descriptors"
+_NO_LEVELS = ("total", "totals", "sum", "mean", "average", "```")
 
 
 def read_descriptors(
     source: Source, names: Sequence[str], encoding: str | None = None, decimal: str | None = None
 ) -> pd.DataFrame:
-    table = read_table(source, [tuple(names)], (), encoding, decimal, prefer=DESCRIPTORS)
+    try:
+        table = read_table(source, [tuple(names)], (), encoding, decimal, prefer=DESCRIPTORS)
+    except NoHeaderError:
+        raise unnamed(str(source), names) from None
     frame = descriptors_in(table, names)
     table.say_remarks()
     return frame
 
 
+def unnamed(place: str, names: Sequence[str]) -> InputError:
+    return InputError(
+        f"{place} does not say which factor it describes. Over the column of its levels, put the "
+        f"name of one of {listing(names)}."
+    )
+
+
 def descriptors_in(table: RawTable, names: Sequence[str]) -> pd.DataFrame:
     """Indexed by level. The index is named after the first of the factors that has a column."""
     name, own = min(table.locate(names).items(), key=lambda pair: pair[1])
+    table = _without_margins(table, own)
     rows = range(len(table.rows))
     first: dict[str, int] = {}
     for row in rows:
@@ -57,6 +70,16 @@ def descriptors_in(table: RawTable, names: Sequence[str]) -> pd.DataFrame:
     values = np.column_stack([_numbers(table, c) for c in others])
     index = pd.Index(list(first), dtype=object, name=name)
     return pd.DataFrame(values, index, [table.names[c] or f"column {c + 1}" for c in others])
+
+
+def _without_margins(table: RawTable, own: int) -> RawTable:
+    """Without a row of units above the levels, or of totals and the like below them."""
+    rows = list(range(len(table.rows)))
+    if rows and not table.text(0, own) and not any(map(table.readings_of, table.rows[0])):
+        table.remarks.append(f"{table.place(rows.pop(0), None)} was set aside as units")
+    while rows and fold(table.text(rows[-1], own)).rstrip(":") in _NO_LEVELS:
+        table.remarks.append(f"{table.place(rows.pop(), None)} was set aside as no level")
+    return table.only(rows)
 
 
 def _title(table: RawTable) -> str:

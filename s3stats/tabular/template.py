@@ -18,7 +18,6 @@ from .candidates import CANDIDATES
 from .described import candidate_rows, descriptor_sheets, entries_of
 from .descriptor_table import DESCRIPTORS
 from .workbook import (
-    CONSTRAINT_TYPES,
     CONSTRAINTS,
     FACTORS,
     INSTRUCTIONS,
@@ -27,6 +26,7 @@ from .workbook import (
     RESPONSES,
     ROUNDS,
 )
+from .workbook_constraints import CONSTRAINT_TYPES
 from .write import write_new
 
 _ROWS = 200  # That are made ready for the user's entries.

@@ -261,3 +261,23 @@ def test_curved_constraints_and_few_ingredients_are_kept_to(visit):
     assert type_in(page, d=0.2) == "Not allowed: at most 2 of a, b, c, d"
     assert not type_in(page, b=0)
     assert_agrees(page, results)
+
+
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
+def test_failure_has_a_row_and_a_measured_factor_may_leave_its_range(visit):
+    runs = pd.DataFrame(np.random.default_rng(0).random((40, 3)), columns=["a", "heat", "damp"])
+    runs["y"] = runs.eval("a + 2 * damp").astype(object).mask(runs["heat"] > 0.7, "failed")
+    factors = [s3.Factor(name, 0, 1, measured=name == "damp") for name in runs.columns[:3]]
+    results = s3.BayesS3(factors).analyse(runs, seed=1)
+    Path("page.html").write_text(results.profiler().as_html(), encoding="utf-8")
+    page, chances = visit("page.html"), []
+    assert "damp, measured, not set" in page.locator(".card h4").all_text_contents()
+    for heat in (0.2, 0.7, 0.95):
+        type_in(page, heat=heat, damp=1.02)
+        now = setting(page, results)
+        chances.append(readings(page)[1])
+        assert chances[-1] == pytest.approx(
+            results.chance_of_failure(now.to_frame().T)[0], abs=1e-3
+        )
+        assert_agrees(page, results)
+    assert now["damp"] == 1.02 and chances[0] < 0.2 < 0.8 < chances[2]

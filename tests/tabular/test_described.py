@@ -77,7 +77,7 @@ def test_a_level_and_a_descriptor_are_amended_on_their_sheet(book):
         ("Descriptors_B3", "6..6", "Descriptors, cell B3: '6..6' is not a finite number"),
         ("Descriptors_A3", "water", "Descriptors, cell A3: 'water' has a row already, row 2"),
         ("Descriptors_A3", None, "Descriptors, cell A3: the level is missing"),
-        ("Descriptors_A1", "liquid", "Descriptors, has no header row"),
+        ("Descriptors_A1", "liquid", "Descriptors, does not say which factor"),
         ("Factors_D5", "water; THF; DMF", "Factors, cell .5: .*no row for 'DMF'"),
         ("Factors_L7", "maybe", "Factors, cell L7: measured must be yes or no"),
         ("Responses_J2", "ordinal", "Responses, cell J2: kind must be one of"),
@@ -108,9 +108,12 @@ def test_the_template_takes_a_thousand_levels_from_its_sheet():
 
 
 def test_a_file_is_read_in_its_own_dialect():
-    text = "Solvents\n;Solvent;smiles;bp;polarity\n1;water;O;100;1\n2;THF;C1CCOC1;66,5;n/a\n"
+    text = "Solvents\n;Solvent;smiles;bp;polarity\n;;;°C;\n1;water;O;100;1\n"
+    text += "2;THF;C1CCOC1;66,5;n/a\n;Mean;;83,25;1\n"
     Path("d.csv").write_text(text, encoding="utf-8")
-    with pytest.warns(s3.S3Warning, match="'smiles' of solvent hold text"):
+    with pytest.warns(
+        s3.S3Warning, match="as units; row 6 was set aside.*'smiles' of solvent hold text"
+    ):
         found = read_descriptors("d.csv", ["temp", "solvent"])
     assert found.fillna(-1).to_dict("split") == {
         "index": ["water", "THF"],

@@ -1,4 +1,4 @@
-// Predictions from the data that results/profiler.py exports. A setting is an array with a number
+// Predictions from the data of results/profiler_models.py. A setting is an array with a number
 // for each factor: its value in natural units, or the position of its level.
 
 function unpack({ bits, data }) {

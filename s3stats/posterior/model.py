@@ -48,8 +48,8 @@ class Model:
 
     @property
     def shift_size(self) -> float:
-        """The noise of sampling says little of how much the rounds differ."""
-        return 0.4 if self.observation.rounded else 1.0
+        """Over σ. Neither sampling nor what would come again says how much the rounds differ."""
+        return 0.4 if self.observation.rounded else (1 - self.repeatable) ** 0.5
 
     @cached_property
     def columns(self) -> Floats:

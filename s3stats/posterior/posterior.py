@@ -92,7 +92,7 @@ class Posterior:
 
     def leaning(self, side: int) -> float:
         """The probability of a warp with a floor under the response (1), or a ceiling (−1)."""
-        if self.model.observation.rounded:
+        if self.model.observation.rounded or not self.model.observation.width:
             return 0.0
         sides = np.sign(CEILINGS - FLOORS)[self.warp]
         return float(np.mean(sides == side * np.sign(self.model.observation.width)))

@@ -73,14 +73,17 @@ class ProcessPrior:
     # So each factor beyond a few costs the log prior more.
     uncrowded: int = 5
     crowding: float = 0.2
-    least_noise: float = 0.005  # As a share of the response's spread. It keeps σ off zero.
+    least_noise: float = 0.002  # As a share of the response's spread. It keeps σ off zero.
 
     @classmethod
     def default(cls, p: int, wary: bool) -> "ProcessPrior":
-        """Of a few factors most matter. With many, a factor without a main effect needs more
+        """Of a few factors most matter, and few are straight. With many, a factor without a main effect needs more
         evidence. So it does, to be ``wary``, where the runs could not refute a process: beside
         shifts between setups, or with rounded values."""
-        return cls(others=0.5 if wary else float(np.clip(40 / p, 0.7, cls.others)))
+        if wary:
+            return cls(others=0.5)
+        others, idle = np.clip(40 / p, 0.7, cls.others), np.clip(p / 100, 0.15, cls.idle)
+        return cls(others=float(others), idle=float(idle))
 
 
 class ScaleOdds(NamedTuple):

@@ -37,7 +37,7 @@ class Effort:
     trusting: int = 0  # How many chains start by taking extreme runs at their word.
 
 
-PLANNING, FINAL, THOROUGH = Effort(2, 16, 0, 32, 1), Effort(4, 100, 5), Effort(4, 1000, 3)
+PLANNING, FINAL, THOROUGH = Effort(2, 16, 0, 32, 1), Effort(4, 60, 6), Effort(4, 1000, 3)
 
 
 def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Posterior:

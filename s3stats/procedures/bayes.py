@@ -16,7 +16,7 @@ from ..posterior.posterior import Posterior
 from ..posterior.prior import TermPrior
 from ..posterior.sampler import FINAL, PLANNING, sample
 from .base import Conclusion, Data, Procedure, Purpose
-from .first_round import after_failures, first_round, levels_to_try, screening_runs
+from .first_round import after_failures, first_round, first_size, levels_to_try
 from .planner import plan
 from .recipe import prospect, recommend
 from .risk import failure_posterior
@@ -139,7 +139,7 @@ class BayesProcedure(Procedure):
         if self.rounds or rounds == 1 or self.stage == 2:
             return math.ceil(left / rounds)
         total = left + self.credit()
-        first = max(screening_runs(self.region, total), total // rounds) - self.credit()
+        first = first_size(self.region, total, rounds) - self.credit()
         return min(max(first, left // (2 * rounds), 2), left - 2 * (rounds - 1))
 
     def next_setups(self, n: int) -> Ints:

@@ -15,13 +15,19 @@ from .base import Data
 
 _LATIN = 0.5  # The share of runs in the hypercube, for each run a factor.
 _TRIES = 30
-_TYPICAL_LEVELS = 10
+_TYPICAL_LEVELS, _CLUSTERED = 10, 2000
 
 
-def screening_runs(region: Region, budget: int) -> int:
-    """What a first round needs: more with more factors, up to 60%, and a run for each level."""
-    size = min(max(len(region) / 2, 4.5 * np.log(len(region))), 0.6 * budget)
-    return max(round(size), int(levels_to_try(region).max()))
+def first_size(region: Region, budget: int, rounds: int) -> int:
+    """An equal share, or more to screen many factors, up to 60%, and a run for each level.
+
+    The best row of a list is found by trying rows, so there it pays to aim sooner.
+    """
+    p = len(region)
+    if region.rows is not None:
+        return round(max(min(p + 1, 0.6 * budget), 0.8 * budget / rounds))
+    screening = round(min(max(p / 2, 5.2 * np.log(p)), 0.6 * budget))
+    return max(screening, int(levels_to_try(region).max()), budget // rounds)
 
 
 def levels_to_try(region: Region) -> Ints:
@@ -34,11 +40,22 @@ def first_round(
     region: Region, made: Floats, setups: Ints, curved: bool, rng: np.random.Generator
 ) -> Floats:
     hard, x = region.hard & region.free, np.tile(region.default, (len(setups), 1))
+    if region.rows is not None and not (hard.any() or region.many.any() or len(made)):
+        return region.distinct(_clusters(region.rows, len(x), rng), made, rng, range(len(region)))
     if hard.any():
         anchors = _spread(region, made, x[: setups.max() + 1], hard, curved, rng)
         x = region.settle(anchors, rng)[setups]
     x = _spread(region, made, x, ~hard & region.free, curved, rng)
     return covering(region, x, made, rng, np.flatnonzero(~hard).tolist())
+
+
+def _clusters(rows: Floats, n: int, rng: np.random.Generator) -> Floats:
+    """The middles of n clusters of a list. A design for its box would pick its oddest rows."""
+    from scipy.cluster.vq import kmeans
+
+    rows, spread = rng.permutation(rows)[:_CLUSTERED], rows.std(axis=0) + 1e-9
+    middles = kmeans(rows / spread, rows[:n] / spread)[0] * spread
+    return np.resize(middles, (n, rows.shape[1]))
 
 
 def after_failures(region: Region, data: Data, setups: Ints, rng: np.random.Generator) -> Floats:

@@ -18,7 +18,7 @@ _UNLIKELY_BELOW = 0.25
 _REDRAWN, _TO_AN_END = 0.5, 0.4  # How often an unlikely factor is drawn afresh, and then at an end.
 # A quadratic is learnt best from runs far apart, and other surfaces from runs near the best. From
 # this probability of a plain quadratic, all runs are chosen to inform.
-_PLAIN_ENOUGH = 0.3
+_PLAIN_ENOUGH = 0.6
 _TOO_RISKY = 0.5  # Riskier runs would teach little of the response, or of the edge.
 
 

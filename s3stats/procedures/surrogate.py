@@ -24,7 +24,9 @@ LEAST_RUNS = 3
 MOST_CURVED_RUNS = 600  # Beyond this, the process would take too long.
 # Among rows of a list, or combinations of levels, much of what looks like noise is interaction.
 # Without repeats the runs cannot say how much, so this share is assumed.
-REPEATABLE = 0.8
+REPEATABLE = 0.9
+# Such tables also have more detail than a range has, and are more often just the levels' effects.
+_SCATTERED_HEIGHTS, _SCATTERED_IDLE = (4.4, 3.4, 1.7), 0.4
 _RISK_COST = 1.2  # What a failure costs a recipe, in ranges of the runs' merit.
 
 
@@ -35,6 +37,9 @@ def model_of(experiment: Experiment, data: Data, i: int, terms: TermPrior, surfa
     apart = -1 - np.arange(len(data))  # A run whose setup is not known has one of its own.
     observation = _observation(experiment.responses[i], data, sense, curved)
     wary = bool(data.setup.any()) or observation.rounded
+    process = ProcessPrior.default(len(region), wary)
+    if region.scattered and not wary:
+        process = replace(process, height_centres=_SCATTERED_HEIGHTS, idle=_SCATTERED_IDLE)
     return Model(
         x=data.x,
         observation=observation,
@@ -42,7 +47,7 @@ def model_of(experiment: Experiment, data: Data, i: int, terms: TermPrior, surfa
         shifts=data.all_blocks,
         levels=region.levels * region.many,
         direction=sense * region.direction * (i == 0),  # Directions concern the first response.
-        process=ProcessPrior.default(len(region), wary) if curved else None,
+        process=process if curved else None,
         setups=np.where(data.setup, data.setup, apart) if data.setup.any() else None,
         repeatable=REPEATABLE * (curved and region.scattered and not observation.rounded),
         descriptors=region.descriptors,

@@ -256,6 +256,12 @@ class ScreenedResults(Results[FitType]):
         ):
             if runs:
                 notes.append(f"{text}: run {_checks.listing(runs, 15)}.")
+        told = self.measurements
+        if len(repeated := told.loc[told.duplicated(["run", "response"]), "run"].unique()):
+            notes.append(
+                f"{len(repeated)} run(s) have repeated measurements. Each counts as one run, with "
+                "their mean."
+            )
         if kept := self._space.named(record.procedure.kept):
             notes.append(f"Kept at the user's request, not on evidence: {_checks.listing(kept)}.")
         if record.procedure.stopped:

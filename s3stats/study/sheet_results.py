@@ -86,7 +86,7 @@ class SheetResults:
     @property
     def remarks(self) -> list[str]:
         return [
-            f"{name} has repeated measurements in run {listing(ids)}. They count as one run each."
+            f"{name} has repeated measurements in run {listing(ids)}. Each run counts once."
             for name, ids in self._repeated.items()
         ]
 

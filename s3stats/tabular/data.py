@@ -102,6 +102,10 @@ def read_data(
         hint = _checks.suggestion(missing[0], table.names)
         raise InputError(f"{table.source} has no column for {_checks.listing(missing)}.{hint}")
 
+    for i in (i for i in located if located[i].repeats):
+        shown = _checks.listing(repr(table.names[c]) for c in located[i].repeats.values())
+        table.remarks.append(f"the column(s) {shown} were taken as repeats of {responses[i]}")
+
     layout = decide_roles(
         table,
         measured,

@@ -13,8 +13,8 @@ from .cells import WITHOUT_RESULT, Cells, as_text
 from .measurements import PASS_OR_FAIL, Measurement, Result, misfit, trials_of
 from .table import RawTable
 
-# A comma with a space after it is no decimal mark.
 _BETWEEN = re.compile(r"[;；|\n]|, +")
+_STRAY_SPACE = re.compile(r"[^.,]*\d, +\d[^.,]*")  # Two repeats, or a decimal comma with a space.
 _LIMIT = re.compile(r"([<≤＜≦]|[>≥＞≧])=? *(.*)", re.S)
 _OF = re.compile(r"(\d+) *(?:/|of|out of) *(\d+)", re.A)
 _PASSES = dict.fromkeys(("yes", "y", "pass", "passed", "true", "ok", "ja", "oui", "wahr"), 1.0)
@@ -36,7 +36,8 @@ def items_in(cell: object) -> list[_Item]:
         return [item for part in parts for item in items_in(part)]
     if not isinstance(cell, str):
         return [_Item("", cell)]
-    texts = [text.strip() for text in _BETWEEN.split(cell) if text.strip()]
+    pieces = cell.split(";") if _STRAY_SPACE.fullmatch(cell) else _BETWEEN.split(cell)
+    texts = [text.strip() for text in pieces if text.strip()]
     return [_with_side(text) for text in texts] or [_Item("", None)]
 
 
@@ -129,6 +130,8 @@ class ResultCells:
                 raise self._items.error(item, self._column, cause)
             return Measurement(float(both[1]), side, trials if own else float(both[2]))
         hint = _LIMIT_HINT if side else f" {PASS_OR_FAIL}" if self._pass_or_fail else _HINT
+        if _STRAY_SPACE.fullmatch(word):
+            hint = " Put a semicolon between repeats, and no space after a decimal comma."
         if word == "none":
             hint = f" Write 0 if there was none.{_HINT}"
         unit = self._unit or (response.unit if response.unit != "%" else None)

@@ -50,7 +50,8 @@ def told(study):
         (s3.Response("y", unit="h"), "410 h; >500 h; >500 h", 470, 1, 1),
         ("y", "51; 53; 55", 53, 0, 1),
         ("y", "51,5; 52,5", 52, 0, 1),
-        ("y", "51, 53", 52, 0, 1),
+        ("y", "51, 53, 55", 53, 0, 1),
+        ("y", "51.5, 52.5", 52, 0, 1),
         ("y", "51\n53;", 52, 0, 1),
         ("y", [51, np.nan, 53], 52, 0, 1),
         ("y", "51; failed; 53", 52, 0, 1),
@@ -94,6 +95,7 @@ def test_a_cell_reaches_the_model_as_it_was_meant(response, cell, outcome, side,
         ("y", "<", "Write the limit as a number"),
         ("y", "<1; >9", "beyond both limits"),
         ("y", "<1,234", "is ambiguous"),
+        ("y", "12, 5", "a semicolon between repeats"),
         ("y", "51; 5x", "not a finite number"),
     ],
 )
@@ -304,6 +306,13 @@ def test_earlier_runs_keep_their_failures_limits_and_repeats():
     data = as_modelled(study)
     np.testing.assert_array_equal(data.y, [5, np.nan, 3, np.nan, 7])
     assert (data.side[:, 0].tolist(), data.failed.tolist()) == ([0, 0, -1, 0, 0], [0, 1, 0, 0, 0])
+
+
+def test_a_data_file_says_how_it_took_repeats():
+    runs = pd.DataFrame({"run": [1, 2, 3, 4] * 2, "a": [1, 2, 3, 4] * 2, "y1": range(8)})
+    with pytest.warns(s3.S3Warning, match="'y1', 'y2' were taken as repeats.*as separate runs"):
+        fit = s3.ResponseSurface(runs.assign(y2=1)).fit()
+    assert (fit.fittedvalues + fit.resid).tolist() == pytest.approx(np.arange(1, 9) / 2)
 
 
 def test_what_cannot_take_a_kind_names_what_can():

@@ -23,7 +23,8 @@ def optimum_interval(
     table["boundary"] = np.select([best == region.low, best == region.high], ["low", "high"], "no")
     table["share_low"] = (optima == region.low).mean(0)
     table["share_high"] = (optima == region.high).mean(0)
-    return table.iloc[[j for j in analysis.modelled if not region.many[j]]].rename_axis("factor")
+    located = [j for j in analysis.modelled if not (region.many[j] or region.measured[j])]
+    return table.iloc[located].rename_axis("factor")
 
 
 def _optima(analysis: Analysis, reps: int, rng: np.random.Generator) -> Floats:

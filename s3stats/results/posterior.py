@@ -97,6 +97,8 @@ class PosteriorFit(Fit):
             if allowed.sum() > len(basis.owner) + 20
             else region.settle(x[:100], rng, movable)
         )
+        for j in (j for j in factors if region.measured[j]):  # No search moves them, but they vary.
+            x[:, j] = rng.permutation(np.resize(region.options(j, 21), len(x)))
         columns, values = basis(x), self.posterior.draws(x)
         usable, coefs = estimable(columns), np.zeros((len(values), columns.shape[1]))
         coefs[:, usable] = values @ np.linalg.pinv(columns[:, usable]).T

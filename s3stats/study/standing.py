@@ -91,7 +91,7 @@ def _notes(state: StudyState, verdict: Verdict | None) -> list[str]:
         notes.append("The recipe is a compromise between the goals. The report has the others.")
     moved = conclusion.moved(experiment.region) if conclusion else []
     if read := experiment.space.named(j for j in moved if experiment.region.measured[j]):
-        notes.append(f"{listing(read)} is measured and not set: the recipe is for the value shown.")
+        notes.append(f"Measured and not set: {listing(read)}. The recipe is for the value shown.")
     notes += failure_warnings(state) + _alike_notes(state)
     if held := [f"{name} = {value}" for name, value in experiment.held]:
         notes.append(f"Held: {listing(held, 20)}.")

@@ -207,9 +207,11 @@ def _kept_runs(
         kept[run] = complete and any(result.word for result in told[run])
     if not kept.any():
         raise InputError(f"{table.source} has no value under {name!r}.")
-    if not kept.all():
-        lines = _checks.listing(table.lines[rows[run]] for run in np.flatnonzero(~kept))
-        table.remarks.append(f"{np.sum(~kept)} row(s) without a response were left out ({lines})")
+    worded = np.array([bool(needed) and any(r.word for r in results) for results in told])
+    for left, why in ((~worded, "without a response"), (worded, "that failed and lack a setting")):
+        if len(runs := np.flatnonzero(left & ~kept)):
+            lines = _checks.listing(table.lines[rows[run]] for run in runs)
+            table.remarks.append(f"{len(runs)} row(s) {why} were left out ({lines})")
     return np.flatnonzero(kept).tolist()
 
 

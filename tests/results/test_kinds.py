@@ -80,6 +80,8 @@ def test_fruitfly():
     assert low < 134.34 * 0.24 < high
     low, high = contrast(results, runs.assign(activity="high"), runs.assign(activity="isolated"))
     assert low < 20 < high
+    low, high = results.conf_int().loc["thorax"]
+    assert low < 134.34 * 0.1 < high  # One coded unit is half the range.
     assert results.optimum["thorax"] == 0.8
     assert "for thorax = 0.8, which is measured" in " ".join(results.summary().notes)
 

@@ -97,7 +97,12 @@ class Region:
 
     @property
     def scattered(self) -> bool:
-        """Whether the runs are separate cases, with no range along which to move between them."""
+        """Whether the runs are separate cases, with no range along which to move between them.
+
+        So are choices of a few ingredients in whole steps, just as a list of them would be.
+        """
+        if self._few and not (self._continuous & self.free).any():
+            return True
         ranges = np.array([isinstance(kind, Range) for kind in self.space.kinds]) & self.free
         return self.rows is not None or bool(self.many.any() and not ranges.any())
 

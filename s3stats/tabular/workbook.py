@@ -72,7 +72,16 @@ def read_experiment(
 
     With a ``running`` experiment, the workbook is an edit of it, and its runs keep their meaning.
     """
-    tables, listed, described = _tables(path, decimal)
+    return experiment_in(*_tables(path, decimal), running)
+
+
+def experiment_in(
+    tables: dict[str, RawTable],
+    listed: RawTable | None,
+    described: dict[str, pd.DataFrame],
+    running: Experiment | None,
+) -> Experiment:
+    """From the tables of factors, responses and constraints, wherever they were typed."""
     space, bare = factors_of(
         tables[FACTORS], listed is not None, running.space if running else None, described
     )

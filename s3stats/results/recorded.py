@@ -28,16 +28,21 @@ class RecordedFit(PosteriorFit):
         self._promise = (conclusion.expected or {}).get(sample.response.name, {})
 
     def _at_recipe(self, x: Floats) -> Mask:
-        if self._recipe is None or not self._promise:
+        if self._recipe is None:
             return np.zeros(len(x), dtype=bool)
         return np.abs(x - self._recipe).max(axis=1) < 1e-9
 
     def mean(self, x: Floats) -> Floats:
-        return np.where(self._at_recipe(x), self._promise.get("mean", np.nan), super().mean(x))
+        """The recipe's is worked out alone, so that recording it changes no last digit."""
+        means = super().mean(x)
+        if not (here := self._at_recipe(x)).any():
+            return means
+        own = self._promise["mean"] if self._promise else super().mean(x[here][:1])[0]
+        return np.where(here, own, means)
 
     def band(self, x: Floats, alpha: float = 0.05) -> Floats:
         here, promised = self._at_recipe(x), [self._promise.get(name, np.nan) for name in BAND]
-        if alpha != 0.05 or not here.any():
+        if alpha != 0.05 or not here.any() or not self._promise:
             return super().band(x, alpha)
         if here.all():  # Nothing need be sampled.
             return np.tile(promised, (len(x), 1))

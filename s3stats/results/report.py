@@ -88,6 +88,7 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
         recipe = answer.recipe_table(analysis)
         settings = (
             f"{row['factor']} = {row['setting']} {row.get('unit', '')}".strip()
+            + " (measured)" * (row.get("at") == "measured")
             for _, row in recipe.iterrows()
         )
         lead.append(

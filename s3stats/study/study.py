@@ -14,6 +14,7 @@ from .._public import Public
 from .._text import check_text
 from ..errors import InputError, StudyError, activity, warn
 from ..experiment.constraints import Constraints
+from ..experiment.experiment import Experiment
 from ..experiment.factors import Factor
 from ..experiment.kinds import Value
 from ..experiment.responses import Responses
@@ -256,7 +257,7 @@ class BaseStudy(Public):
         candidates: Source | Literal[False] | None = None,
         *,
         factors: Factor | Sequence[Factor] = (),
-        experiment: FilePath | None = None,
+        experiment: FilePath | Experiment | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
     ) -> str:
@@ -297,6 +298,8 @@ class BaseStudy(Public):
                 edited = amend.amended(
                     state.experiment, response, constraints, candidates, changed, encoding, decimal
                 )
+            elif isinstance(experiment, Experiment):
+                edited = experiment
             else:
                 edited = amend.from_workbook(state, experiment, decimal)
             parts, notes = amend.amend(state, edited)

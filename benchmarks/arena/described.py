@@ -142,13 +142,20 @@ def _time_rows(seeds):
 
 
 def _trade_off_rows(names, seeds):
-    """Only the studies that the rival has played."""
+    """Generated problems are those that the rival has played. On a table, any seed will do."""
     rival = pd.read_csv(RIVAL).set_index(["set", "seed"])["missing"]
     for name in names:
-        theirs = rival[name][rival[name].index.isin(seeds)]
-        ours = pd.Series({seed: trade_off(name, seed) for seed in theirs.index})
-        row = {"Set": name, "Studies": len(ours), "Missing": _mean(ours)}
-        yield row | {"BoTorch": _mean(theirs), "Ratio": of_means(ours, theirs)}
+        paired = name not in trade_offs.TABLES
+        theirs = rival[name][rival[name].index.isin(seeds)] if paired else rival[name]
+        ours = pd.Series({s: trade_off(name, s) for s in (theirs.index if paired else seeds)})
+        row = {"Set": name, "Studies": f"{len(ours)}, {len(theirs)}", "Missing": _mean(ours)}
+        ratio = of_means(ours, theirs) if paired else _unpaired(ours, theirs)
+        yield row | {"BoTorch": _mean(theirs), "Ratio": ratio}
+
+
+def _unpaired(ours, theirs):
+    ratio = ours.mean() / theirs.mean()
+    return f"{ratio:.2f} ({np.hypot(ours.sem(), ratio * theirs.sem()) / theirs.mean():.2f})"
 
 
 def main(what, studies=50):

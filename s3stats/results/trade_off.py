@@ -164,7 +164,8 @@ def front_tables(analysis: Analysis) -> list[Table]:
 def compromise_notes(analysis: Analysis) -> list[str]:
     if not _open(analysis):
         return []
-    names = _checks.listing((response.name for response in competing(analysis)), 20)
+    *others, last = (response.name for response in competing(analysis))
+    names = f"{', '.join(others)} and {last}"
     return [
         f"The recipe is a compromise between {names}, each on the scale from the worst to the "
         "best value seen. To pick another point on the trade-off, give the goals weights, or low "

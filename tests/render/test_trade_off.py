@@ -40,7 +40,7 @@ def test_the_recipe_is_called_a_compromise_and_another_point_can_be_picked(study
     # The product of the shares is the root of c times (most - c), which peaks at a third.
     third = results.runs["cost"].max() / 3
     assert results.optimum[["add1", "add4"]].sum() == pytest.approx(third, abs=0.5)
-    assert "is a compromise between strength, cost" in str(results.summary())
+    assert "is a compromise between strength and cost" in str(results.summary())
     limited = [GOALS[0], s3.Response("cost", "limit", high=6)]
     picked = results.recommend(limited)
     np.testing.assert_allclose(picked, [0, 3, 0, 0, 3, 0], atol=0.6)

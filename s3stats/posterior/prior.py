@@ -77,9 +77,9 @@ class ProcessPrior:
 
     @classmethod
     def default(cls, p: int, wary: bool) -> "ProcessPrior":
-        """Of a few factors most matter, and few are straight. With many, a factor without a main effect needs more
-        evidence. So it does, to be ``wary``, where the runs could not refute a process: beside
-        shifts between setups, or with rounded values."""
+        """Of a few factors most matter, and few are straight. With many, a factor without a
+        main effect needs more evidence. So it does, to be ``wary``, where the runs could not
+        refute a process: beside shifts between setups, or with rounded values."""
         if wary:
             return cls(others=0.5)
         others, idle = np.clip(40 / p, 0.7, cls.others), np.clip(p / 100, 0.15, cls.idle)

@@ -39,6 +39,15 @@ CALLS = {
 }
 
 
+def make_outcomes_sample(path):
+    """A round that has every kind of result, from format 3 on."""
+    described = [*factors()[:2], s3.Factor("humidity", 20, 80, measured=True)]
+    responses = ["y", s3.Response("germ", "limit", low=0.5, kind="binary", trials="sown")]
+    study = s3.BayesS3(described, rounds=[8, 4], response=responses).start(path, seed=1)
+    cells = {"y": ["<2", "51; 53", "failed", "lost", 7], "germ": [3, "4; 6", None, None, "failed"]}
+    study.tell(study.ask()[:5].assign(**cells, sown=10, humidity=[30, 95, None, None, 40]))
+
+
 def make_samples():
     s3.S3(4).start("probe.json")
     version = json.loads(Path("probe.json").read_text(encoding="utf-8"))["version"]
@@ -49,6 +58,8 @@ def make_samples():
             study.tell(study.ask().assign(y=lab))
             study.tell(study.ask().assign(y=lab)[:1])
             call().fit(lab, seed=1, path=shutil.copy(half, whole))
+    if version >= 3:
+        make_outcomes_sample(f"outcomes-v{version}.json")
     for leftover in (Path("probe.json"), *Path().glob("*.lock")):
         leftover.unlink()
 

@@ -1,6 +1,7 @@
 """Recording failures, passes, counts, limits and repeats."""
 
 import io
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ import s3stats as s3
 from s3stats.study.ledger import coded_data
 from tests.helpers import shared_data
 
+SAMPLES = Path(__file__).parent / "samples"
 FACTORS = [s3.Factor("a", 0, 10), s3.Factor("b", 0, 10), s3.Factor("kit", levels=("P", "Q"))]
 BINARY, COUNT = s3.Response("y", kind="binary"), s3.Response("y", "minimize", kind="count")
 OF_100, OF_SOWN = (s3.Response("y", kind="binary", trials=n) for n in (100, "sown"))
@@ -239,6 +241,19 @@ def test_an_accident_is_no_failure():
         study.fail(1)
     study.undo()
     assert study.status().lost == [2, 7]
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("outcomes-v*.json")), ids=lambda p: p.stem)
+def test_a_saved_study_keeps_every_kind_of_result(sample):
+    study = s3.Study.open(shutil.copy(sample, "t.json"))
+    data, nan = as_modelled(study), np.nan
+    np.testing.assert_array_equal(
+        data.outcomes.T, [[2, 52, nan, nan, 7], [0.3, 0.5, nan, nan, nan]]
+    )
+    assert (data.side[0, 0], data.size[1, 1], data.failed.tolist()) == (-1, 20, [0, 0, 1, 0, 1])
+    np.testing.assert_array_equal(study.runs["humidity"], [30, 95, nan, nan, 40])
+    study.undo()
+    assert study.runs.empty
 
 
 def test_an_amended_kind_must_fit_what_was_told():

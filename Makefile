@@ -2,10 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings --indent-style=space --line-width=100
 
-.PHONY: demo test lint r-setup browser r-docs pages
+.PHONY: app demo test lint r-setup browser r-docs pages
 
 demo: .venv/core
 	$(BIN)/s3stats demo
+
+# Keeps its studies in studies/, unless you name another place: make app FOLDER=...
+FOLDER ?= studies
+app: .venv/core
+	@mkdir -p "$(FOLDER)"
+	$(BIN)/s3stats app "$(FOLDER)"
 
 # Tests skip themselves where R or Chromium is missing. Under CI that is a failure.
 test: .venv/dev r-setup browser
@@ -18,14 +24,15 @@ lint: .venv/dev r-setup browser
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	! command -v npx >/dev/null || (cd s3stats/render/assets && $(BIOME) *.js *.css)
+	! command -v npx >/dev/null || (cd s3stats/app/static && $(BIOME) *.js *.css screens)
 	test ! -f .venv/r || Rscript tools/lint.R
 
 r-setup: .venv/dev
 	@if tools/install-r.sh; then $(MAKE) --no-print-directory --silent .venv/r; \
 	else rm -f .venv/r; test -z "$$CI"; fi
 
-browser:
-	@tools/install-browser.sh || test -z "$$CI"
+browser: | $(BIN)/pip
+	@(tools/install-browser.sh && $(BIN)/python tools/bundle.py axe) || test -z "$$CI"
 
 # Needs roxygen2.
 r-docs:

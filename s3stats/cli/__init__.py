@@ -2,24 +2,32 @@
 
 import sys
 import warnings
+from contextlib import nullcontext
 from functools import partial
 
 import click
 
 from .._version import __version__
 from ..errors import InputError, S3Error, S3Warning, StudyError
-from . import analysis, console, course, simulation, study
+from . import analysis, app, console, course, simulation, study
 from .waiting import echo, showing_progress
 
 _EXIT_CODES = ((InputError, 2), (StudyError, 3), (OSError, 4))
+_COMMAND = "s3stats.command"
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[_COMMAND] = args[0] if args else None
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
-        with warnings.catch_warnings(), showing_progress():
+        # The app runs until it is stopped, and shows its progress in the browser.
+        serving = ctx.meta[_COMMAND] == app.app.name
+        with warnings.catch_warnings(), nullcontext() if serving else showing_progress():
             warnings.simplefilter("default", S3Warning)
             warnings.showwarning = partial(_show_warning, set())
             try:
@@ -49,7 +57,11 @@ def commands() -> None:
     """Find the few factors that matter, and their best settings, in few runs.
 
     \b
-    A study, round by round:
+    A whole study in the browser:
+      s3stats app
+
+    \b
+    Or in the shell, round by round:
       s3stats template experiment.xlsx
       s3stats init trial.json --experiment experiment.xlsx
       s3stats ask trial.json -o round1.xlsx
@@ -63,6 +75,7 @@ def commands() -> None:
     """
 
 
+commands.add_command(app.app)
 for _command in (*study.COMMANDS, *course.COMMANDS, *analysis.COMMANDS, *simulation.COMMANDS):
     commands.add_command(_command)
 

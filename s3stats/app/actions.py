@@ -253,7 +253,7 @@ def _download(call: Call) -> Document:
         if not state.waiting:
             raise StudyError("No runs are waiting, so there is no sheet.")
         name = f"{title}, round {state.waiting[0].round}.xlsx"
-        return _file(call, name, lambda path: write_sheet(make_sheet(state), path, state, title))
+        return _file(call, name, lambda path: write_sheet(make_sheet(state), path, state))
     writers: dict[str, tuple[str, Callable[[Path], object]]] = {
         "report": ("html", study.report),
         "runs": ("xlsx", lambda path: write_table(study.runs, path)),

@@ -15,7 +15,7 @@ from flask import Flask, Response, abort, request, send_from_directory
 
 from .._files import FilePath
 from ..errors import InputError, S3Error
-from ..render.pages import profiler_asset
+from ..render.pages import asset
 from ..study.envelope import Document
 from ..tabular.read import MAX_BYTES
 from . import words
@@ -131,7 +131,7 @@ def _application(shelf: Shelf, jobs: Jobs, token: str, port: int) -> Flask:
     def static(name: str) -> Response:
         kind = _TYPES.get(Path(name).suffix)
         if name in ("profiler.js", "profiler.css"):
-            response = Response(profiler_asset(name), mimetype=kind)
+            response = Response(asset(name), mimetype=kind)
             response.cache_control.max_age = 86_400
             return response
         # An address lasts only as long as its token, so a file can stay in the cache.

@@ -12,7 +12,7 @@ from ..experiment.factors import MAX_LEVELS
 from ..experiment.formula import Formula
 from ..experiment.ingredients import Few
 from ..experiment.kinds import Range
-from ..experiment.responses import goal_of, possible
+from ..experiment.responses import Response, goal_of, possible
 from ..posterior.posterior import Posterior
 from .analysis import Analysis
 from .charts import axis_label
@@ -36,13 +36,14 @@ def profiler_model(analysis: Analysis) -> Plain:
         j for rule in region.mixtures if set(rule.columns) & set(order) for j in rule.columns
     ]
     shown = {j: _offered(every, j) for j in dict.fromkeys([*blended, *order])}
+    goals = {r.name: r for r in experiment.responses}  # They may have changed since the fit.
     return {
         "factors": [_factor(analysis, j, shown.get(j)) for j in range(len(space))],
         "recipe": space.decode(recipe).tolist(),
         "shown": list(shown),
         "rules": [_rule(rule, space.decode(recipe)) for rule in region.rules],
         "responses": [
-            *(_response(fit, shown, recipe) for fit in analysis.shown),
+            *(_response(fit, goals[fit.name], shown, recipe) for fit in analysis.shown),
             *([_failure(failure.posterior, shown, recipe)] if failure else []),
         ],
         "scored": analysis.focus is None and analysis.desirability(recipe[None]) is not None,
@@ -112,8 +113,7 @@ def _finite(ends: tuple[float, float]) -> list[float | None]:
     return [end if math.isfinite(end) else None for end in ends]
 
 
-def _response(fit: Fit, shown: Shown, recipe: Floats) -> Plain:
-    response = fit.sample.response
+def _response(fit: Fit, response: Response, shown: Shown, recipe: Floats) -> Plain:
     if isinstance(fit, LeastSquaresFit):
         model = from_least_squares(fit, recipe)
     else:

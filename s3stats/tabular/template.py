@@ -53,7 +53,7 @@ _EXAMPLE: dict[str, list[dict[str, object]]] = {
     ],
     ROUNDS: [],
 }
-_COLUMNS = {
+COLUMNS = {
     FACTORS: {
         "name": "Something that you set in each run.",
         "low": "The lowest setting of a number. Leave low and high empty for levels or values.",
@@ -106,7 +106,7 @@ _COLUMNS = {
         "never run are predicted from those like them.",
     },
 }
-_CHOICES = {
+CHOICES = {
     "scale": ("linear", "log"),
     "hard": ("yes", "no"),
     "measured": ("yes", "no"),
@@ -130,7 +130,7 @@ def write_template(path: FilePath, running: Experiment | None = None, study: str
         book.active, _how_to_begin(name) if running is None else _how_to_amend(name, study, running)
     )
     for title, entries in (_EXAMPLE if running is None else entries_of(running)).items():
-        sheet, columns = book.create_sheet(title), _COLUMNS[title]
+        sheet, columns = book.create_sheet(title), COLUMNS[title]
         rows = [[entry.get(name) for name in columns] for entry in entries]
         xlsx.lay_out_table(sheet, [list(columns), *rows])
         _guide(sheet, columns)
@@ -169,7 +169,7 @@ def _instruct(sheet: Worksheet, lines: list[str]) -> None:
     sheet.title = INSTRUCTIONS
     rows = [[line] for line in lines]
     headings = [1]
-    for title, columns in _COLUMNS.items():
+    for title, columns in COLUMNS.items():
         headings.append(len(rows) + 2)
         rows += [[], [title], *([column, words] for column, words in columns.items())]
     xlsx.fill(sheet, rows)
@@ -188,8 +188,8 @@ def _guide(sheet: Worksheet, columns: dict[str, str]) -> None:
         column = sheet.column_dimensions[letter]
         column.width = _TEXT_WIDTHS.get(name, max(column.width, 11))
         check = DataValidation(allow_blank=True, showInputMessage=True, prompt=words)
-        if name in _CHOICES:
-            check.type, check.formula1 = "list", f'"{",".join(_CHOICES[name])}"'
+        if name in CHOICES:
+            check.type, check.formula1 = "list", f'"{",".join(CHOICES[name])}"'
             check.showErrorMessage = True
         check.add(f"{letter}2:{letter}{_ROWS}")
         sheet.add_data_validation(check)

@@ -176,7 +176,7 @@ function openStudy(study) {
     predict: (setting) => study.responses.map((response) => predict(study, response, setting)),
     desirability: (means) => desirability(study.responses, means),
     broken: (setting) => brokenRules(study, setting),
-    moved: (setting, j, value, dial) => moved(study, setting, j, value, dial),
+    moved: (...change) => moved(study, ...change),
     dialled,
     withinLimits,
   };

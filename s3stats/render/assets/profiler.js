@@ -1,40 +1,13 @@
-// The profiler's page. Users' text only ever goes in through text nodes and attributes.
+// The profiler: a row for each response, and a column for each factor. The report and the app share it.
 
-const BOX = {
-  width: 200,
-  height: 112,
-  left: 40,
-  right: 192,
-  top: 16,
-  bottom: 106,
-};
 const POINTS = 21;
-
-function make(tag, attributes = {}, ...children) {
-  const drawn = ["svg", "path", "line", "rect", "circle", "text"].includes(tag);
-  const node = drawn
-    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
-    : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
+const FRAME_TIME = 30; // Milliseconds of drawing, after which the page gets a turn.
+const LOCK = "M8 11V8a4 4 0 018 0v3M6 11h12v9H6z";
 
 // With digits enough to show a hundredth of `spread`.
 function shown(value, spread) {
   const decimals = 2 - Math.floor(Math.log10(spread || Math.abs(value) || 1));
   return decimals > 8 ? value.toPrecision(4) : value.toFixed(Math.max(decimals, 0));
-}
-
-function valueText(factor, value) {
-  return factor.labels[value] ?? String(Number(value.toPrecision(6)));
-}
-
-// Where a value lies along its factor's axis, from 0 to 1, and the reverse.
-function shareOf(factor, value) {
-  if (factor.options) return (factor.options.indexOf(value) + 0.5) / factor.options.length;
-  const [low, high, here] = [factor.low, factor.high, value].map(factor.log ? Math.log : Number);
-  return (here - low) / (high - low);
 }
 
 function valueAt(factor, share) {
@@ -43,104 +16,73 @@ function valueAt(factor, share) {
   return factor.log ? low * (high / low) ** share : low + share * (high - low);
 }
 
-function across(share) {
-  return BOX.left + share * (BOX.right - BOX.left);
-}
-
-// `points` have a share, whether they are allowed, and a mean with the ends of its band.
-function drawPanel(svg, row, points, here, discrete) {
-  const [low, high] = row.range;
-  const up = (y) => BOX.bottom - ((y - low) / (high - low)) * (BOX.bottom - BOX.top);
-  const route = (list, i) => list.map((p) => `${across(p.share)},${up(p.band[i])}`).join("L");
-  const line = (style, x1, y1, x2, y2) => make("line", { class: style, x1, y1, x2, y2 });
-  const strip = (style, from, to) => {
-    const [x, y, height] = [across(Math.max(from, 0)), BOX.top, BOX.bottom - BOX.top];
-    return make("rect", {
-      class: style,
-      x,
-      y,
-      height,
-      width: across(Math.min(to, 1)) - x,
-    });
-  };
-  const half = 0.5 / (discrete ? points.length : POINTS - 1);
-  const parts = [strip("frame", 0, 1), make("text", { x: BOX.left, y: 11 }, row.label)];
-  for (const p of points)
-    if (!p.allowed) parts.push(strip("banned", p.share - half, p.share + half));
-  for (const [y, shift] of [
-    [low, 0],
-    [high, 8],
-  ]) {
-    const text = shown(y, 10 * (high - low));
-    parts.push(make("text", { class: "tick", x: BOX.left - 3, y: up(y) + shift }, text));
-  }
-  for (const limit of row.marks)
-    parts.push(line("limit", BOX.left, up(limit), BOX.right, up(limit)));
-  if (discrete) {
-    for (const { share, band } of points) {
-      parts.push(line("bar", across(share), up(band[1]), across(share), up(band[2])));
-      parts.push(
-        make("circle", {
-          class: "level",
-          cx: across(share),
-          cy: up(band[0]),
-          r: 2.5,
-        }),
-      );
-    }
-  } else {
-    const outline = `M${route(points, 1)}L${route(points.slice().reverse(), 2)}Z`;
-    parts.push(make("path", { class: "band", d: outline }));
-    parts.push(make("path", { class: "curve", d: `M${route(points, 0)}` }));
-  }
-  parts.push(line("cursor", across(here.share), BOX.top, across(here.share), BOX.bottom));
-  parts.push(
-    make("circle", {
-      class: "here",
-      cx: across(here.share),
-      cy: up(here.mean),
-      r: 3.5,
-    }),
-  );
-  svg.replaceChildren(...parts);
-}
-
 class Profiler {
-  constructor(root) {
-    this.study = openStudy(JSON.parse(root.querySelector("script").textContent));
+  // `locked` names the factors that start so.
+  constructor(root, model, locked = []) {
+    this.study = openStudy(model);
+    const { factors, responses, scored, shown: moving, caveat } = this.study;
     this.setting = this.study.recipe;
-    this.find = (name) => root.querySelector(`.${name}`);
-    this.rows = this.study.responses.map(({ label, seen, limits, corners }) => {
+    this.locked = new Set(moving.filter((j) => locked.includes(factors[j].name)));
+    this.rows = responses.map(({ label, seen, limits, corners }) => {
       const marks = [...limits, corners[1]].filter((mark) => mark !== null);
-      return {
-        label,
-        marks,
-        range: [Math.min(seen[0], ...marks), Math.max(seen[1], ...marks)],
-      };
+      return { label, marks, first: [Math.min(seen[0], ...marks), Math.max(seen[1], ...marks)] };
     });
-    if (this.study.scored) this.rows.push({ label: "desirability", marks: [], range: [0, 1] });
-    this.cards = this.study.shown.map((j) => this.card(j));
-    this.find("cards").append(...this.cards.map(({ node }) => node));
-    this.find("reset").addEventListener("click", () => this.update(this.study.recipe));
-    this.find("copy").addEventListener("click", () => this.copy());
+    if (scored) this.rows.push({ label: "desirability", marks: [], first: [0, 1] });
+    for (const row of this.rows) {
+      Object.assign(row, { range: row.first, reading: make("div"), ticks: make("div", { class: "ticks", "aria-hidden": true }) });
+    }
+    this.cards = moving.map((j) => this.card(j));
+    const readings = this.rows.map(({ reading, ticks }) => make("div", { class: "reading" }, reading, ticks));
+    this.matrix = make(
+      "div",
+      { class: `matrix ${this.rows.length > 4 ? "tall" : ""}`, style: `--rows: ${this.rows.length}` },
+      make("div", { class: "readings", "aria-live": "polite" }, ...readings, make("div", { class: "controls" })),
+      ...this.cards.map(({ node }) => node),
+    );
+    this.verdict = make("p", { class: "verdict", role: "status" });
+    this.copied = make("textarea", { class: "copied", rows: 5, "aria-label": "The setting", readonly: "" });
+    const button = (name, words, work) => {
+      const node = make("button", { type: "button", class: `button ${name}` }, words);
+      node.addEventListener("click", work);
+      return node;
+    };
+    const hint =
+      "Drag, type or choose a setting. A locked factor stays where it is. Bands are 95% intervals for the mean response. " +
+      `Dashed lines are limits and targets, and grey marks what a constraint forbids. ${caveat}`;
+    root.append(
+      this.matrix,
+      make("div", { class: "tools" }, button("reset", "Reset to the recipe", () => this.reset()), button("copy", "Copy the setting", () => this.copy()), this.verdict),
+      this.copied,
+      make("p", { class: "hint" }, hint),
+    );
+    this.matrix.addEventListener("scroll", () => this.drawSoon());
+    new ResizeObserver(() => this.drawSoon()).observe(this.matrix);
+    window.addEventListener("beforeprint", () => root.isConnected && this.draw(this.cards, Infinity));
     this.showNumbers();
-    this.draw();
+    this.draw(this.inView(), FRAME_TIME);
+  }
+
+  // Each locked factor's name and setting.
+  locks() {
+    return [...this.locked].map((j) => [this.study.factors[j].name, this.setting[j]]);
+  }
+
+  reset() {
+    this.locked.clear();
+    for (const row of this.rows) row.range = row.first;
+    this.update(this.study.recipe);
   }
 
   card(j) {
     const factor = this.study.factors[j];
-    const set = (value) => this.update(this.study.moved(this.setting, j, value, true));
+    const set = (value) => this.locked.has(j) || this.update(this.study.moved(this.setting, j, value, true, this.locked));
     const slide = (share) => set(this.study.dialled(factor, valueAt(factor, share)));
     const panels = this.rows.map(() => {
-      const svg = make("svg", {
-        viewBox: `0 0 ${BOX.width} ${BOX.height}`,
-        "aria-hidden": true,
-      });
+      const svg = make("svg", { viewBox: `${-INSET} 0 ${100 + 2 * INSET} 100`, preserveAspectRatio: "none", "aria-hidden": true });
       const drag = (event) => {
         if (!event.buttons) return;
         const { left, width } = svg.getBoundingClientRect();
-        const x = ((event.clientX - left) / width) * BOX.width;
-        slide(Math.min(Math.max((x - BOX.left) / (BOX.right - BOX.left), 0), 1));
+        slide(clamp((((event.clientX - left) / width) * (100 + 2 * INSET) - INSET) / 100, 0, 1));
       };
       svg.addEventListener("pointerdown", (event) => {
         svg.setPointerCapture(event.pointerId);
@@ -149,68 +91,67 @@ class Profiler {
       svg.addEventListener("pointermove", drag);
       return svg;
     });
-    const controls = factor.options ? this.menu(factor, set) : this.dial(j, set, slide);
-    const title = make("h4", {}, factor.name + (factor.unit ? ` (${factor.unit})` : ""));
+    const control = factor.options ? this.menu(factor, set) : this.dial(j, set, slide);
+    const title = make("h3", {}, factor.name + (factor.unit ? ` (${factor.unit})` : ""));
     if (factor.measured) title.append(make("small", {}, ", measured, not set"));
     if (factor.among > factor.options?.length) {
       title.append(make("small", {}, `, the best ${factor.options.length} of ${factor.among}`));
     }
-    const node = make("div", { class: "card" }, ...panels, title, ...controls.nodes);
-    return { j, factor, node, panels, show: controls.show };
+    title.title = title.textContent;
+    const lock = make("button", { type: "button", class: "lock", "aria-label": `Lock ${factor.name}`, title: "Lock" }, make("svg", { viewBox: "0 0 24 24", "aria-hidden": true }, make("path", { d: LOCK })));
+    lock.addEventListener("click", () => {
+      if (!this.locked.delete(j)) this.locked.add(j);
+      this.update(this.setting);
+    });
+    const captions = this.rows.map(() => make("small", { class: "caption" }));
+    const controls = make("div", { class: "controls" }, factorAxis(factor), title, make("div", { class: "value" }, control.box, lock), control.slider ?? "");
+    const longest = Math.max(...(factor.options ?? [0]).map((value) => valueText(factor, value).length));
+    const style = `--levels: ${factor.options?.length ?? 0}; --letters: ${Math.min(longest, 12)}`;
+    const node = make("div", { class: "card", style }, ...panels.flatMap((svg, i) => [captions[i], svg]), controls);
+    const show = () => {
+      control.show(this.setting[j]);
+      lock.setAttribute("aria-pressed", this.locked.has(j));
+      for (const input of [control.box, control.slider]) input?.toggleAttribute("disabled", this.locked.has(j));
+    };
+    return { j, factor, node, panels, captions, show };
   }
 
   menu(factor, set) {
-    const options = factor.options.map((value) =>
-      make("option", { value }, valueText(factor, value)),
-    );
-    const select = make("select", { "aria-label": factor.name }, ...options);
-    select.addEventListener("change", () => set(Number(select.value)));
+    const options = factor.options.map((value) => make("option", { value }, valueText(factor, value)));
+    const box = make("select", { "aria-label": factor.name }, ...options);
+    box.addEventListener("change", () => set(Number(box.value)));
     const show = (value) => {
-      select.value = String(value);
+      box.value = String(value);
     };
-    return { nodes: [select], show };
+    return { box, show };
   }
 
   dial(j, set, slide) {
     const factor = this.study.factors[j];
     const { low, high, step, name, log } = factor;
     const notches = step && !log ? Math.min(Math.ceil((high - low) / step - 1e-9), 100) : 100;
-    const slider = make("input", {
-      type: "range",
-      min: 0,
-      max: notches,
-      "aria-label": name,
-    });
-    const box = make("input", {
-      type: "number",
-      step: "any",
-      "aria-label": `${name}, typed`,
-    });
+    const slider = make("input", { type: "range", min: 0, max: notches, "aria-label": name });
+    const box = make("input", { type: "number", step: "any", "aria-label": `${name}, typed` });
     slider.addEventListener("input", () => {
       const [share, before] = [slider.value / notches, this.setting[j]];
       slide(share);
       // On a log scale, a notch can be less than a step.
       const onward = Math.sign(share - shareOf(factor, before)) * step;
-      if (log && step && this.setting[j] === before)
-        set(this.study.dialled(factor, before + onward));
+      if (log && step && this.setting[j] === before) set(this.study.dialled(factor, before + onward));
     });
     box.addEventListener("change", () => {
       // The range of a measured factor is only what is expected.
       const open = factor.measured && !(log && box.valueAsNumber <= 0);
-      const typed = open ? box.valueAsNumber : Math.min(Math.max(box.valueAsNumber, low), high);
+      const typed = open ? box.valueAsNumber : clamp(box.valueAsNumber, low, high);
       if (Number.isNaN(typed)) this.update(this.setting);
       else set(step ? this.study.dialled(factor, typed) : typed);
     });
-    const ends = [low, high].map((end) => make("span", {}, valueText(factor, end)));
     const show = (value) => {
       slider.value = shareOf(factor, value) * notches;
       slider.setAttribute("aria-valuetext", `${valueText(factor, value)} ${factor.unit}`);
       box.value = valueText(factor, value);
     };
-    return {
-      nodes: [slider, make("div", { class: "ends" }, ends[0], box, ends[1])],
-      show,
-    };
+    return { box, slider, show };
   }
 
   // A band for each row, the desirability included.
@@ -223,76 +164,88 @@ class Profiler {
   // The numbers change at once, and the slower curves when the browser next paints.
   update(setting) {
     this.setting = setting;
+    for (const card of this.cards) card.profile = null;
     this.showNumbers();
-    cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.draw());
+    this.drawSoon();
   }
 
   showNumbers() {
-    for (const { j, show } of this.cards) show(this.setting[j]);
+    for (const { show } of this.cards) show();
     this.now = this.bands(this.setting);
-    const readings = this.rows.map((row, i) => {
+    for (const [i, row] of this.rows.entries()) {
       const response = this.study.responses[i];
-      const [mean, low, high] = this.now[i].map((y) => shown(y, row.range[1] - row.range[0]));
+      const [mean, low, high] = this.now[i].map((y) => shown(y, row.first[1] - row.first[0]));
       const missed = response && !this.study.withinLimits(response, this.now[i][0]);
-      const detail = response
-        ? `${low} to ${high}; ${missed ? "misses: " : ""}${response.wish}`
-        : "";
-      const value = make("strong", { "data-value": this.now[i][0] }, mean);
-      const parts = [`${row.label} `, value, make("small", {}, detail)];
-      return make("div", { class: missed ? "missed" : "" }, ...parts);
-    });
-    this.find("readings").replaceChildren(...readings);
+      const wish = response ? `${missed ? "misses: " : ""}${response.wish}` : "all goals together";
+      row.reading.className = missed ? "missed" : "";
+      row.reading.replaceChildren(
+        make("b", { title: row.label }, row.label),
+        make("strong", { "data-value": this.now[i][0] }, mean),
+        make("small", {}, response ? `${low} to ${high}` : "from 0 to 1"),
+        make("small", { title: wish }, wish),
+      );
+    }
     const broken = [...new Set(this.study.broken(this.setting).map(({ text }) => text))];
-    this.find("verdict").textContent = broken.length ? `Not allowed: ${broken.join("; ")}` : "";
-    this.find("copied").hidden = true;
+    this.verdict.textContent = broken.length ? `Not allowed: ${broken.join("; ")}` : "";
+    this.copied.hidden = true;
   }
 
   profile({ j, factor }) {
     const even = Array.from({ length: POINTS }, (_, i) => valueAt(factor, i / (POINTS - 1)));
     return (factor.options ?? even).map((value) => {
-      const setting = this.study.moved(this.setting, j, value, false);
+      const setting = this.study.moved(this.setting, j, value, false, this.locked);
       const allowed = Math.abs(setting[j] - value) <= 1e-9 * (factor.high - factor.low);
       const lawful = allowed && !this.study.broken(setting).length;
-      return {
-        share: shareOf(factor, value),
-        allowed: lawful,
-        bands: this.bands(setting),
-      };
+      return { share: shareOf(factor, value), allowed: lawful, bands: this.bands(setting) };
     });
   }
 
-  draw() {
-    const profiles = this.cards.map((card) => this.profile(card));
+  inView() {
+    const { left, right } = this.matrix.getBoundingClientRect();
+    return this.cards.filter(({ node }) => {
+      const box = node.getBoundingClientRect();
+      return box.right >= left && box.left <= right;
+    });
+  }
+
+  drawSoon() {
+    this.matrix.ariaBusy = "true";
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame(() => this.draw(this.inView(), FRAME_TIME));
+  }
+
+  // Curves are slow to work out, so those out of view wait, as do those that the time is short for.
+  draw(cards, time) {
+    const start = performance.now();
+    for (const card of cards) {
+      if (performance.now() - start < time) card.profile ??= this.profile(card);
+    }
+    const ready = cards.filter(({ profile }) => profile);
     for (const [i, row] of this.rows.entries()) {
-      // An axis only ever grows, so that it does not jump about under the hand.
-      const every = [...row.range, ...profiles.flat().flatMap(({ bands }) => bands[i])];
+      // Until it is reset, an axis only grows, so that it does not jump about under the hand.
+      const every = [...row.range, ...ready.flatMap(({ profile }) => profile.flatMap(({ bands }) => bands[i]))];
       const low = Math.min(...every);
       row.range = [low, Math.max(...every, low + 1e-9 * (Math.abs(low) || 1))];
-      for (const [k, { j, factor, panels }] of this.cards.entries()) {
-        const points = profiles[k].map((point) => ({
-          ...point,
-          band: point.bands[i],
-        }));
-        const here = {
-          share: Math.min(Math.max(shareOf(factor, this.setting[j]), 0), 1),
-          mean: this.now[i][0],
-        };
+      row.ticks.replaceChildren(...responseTicks(row.range));
+      const ends = row.range.map((y) => shown(y, 10 * (row.range[1] - low)));
+      for (const { j, factor, panels, captions, profile } of ready) {
+        const points = profile.map((point) => ({ ...point, band: point.bands[i] }));
+        const here = { share: clamp(shareOf(factor, this.setting[j]), 0, 1), mean: this.now[i][0] };
         drawPanel(panels[i], row, points, here, factor.options !== null);
+        captions[i].textContent = `${row.label}, ${ends.join(" to ")}`;
       }
     }
+    if (ready.length < cards.length) this.drawSoon();
+    else this.matrix.ariaBusy = "false";
   }
 
   // As two columns for a spreadsheet. The text is shown too, as a page may not have the clipboard.
   copy() {
     const { factors, shown: first } = this.study;
     const order = new Set([...first, ...factors.keys()]);
-    const cell = (text) =>
-      /^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
-    const lines = [...order].map((j) =>
-      [factors[j].name, valueText(factors[j], this.setting[j])].map(cell).join("\t"),
-    );
-    const box = this.find("copied");
+    const cell = (text) => (/^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text);
+    const lines = [...order].map((j) => [factors[j].name, valueText(factors[j], this.setting[j])].map(cell).join("\t"));
+    const box = this.copied;
     box.value = lines.join("\n");
     box.hidden = false;
     box.select();
@@ -300,10 +253,13 @@ class Profiler {
   }
 }
 
-for (const root of document.querySelectorAll(".profiler")) new Profiler(root);
+for (const data of document.querySelectorAll(".profiler > script")) {
+  new Profiler(data.parentElement, JSON.parse(data.textContent));
+}
 
 // In a notebook the page is inside a frame, which should be as tall as its content.
 if (window.frameElement) {
+  document.body.classList.add("framed");
   new ResizeObserver(() => {
     window.frameElement.style.height = `${document.documentElement.offsetHeight + 8}px`;
   }).observe(document.body);

@@ -60,9 +60,9 @@ function dialled(factor, value) {
   return Math.abs(end - value) <= Math.abs(rounded - value) ? end : clamp(rounded, low, high);
 }
 
-// The other parts of a mixture, but for absent ones that would be one ingredient too many.
-function makingRoom(study, setting, j, blend) {
-  let others = blend.columns.filter((k) => k !== j);
+// The other parts of a mixture, but for those that are locked, or absent and one too many.
+function makingRoom(study, setting, j, blend, locked) {
+  let others = blend.columns.filter((k) => k !== j && !locked.has(k));
   for (const { columns, most } of study.rules.filter((rule) => rule.most)) {
     const absent = columns.filter((k) => k !== j && isAbsent(study, setting, k));
     const spare = Math.max(most - columns.length + absent.length, 0);
@@ -75,13 +75,13 @@ function makingRoom(study, setting, j, blend) {
 // The setting with one factor changed. The rest of its mixture makes room, in proportion to what
 // each part has above its lower bound, and then as far as its upper bound allows.
 // biome-ignore lint/correctness/noUnusedVariables: model.js uses it.
-function moved(study, setting, j, value, dial) {
+function moved(study, setting, j, value, dial, locked) {
   const next = setting.slice();
   next[j] = value;
   const blend = mixtureOf(study, j);
   if (!blend) return next;
   const { factors } = study;
-  const others = makingRoom(study, setting, j, blend);
+  const others = makingRoom(study, setting, j, blend, locked);
   const missing = () => blend.columns.reduce((rest, k) => rest - next[k], blend.limit);
   const setTo = (k, wanted) => {
     next[k] = Number(clamp(wanted, factors[k].low, factors[k].high).toPrecision(12));

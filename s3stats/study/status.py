@@ -33,11 +33,18 @@ class Status:
     def as_dict(self) -> dict[str, object]:
         return asdict(self)
 
-    def __str__(self) -> str:
+    def _headline(self) -> str:
+        """Only the published method has stages, and takes factors out of play."""
+        if self.method == "bayes":
+            where = "finished" if self.done else f"round {self.round}"
+            return f"Study: {where}, with {self.factors} factor{'s' * (self.factors > 1)}."
         where = "finished" if self.done else f"stage {self.stage}, round {self.round}"
+        return f"Study: {where}. {self.in_play} of {self.factors} factors are in play."
+
+    def __str__(self) -> str:
         lost = f"{len(self.lost)} lost, " if self.lost else ""
         lines = [
-            f"Study: {where}. {self.in_play} of {self.factors} factors are in play.",
+            self._headline(),
             f"Runs: {self.measured} measured, {len(self.failed) - len(self.lost)} failed, {lost}"
             f"{len(self.waiting)} waiting, at most {self.most_runs_left} still to make.",
         ]

@@ -14,6 +14,8 @@ from . import effects, trade_off
 from .analysis import Analysis
 
 _MOST_LEVELS = 12
+_MOST_DEFAULTS = 20  # That a summary lists. The report lists them all.
+AT_DEFAULTS = " (other factors at their defaults)"
 
 
 def goal_text(experiment: Experiment) -> str:
@@ -69,6 +71,30 @@ def recipe_table(analysis: Analysis) -> pd.DataFrame:
         )
     table = pd.DataFrame(rows)
     return table.loc[:, (table != "").any()]
+
+
+def with_defaults(analysis: Analysis, recipe: Table, most: float = _MOST_DEFAULTS) -> Table:
+    """With a row for every factor, so that the recipe can be made from this table alone."""
+    space = analysis.experiment.space
+    listed = {*recipe.frame["factor"], *space.named(analysis.moved)}  # Some may share a row.
+    values = space.values(space.decode(analysis.recipe))
+    rows = [
+        {
+            "factor": factor.name,
+            "setting": show(value, 12),
+            "unit": factor.unit or "",
+            "range": str(kind),
+            "at": "measured" if factor.measured else "default",
+        }
+        for factor, kind, value in zip(space, space.kinds, values, strict=True)
+        if factor.name not in listed
+    ]
+    if len(rows) > most:
+        return recipe
+    whole = pd.DataFrame([*recipe.frame.to_dict("records"), *rows])
+    whole = whole[list(dict.fromkeys([*(rows[0] if rows else ()), *whole.columns]))]
+    whole = whole.fillna(dict.fromkeys(whole.select_dtypes(exclude="number"), ""))
+    return Table(recipe.title.removesuffix(AT_DEFAULTS), whole.loc[:, (whole != "").any()])
 
 
 def expected_table(analysis: Analysis, refuted: bool = False) -> Table:

@@ -12,9 +12,11 @@ from ..experiment.responses import Response
 from ..render import charts
 from ..render.charts import Marks
 from ..render.words import short
+from ..surface.basis import Basis
 from . import trade_off
 from .analysis import Analysis
 from .effects import level_ranking, mixture_effects, strongest, sweep
+from .fit import Fit
 from .least_squares import LeastSquaresFit
 from .transform import POWERS, WITHIN, power_likelihood
 
@@ -37,11 +39,29 @@ def effects(analysis: Analysis, alpha: float) -> charts.Intervals:
         blend = mixture_effects(fit, analysis.recipe, alpha)
         blend = blend.loc[blend.index.isin(fit.space.named(fit.modelled))]
         changes = blend[["lower", "upper", "effect"]].set_axis(table.columns, axis=1)
+        reach = _blending_reach(fit)
         table = table.drop(index=blend.index, errors="ignore")
+        table = table.mul(reach.reindex(table.index, fill_value=1.0), axis=0)
+        table = table.rename(index={term: f"{term}, across the runs" for term in reach.index})
         table = pd.concat([changes.rename(index="{}, least to most".format), table])
     largest = np.argsort(-table["estimate"].abs().to_numpy(), kind="stable")[: charts.MOST_ROWS]
     label = f"coded effect, with {100 * (1 - alpha):g}% interval"
     return charts.Intervals(table.iloc[largest].reset_index(names="term"), label)
+
+
+def _blending_reach(fit: Fit) -> pd.Series:
+    """How far each product with a component departs from a plane, across the runs.
+
+    Its coefficient is for proportions from 0 to 1, which a bounded mixture never comes near.
+    """
+    basis, x, reach = fit.basis, fit.sample.x, {}
+    components = {j for rule in fit.region.mixtures for j in rule.columns}
+    for label, owner, column in zip(basis.labels, basis.owner, basis(x).T, strict=True):
+        term = basis.terms[owner]
+        if len(term) > 1 and components & set(term):
+            plane = Basis(fit.region, [(), *((j,) for j in term)])(x)
+            reach[label] = np.ptp(column - plane @ np.linalg.lstsq(plane, column, rcond=None)[0])
+    return pd.Series(reach, dtype=float)
 
 
 def levels(analysis: Analysis, name: str | None) -> charts.Intervals:

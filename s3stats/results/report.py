@@ -1,5 +1,6 @@
 """What the report says: the answer first, then the evidence."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -25,9 +26,9 @@ from .surface_notes import coefficient_table
 from .transform import natural_params, transform
 from .verdict import Verdict
 
+_RECIPE_TITLES = ("Recommended", "Best setting")
 _ANSWER_TITLES = (
-    "Recommended",
-    "Best setting",
+    *_RECIPE_TITLES,
     "What to expect",
     "What was expected",
     "Confirmation",
@@ -117,7 +118,12 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
         lead.append(("Caution", findings.caution))
     lead.append(("Next", findings.next_step))
 
-    tables = findings.summary.tables
+    tables = [
+        answer.with_defaults(analysis, table, math.inf)
+        if table.title.startswith(_RECIPE_TITLES)
+        else table
+        for table in findings.summary.tables
+    ]
     first: list[Table | Picture] = [
         table for table in tables if table.title.startswith(_ANSWER_TITLES)
     ]
@@ -155,6 +161,9 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
 def _response_section(analysis: Analysis, apart: bool) -> Section:
     fit, notes = analysis.fit, []
     parts: list[Table | Picture] = [*answer.effect_tables(analysis, 0.05)] if apart else []
+    effects = "Effects on the coded scale, where each range is −1 to 1."
+    if fit.region.mixtures:
+        effects += " A mixture's terms show the change that they make within its bounds."
     makers: dict[str, Callable[[], Chart]] = {
         "Measured against predicted. Each run is left out of its own prediction.": partial(
             charts.predicted, analysis
@@ -163,9 +172,7 @@ def _response_section(analysis: Analysis, apart: bool) -> Section:
             charts.residuals, analysis, "order"
         ),
         "Residuals should lie near the line.": partial(charts.residuals, analysis, "normal"),
-        "Effects on the coded scale, where each range is −1 to 1.": partial(
-            charts.effects, analysis, 0.05
-        ),
+        effects: partial(charts.effects, analysis, 0.05),
         "The two strongest continuous factors; blank where not allowed.": partial(
             charts.contour, analysis, None, None
         ),

@@ -211,10 +211,9 @@ class ScreenedResults(Results[FitType]):
         tables = []
         if self.analysis.best is not None:
             listed = self.analysis.experiment.candidates is not None
-            title = "Recommended setting " + (
-                "(a row of the candidates)" if listed else "(other factors at their defaults)"
-            )
-            tables.append(Table(title, self._recommendation()))
+            remark = " (a row of the candidates)" if listed else answer.AT_DEFAULTS
+            recipe = Table(f"Recommended setting{remark}", self._recommendation())
+            tables.append(answer.with_defaults(self.analysis, recipe))
             if self.analysis.several:
                 tables.append(answer.expected_table(self.analysis, self.verdict == "missed"))
             tables += trade_off.front_tables(self.analysis)

@@ -1,11 +1,14 @@
 """What the figures share. Users' text is always drawn with ``parse_math=False``."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from ..words import short
 
@@ -58,6 +61,15 @@ def label_rows(ax: Axes, names: Iterable[str]) -> None:
 def label_axes(ax: Axes, x: str = "", y: str = "") -> None:
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
+
+
+def number_log_axis(axis: Axis, low: float, high: float) -> None:
+    """A few plain numbers. Matplotlib's own overprint each other on a narrow range."""
+    decades = math.log10(high / low)
+    steps = (1, 2, 5) if decades < 2.1 else (1,)
+    axis.set_major_locator(MaxNLocator(4) if decades < 1 else LogLocator(subs=steps, numticks=6))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def legend(ax: Axes, handles: Sequence[Artist], labels: list[str], **options: Any) -> None:

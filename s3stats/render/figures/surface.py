@@ -104,6 +104,9 @@ def contour(chart: charts.Contour, target: style.Target) -> Figure:
     ax.contour(filled, colors="white", linewidths=0.4, linestyles="solid")
     ax.figure.colorbar(filled, ax=ax).set_label(chart.labels[2], parse_math=False)
     ax.set(**{f"{axis}scale": "log" for axis, log in zip("xy", chart.log, strict=True) if log})
+    for axis, values, log in zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), chart.log, strict=True):
+        if log:
+            style.number_log_axis(axis, values.min(), values.max())
     star = ax.plot(*chart.best, **style.OPTIMUM)
     style.label_axes(ax, *chart.labels[:2])
     style.legend(ax, star, ["recommended setting"], loc="lower left", bbox_to_anchor=(0, 1.01))
@@ -146,6 +149,7 @@ def profiles(chart: charts.Profiles, ax: Any) -> Figure:
             target.plot(table["x"], table["mean"], color=style.BLUE)
             if panel.log:
                 target.set_xscale("log")
+                style.number_log_axis(target.xaxis, table["x"].min(), table["x"].max())
             else:
                 target.locator_params(axis="x", nbins=4)
         target.plot(*panel.best[:2], **style.OPTIMUM)

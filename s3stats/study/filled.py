@@ -248,6 +248,8 @@ class SheetReader:
         new = self.results.merged(rows, run, closed=run.round < current_round)
         for row in rows:
             new = self._with_batch(row, run, replace(new, notes=self._merge_notes(row, new.notes)))
+        if new.told:
+            new = replace(new, notes=self._signed(new.notes))
         if self.measured.any():
             run = self._as_read(rows[0], run, settings, new.state is State.MEASURED)
             new = replace(new, settings=run.settings, planned=run.planned, unread=run.unread)
@@ -336,6 +338,11 @@ class SheetReader:
                 f"The sheet is blank for {_checks.listing(cells)}, but what was recorded there "
                 f"stays. {_WITHDRAW}"
             )
+
+    def _signed(self, notes: dict[str, str]) -> dict[str, str]:
+        """A run keeps the operator and date that it has, though the sheet may be told again."""
+        known = {fold(name) for name in notes}
+        return notes | {k: text for k, text in self.table.signature.items() if k not in known}
 
     def _merge_notes(self, row: int, old: dict[str, str]) -> dict[str, str]:
         notes = dict(old)

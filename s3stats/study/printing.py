@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell
-from openpyxl.styles import Alignment, Border, PatternFill, Protection, Side
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Side
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -16,7 +16,7 @@ from ..experiment.experiment import SETUP, Experiment
 from ..experiment.factors import MAX_LEVELS, Factor
 from ..experiment.responses import goal_of
 from ..tabular import xlsx
-from ..tabular.cards import ABOUT, CARDS, RESULT
+from ..tabular.cards import ABOUT, CARDS, RESULT, SIGNATURE
 from ..tabular.cells import as_text
 from ..tabular.measurements import trials_column
 from ..tabular.write import frame_rows
@@ -30,17 +30,39 @@ _CENTRED = Alignment(horizontal="center", vertical="center")
 
 
 def sheet_workbook(
-    sheet: pd.DataFrame, experiment: Experiment, promises: Sequence[str] = ()
+    sheet: pd.DataFrame, experiment: Experiment, promises: Sequence[str] = (), study: str = ""
 ) -> bytes:
+    """The table's header stays in the first row, where programs look for it."""
+    rounds = f"round {listing(sheet['round'].unique())}"
+    title = f"{study}, {rounds}" if study else rounds.capitalize()
     book = xlsx.new_workbook("Runs", frame_rows(sheet))
     units = {f.name: f.unit for f in experiment.space if f.unit and not f.categorical}
     width = _dress_table(book.active, sheet, experiment, units)
     entries = len(sheet) * len(experiment.space)
     cards = width > _LEGIBLE_WIDTH and entries <= _MOST_CARD_ENTRIES
-    _add_about(book, experiment, cards, promises)
+    _add_about(book, title, experiment, cards, promises)
+    _head_pages(book.active, title, f"Make the runs in this order. {_resetting(experiment)}")
     if cards:
         _add_cards(book, sheet, experiment, units)
+        _head_pages(book[CARDS], title, "")
+    book.properties.title = book[ABOUT]["A1"].value
     return xlsx.saved(book)
+
+
+def _head_pages(page: Worksheet, title: str, advice: str) -> None:
+    """On paper. Excel takes 255 characters in a header, and an ampersand for a code."""
+    line = "_" * 16
+    page.oddHeader.left.text = f"{_in_header(title, 60)}\n{_in_header(advice, 130)}"
+    page.oddHeader.right.text = f"Operator {line}  Date {line}"
+    page.oddFooter.left.text = f"Notes {line * 5}"
+    page.page_margins.top = 0.95
+
+
+def _in_header(text: str, most: int) -> str:
+    kept = "".join(character for character in text if character.isprintable())
+    while len(escaped := kept.replace("&", "&&")) > most:
+        kept = kept[:-1]
+    return escaped
 
 
 def _literal(text: str) -> str:
@@ -117,7 +139,6 @@ def _dress_table(
     page.row_dimensions[1].height = 15 * lines + 5
     for row in range(2, len(sheet) + 2):
         page.row_dimensions[row].height = 22  # Room to write by hand.
-    page.oddHeader.left.text = f"Make the runs in this order. {resetting}"[:200].replace("&", "&&")
     return total
 
 
@@ -137,7 +158,7 @@ def _settings_in_words(factor: Factor) -> str:
 
 
 def _add_about(
-    book: Workbook, experiment: Experiment, cards: bool, promises: Sequence[str]
+    book: Workbook, title: str, experiment: Experiment, cards: bool, promises: Sequence[str]
 ) -> None:
     advice = [
         *promises,
@@ -145,7 +166,7 @@ def _add_about(
         _resetting(experiment),
         *_how_to_fill(experiment),
         "If a setting could not be held, overwrite it with the one used.",
-        "You may add columns for notes.",
+        "The boxes above are kept with each run that has a result. You may add columns for notes.",
         f"The table is wide, so print the worksheet {CARDS} for the bench." if cards else "",
     ]
     sections: dict[tuple[str, ...], list[list[object]]] = {
@@ -159,7 +180,11 @@ def _add_about(
         ("Constraints",): [[str(constraint)] for constraint in experiment.constraints],
     }
     page = book.create_sheet(ABOUT)
-    xlsx.fill(page, ([line] for line in advice if line))
+    xlsx.put(page, 1, 1, title).font = Font(name="Calibri", size=14, bold=True)
+    for row, label in enumerate(SIGNATURE, 2):
+        xlsx.put(page, row, 1, label).font = xlsx.BOLD
+        page.cell(row, 2).fill, page.cell(row, 2).border = _TO_FILL, xlsx.BOX
+    xlsx.fill(page, ([line] for line in advice if line), page.max_row + 2)
     for heading, rows in sections.items():
         if rows:
             top = page.max_row + 2

@@ -34,15 +34,16 @@ def make_sheet(state: StudyState) -> pd.DataFrame:
     return sheet
 
 
-def write_sheet(sheet: pd.DataFrame, path: FilePath, state: StudyState) -> None:
-    """Only a run sheet that is exactly as it was written may be replaced."""
+def write_sheet(sheet: pd.DataFrame, path: FilePath, state: StudyState, study: str) -> None:
+    """Only a run sheet that is exactly as it was written may be replaced. ``study`` is a name."""
     if holds_something(path):
         _refuse_unless_untouched(path, state)
     sheet = _with_repeats(sheet, sheet.attrs["repeats"])
     if wants_workbook(path):
         from .printing import sheet_workbook
 
-        content = sheet_workbook(sheet, state.experiment, promises(status_of(state).expected))
+        expected = promises(status_of(state).expected)
+        content = sheet_workbook(sheet, state.experiment, expected, study)
     else:
         content = csv_bytes(sheet)
     write_atomically(path, content)

@@ -116,7 +116,7 @@ class BaseStudy(Public):
             raise StudyError(f"The study is finished, and has no more runs to ask for{cause}.")
         sheet = make_sheet(state)
         if path is not None:
-            write_sheet(sheet, path, state)
+            write_sheet(sheet, path, state, self.path.stem if self.path else "")
         for note in (*notes, *unplanned_for(state)):
             warn(note)
         return sheet

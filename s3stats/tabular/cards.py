@@ -1,5 +1,6 @@
-"""What was typed on a run's card, and not in the table."""
+"""What was typed on a run sheet's other pages, and not in its table."""
 
+import itertools
 import re
 from collections.abc import Iterable
 
@@ -10,7 +11,15 @@ from .table import RawTable
 
 ABOUT, CARDS = "About", "Cards"  # The titles of a run sheet's later worksheets.
 RESULT = "Result: "  # Starts the label of a box to fill.
+SIGNATURE = ("Operator", "Date", "Notes")  # The labels of the boxes at the top of About.
 _HEADING = re.compile(r"Run (\d+)(, .*)?")
+
+
+def read_signature(about: Iterable[Row]) -> dict[str, str]:
+    """The boxes that were filled in. They stand below the title, and above any factor's name."""
+    top = (cells for _, cells in itertools.islice(about, len(SIGNATURE) + 2) if len(cells) > 1)
+    boxes = {as_text(label): " ".join(map(as_text, rest)).strip() for label, *rest in top}
+    return {label.lower(): boxes[label] for label in SIGNATURE if boxes.get(label)}
 
 
 def read_cards(cards: Iterable[Row], table: RawTable) -> None:

@@ -12,7 +12,7 @@ from .. import _checks
 from .._files import FilePath
 from .._text import fold
 from ..errors import InputError
-from .cards import ABOUT, CARDS, read_cards
+from .cards import ABOUT, CARDS, read_cards, read_signature
 from .cells import HiddenLine, unguard
 from .decode import decode
 from .delimited import table_in_text
@@ -117,6 +117,8 @@ def table_in_workbook(
             f"row {_checks.listing(hidden)} of the worksheet {meant[0]!r} is hidden or filtered "
             "out, but was read like the others"
         )
+    if ABOUT in sheets and ABOUT not in tables:
+        table.signature = read_signature(sheets[ABOUT])
     if CARDS in sheets and CARDS not in tables:
         read_cards(sheets[CARDS], table)
     return table

@@ -47,6 +47,7 @@ class RawTable:
     remarks: list[str] = field(default_factory=list)  # What was set aside or interpreted.
     unit_rows: list[list[object]] = field(default_factory=list)  # Set aside, below the header.
     cards: "RawTable | None" = None  # The settings on a run sheet's cards, with the run first.
+    signature: dict[str, str] = field(default_factory=dict)  # A run sheet's operator and the like.
     _mark: str = "."
 
     @property

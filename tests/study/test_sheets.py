@@ -1,6 +1,7 @@
 """Sheets on their way to the lab and back."""
 
 import csv
+import datetime
 import io
 import tempfile
 from pathlib import Path
@@ -316,6 +317,24 @@ def test_a_sheet_prints_one_page_wide_with_its_setups_and_units(split_plot):
     assert "mm" in page["F1"].number_format and "set oven afresh" in page.oddHeader.left.text
     assert [cell.border.top.style for cell in page["A"][1:]] == ["thick", "thin"] * 2
     assert "a; b; c; d; e; f; g" in [cell.value for cell in book["About"]["B"]]
+
+
+def test_a_sheet_names_its_study_and_its_operator_and_date_are_kept():
+    study = s3.BayesS3(3, 24).start("R&D.json", seed=1)
+    study.ask("s.xlsx")
+    book = openpyxl.load_workbook("s.xlsx")
+    page, about = book["Runs"], book["About"]
+    assert about["A1"].value == "R&D, round 1"
+    assert page.oddHeader.left.text.startswith("R&&D, round 1")
+    assert "Operator _" in page.oddHeader.right.text and "Notes _" in page.oddFooter.left.text
+    for row, (operator, y) in enumerate([("Ann", 1.5), ("Bo", 2.5)], 2):
+        about["B2"], about["B3"], page[f"F{row}"] = operator, datetime.date(2026, 3, row), y
+        book.save("s.xlsx")
+        study.tell("s.xlsx")
+    assert study.runs[["y", "operator", "date"]].to_numpy().tolist() == [
+        [1.5, "Ann", "2026-03-02"],
+        [2.5, "Bo", "2026-03-03"],
+    ]
 
 
 def test_a_sheets_setups_must_be_those_planned(split_plot):

@@ -63,7 +63,7 @@ def commands() -> None:
     \b
     Or in the shell, round by round:
       s3stats template experiment.xlsx
-      s3stats init trial.json --experiment experiment.xlsx
+      s3stats init trial.json --experiment experiment.xlsx --method bayes
       s3stats ask trial.json -o round1.xlsx
       s3stats tell trial.json round1.xlsx
       s3stats report trial.json -o report.html

@@ -224,7 +224,7 @@ def template(workbook: str, study: str | None) -> None:
     if study is None:
         write_template(workbook)
         echo(f"Wrote {workbook}. Put your own experiment in place of the example, and then:")
-        echo(f"  s3stats init trial.json --experiment {workbook}")
+        echo(f"  s3stats init trial.json --experiment {workbook} --method bayes")
     else:
         write_template(workbook, open_study(study).storage.state.experiment, study)
         echo(f"Wrote the experiment of {study} to {workbook}. Edit it, and then:")

@@ -70,20 +70,24 @@ def init(
     Examples:
       s3stats init trial.json --factors factors.csv --response yield
       s3stats init trial.json --factors factors.xlsx --method bayes --budget 40
-      s3stats init trial.json --experiment experiment.xlsx
+      s3stats init trial.json --experiment experiment.xlsx --method bayes
       s3stats init trial.json --candidates stock.csv --factor a --factor b --rounds 12,6,6
     """
     from ..results.answer import goal_text
-    from ..tabular.workbook import read_round_sizes
+    from ..tabular.workbook import read_plan
     from .described import Description, in_words
     from .kinds import Kinds
 
     given = Description.take(settings)
     described = Kinds.take(settings).applied(given.read())
-    if given.experiment and (sizes := read_round_sizes(given.experiment)):
-        if settings["rounds"] not in (None, sizes, len(sizes)):
-            raise InputError(f"{given.experiment} has rounds of its own. Leave out --rounds.")
-        settings["rounds"] = sizes
+    plan = read_plan(given.experiment) if given.experiment else {}
+    for key, value in plan.items():
+        if settings[key] not in (None, value, len(value) if isinstance(value, list) else value):
+            own = "a budget" if key == "budget" else key
+            raise InputError(f"{given.experiment} has {own} of its own. Leave out --{key}.")
+        settings[key] = value
+    if "rounds" in plan:  # The published method decides its own.
+        settings["method"] = settings["method"] or "bayes"
     model = options.model_of(described, prior=_prior(prior), **settings)
     begun = model.start(
         study, seed, earlier=earlier, batch=batch, encoding=given.encoding, decimal=given.decimal

@@ -14,7 +14,7 @@ from ..experiment.responses import Responses, as_responses
 from ..tabular.candidates import candidate_table, with_candidates
 from ..tabular.packed import inferred_in
 from ..tabular.read import Source
-from ..tabular.workbook import read_experiment, read_round_sizes
+from ..tabular.workbook import read_experiment, read_plan
 from . import course
 from .state import StudyState
 
@@ -48,9 +48,13 @@ def amended(
 
 def from_workbook(state: StudyState, path: FilePath, decimal: str | None) -> Experiment:
     experiment = read_experiment(path, decimal=decimal, running=state.experiment)
-    sizes, rounds = read_round_sizes(path), state.specification.arguments.get("rounds")
-    if sizes and (not isinstance(rounds, list) or rounds[: len(sizes)] != sizes):
-        warn(f"{path}: its rounds were not used. To add rounds, extend the study.")
+    for key, planned in read_plan(path).items():
+        running = state.specification.arguments.get(key)
+        if isinstance(planned, list) and isinstance(running, list):
+            running = running[: len(planned)]
+        if planned != running:
+            unused = "its budget was" if key == "budget" else f"its {key} were"
+            warn(f"{path}: {unused} not used. To add rounds, extend the study.")
     return experiment
 
 

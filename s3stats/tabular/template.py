@@ -23,6 +23,7 @@ from .workbook import (
     INSTRUCTIONS,
     LEAST,
     MOST,
+    PLAN,
     RESPONSES,
     ROUNDS,
 )
@@ -51,6 +52,7 @@ _EXAMPLE: dict[str, list[dict[str, object]]] = {
         {"type": "inequality", "rule": "temp + time <= 180"},
         {"type": "forbid", "rule": "additive = wax; time = 45 or 60"},
     ],
+    PLAN: [],
     ROUNDS: [],
 }
 COLUMNS = {
@@ -89,6 +91,11 @@ COLUMNS = {
         "rule": "Mixture, at most: a; b; c. Inequality: a + 2 * b <= 9, or a / b <= 2. "
         "Forbid: a = x; b = y or z",
         "total": "For a mixture: what its parts add up to. For at most: how many of them.",
+    },
+    PLAN: {
+        "budget": "Optional. The most runs in all. Fill in one row, or leave it to s3stats.",
+        "rounds": "Optional. How many rounds they come in; 3 if empty.",
+        "setups": "Optional. How often, at most, the factors that are hard to change may be reset.",
     },
     ROUNDS: {
         "round": "Optional. Number them 1, 2, 3 and so on, if each round must have a certain size.",
@@ -148,9 +155,10 @@ def _how_to_begin(name: str) -> list[str]:
     return [
         "Describe your experiment",
         "1. The next three sheets hold an example, an epoxy adhesive. Put your own in its place.",
-        "2. Delete the rows that you do not need. There may be no constraints at all, and the "
-        "last three sheets may stay empty.",
-        f"3. Save, and run: s3stats init trial.json --experiment {name}",
+        "2. Delete the rows that you do not need. There may be no constraints at all.",
+        f"3. On {PLAN}, say how many runs you can afford. It and the later sheets may stay empty.",
+        "4. Save, and open this workbook in the app. Or run: "
+        f"s3stats init trial.json --experiment {name} --method bayes",
     ]
 
 

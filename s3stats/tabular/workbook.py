@@ -30,7 +30,7 @@ from .workbook_constraints import CONSTRAINT_FIELDS, constraints_in, placed_clas
 from .workbook_factors import factors_of
 
 FACTORS, RESPONSES, CONSTRAINTS = "Factors", "Responses", "Constraints"
-INSTRUCTIONS, ROUNDS = "Instructions", "Rounds"
+INSTRUCTIONS, PLAN, ROUNDS = "Instructions", "Plan", "Rounds"
 LEAST, MOST = "least possible", "most possible"
 RESPONSE_FIELDS: Fields = {
     "name": ("name", "response", "responses", "response name"),
@@ -45,6 +45,11 @@ RESPONSE_FIELDS: Fields = {
     "kind": (),
     "trials": ("out of", "number of trials"),
 }
+PLAN_FIELDS: Fields = {
+    "budget": ("runs", "number of runs"),
+    "rounds": ("number of rounds",),
+    "setups": ("number of setups",),
+}
 ROUND_FIELDS: Fields = {"round": (), "runs": ("size", "number of runs")}
 
 _REQUIRED: dict[str, tuple[Wanted, ...]] = {
@@ -52,6 +57,8 @@ _REQUIRED: dict[str, tuple[Wanted, ...]] = {
     RESPONSES: (tuple(RESPONSE_FIELDS["name"]), tuple(RESPONSE_FIELDS["goal"])),
     CONSTRAINTS: (tuple(CONSTRAINT_FIELDS["rule"]),),
 }
+_PLAN_HEADER: tuple[Wanted, ...] = (tuple(PLAN_FIELDS),)
+_ROUNDS_HEADER: tuple[Wanted, ...] = (("runs", *ROUND_FIELDS["runs"]),)
 _GOALS = {goal: goal for goal in GOALS} | {
     **dict.fromkeys(("maximise", "max"), "maximize"),
     **dict.fromkeys(("minimise", "min"), "minimize"),
@@ -105,22 +112,55 @@ def experiment_in(
     return replace(experiment, held=tuple(pair for pair in running.held if pair[0] in same))
 
 
-def read_round_sizes(path: FilePath) -> list[int]:
-    """From the sheet Rounds; empty if it lists none."""
+def read_plan(path: FilePath) -> dict[str, int | list[int]]:
+    """Whichever of ``budget``, ``rounds`` and ``setups`` the sheets Plan and Rounds give."""
     source = os.fspath(path)
     with worksheets(read_bytes(path), source) as sheets:
+        rows = _optional_rows(sheets, _plan_title(sheets), source, _PLAN_HEADER, PLAN_FIELDS)
         title = _title(ROUNDS, sheets, source)
-        if not title or not _has_content(sheets, title):
-            return []
-        table = _table(sheets, title, source, (("runs", *ROUND_FIELDS["runs"]),), None)
+        rounds = _optional_rows(sheets, title, source, _ROUNDS_HEADER, ROUND_FIELDS)
+    if len(rows) > 1:
+        field = next(filter(rows[1].has, PLAN_FIELDS), None)
+        raise rows[1].error(field, f"a study has one plan. List rounds' sizes on {ROUNDS}.")
+    plan: dict[str, int | list[int]] = {}
+    for row, field in itertools.product(rows, PLAN_FIELDS):
+        if row.has_value(field):
+            number = row.number(field)
+            with row.placing(field):
+                plan[field] = _checks.count(field, number)
+    if sizes := _round_sizes(rounds):
+        for field, implied in (("budget", sum(sizes)), ("rounds", len(sizes))):
+            if plan.get(field, implied) != implied:
+                raise rows[0].error(field, f"the sheet {ROUNDS} makes this {implied}. Clear one.")
+        plan["rounds"] = sizes
+    return plan
+
+
+def _plan_title(sheets: Worksheets) -> str:
+    """Empty if there is none. A sheet of that name with other columns is the user's own."""
+    named = (title for title in sheets if fold(title) == fold(PLAN))
+    return next((title for title in named if _has_content(sheets, title, _PLAN_HEADER)), "")
+
+
+def _optional_rows(
+    sheets: Worksheets, title: str, source: str, header: Sequence[Wanted], fields: Fields
+) -> list[Entry]:
+    if not title or not _has_content(sheets, title):
+        return []
+    table = _table(sheets, title, source, header, None)
+    rows = entries(table, fields)
+    table.say_remarks()
+    return rows
+
+
+def _round_sizes(rows: list[Entry]) -> list[int]:
     sizes = []
-    for number, row in enumerate(entries(table, ROUND_FIELDS), 1):
+    for number, row in enumerate(rows, 1):
         if row.has("round") and row.number("round") != number:
             raise row.error("round", f"the rounds must be listed in order, so this is {number}.")
         size = row.number("runs")
         with row.placing("runs"):
             sizes.append(_checks.count("The size of a round", size))
-    table.say_remarks()
     return sizes
 
 
@@ -160,6 +200,7 @@ def _tables(
         raise InputError(f"{source} is not a workbook. Start from: s3stats template NAME.xlsx")
     with worksheets(raw, source) as sheets:
         titles = {part: _title(part, sheets, source) for part in (*_REQUIRED, CANDIDATES, ROUNDS)}
+        titles[PLAN] = _plan_title(sheets)
         others = [t for t in sheets if t not in (*titles.values(), INSTRUCTIONS)]
         others, remarks = [title for title in others if _has_content(sheets, title)], []
         rules = [title for title in others if fold(title) in _OTHER_WORDS_FOR_CONSTRAINTS]

@@ -62,6 +62,30 @@ def test_a_list_and_round_sizes_from_options_and_undo(stock):
     assert "Candidates" not in run("amend t.json --no-candidates")
 
 
+def test_the_workbook_gives_the_budget_rounds_and_setups():
+    oven = ["oven", 100, 200, *[None] * 6, "yes"]
+    workbook(Factors=[oven, ["time", 1, 9]], Plan=[[20, 2, 6]])
+    assert "a budget of its own" in run("init t.json --experiment e.xlsx --budget 30", 2)
+    said = run("init t.json --experiment e.xlsx")
+    model = s3.Study.open("t.json").model
+    assert (model.budget, model.rounds, model.setups) == (20, 2, 6)
+    assert "Study: round 1, with 2 factors." in said and "stage" not in said
+    assert "--method bayes" in run("template other.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"Plan": [[20.5]]}, "sheet Plan, cell A2: budget must be"),
+        ({"Plan": [[20], [30]]}, "sheet Plan, cell A3: a study has one plan"),
+        ({"Plan": [[20]], "Rounds": [[1, 8], [2, 4]]}, "cell A2: the sheet Rounds makes this 12"),
+    ],
+)
+def test_a_mistake_in_the_plan_is_placed(sheets, words):
+    workbook(Factors=[["a", 0, 1], ["b", 0, 1]], **sheets)
+    assert words in run("init t.json --experiment e.xlsx", 2)
+
+
 def test_a_list_and_round_sizes_from_the_workbook(stock):
     workbook(
         Factors=[["metal"], ["load", None, None, None, None, "g"], ["temp", 60, 80]],

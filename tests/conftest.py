@@ -48,6 +48,18 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    from tests.helpers import need
+    from tools.browser import chromium
+
+    need(chromium(), "Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium())
+
+
 @pytest.fixture(scope="session")
 def r_build(tmp_path_factory):
     """The folder of the built R package, and an environment in which it is installed."""

@@ -23,6 +23,11 @@ AWKWARD = [
     "a:b",
     'q"uote',
 ]
+HOSTILE = [
+    "</script><script>window.hacked = 1</script>",
+    '"><img src=x onerror="window.hacked = 1">',
+    "<!--<script>{{ 7 * 7 }} ${window.hacked = 1}",
+]
 
 
 def shared_data(name):

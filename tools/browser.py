@@ -57,6 +57,10 @@ class Tab:
         control.or_(place.get_by_role("link", name=name, exact=True)).first.click()
         self.settle()
 
+    def fill(self, name, text):
+        self.cell(name).fill(text)
+        self.settle()
+
     def open(self, screen):
         self.page.locator("#rail a", has_text=screen).click()
         self.shows(screen, "#rail [aria-current]")
@@ -68,11 +72,15 @@ class Tab:
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
         self.cell(name).focus()
         self.page.keyboard.press("ControlOrMeta+v")
+        self.settle()
 
     def upload(self, button, file):
         with self.page.expect_file_chooser() as chooser:
             self.press(button)
         chooser.value.set_files(file)
+
+    def wait_for_dialog(self):
+        self.page.wait_for_selector("dialog[open]")
 
     def download(self, button, path):
         with self.page.expect_download() as started:

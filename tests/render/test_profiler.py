@@ -2,33 +2,20 @@
 
 import html
 import itertools
-import os
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from matplotlib.figure import Figure
 
 import s3stats as s3
-from tests.helpers import coating, coating_lab, lab_factors, lab_response, need
+from s3stats.render.charts import Contour
+from s3stats.render.figures.surface import contour
+from s3stats.results import charts
+from tests.helpers import HOSTILE, coating, coating_lab, lab_factors, lab_response
 
 pytestmark = pytest.mark.xdist_group("browser")
-HOSTILE = [
-    "</script><script>window.hacked = 1</script>",
-    '"><img src=x onerror="window.hacked = 1">',
-    "<!--<script>{{ 7 * 7 }} ${window.hacked = 1}",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    need(program, "Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
@@ -147,6 +134,100 @@ def test_keys_typing_and_dragging_move_a_setting_and_a_constraint_is_marked(coat
     assert setting(page, results)["time"] == 10 and not page.locator(".verdict").inner_text()
 
 
+def drawn(page):
+    page.wait_for_selector(".matrix[aria-busy=false]")
+
+
+def overprinted(page, labels):
+    """The pairs of these labels that touch each other."""
+    boxes = page.eval_on_selector_all(
+        labels, "all => all.map(one => [one.textContent, one.getBoundingClientRect().toJSON()])"
+    )
+    return [
+        (first, second)
+        for (first, a), (second, b) in itertools.combinations(boxes, 2)
+        if a["left"] < b["right"] and b["left"] < a["right"]
+        if a["top"] < b["bottom"] and b["top"] < a["bottom"]
+    ]
+
+
+def test_a_locked_component_stays_while_the_others_make_room(coated, visit):
+    results, path = coated
+    page = visit(path)
+    type_in(page, resin=50, filler=25)
+    page.get_by_role("button", name="Lock filler").click()
+    type_in(page, resin=45)
+    assert setting(page, results)[["resin", "filler", "solvent"]].tolist() == [45, 25, 30]
+    assert page.get_by_label("filler, typed").is_disabled()
+    page.get_by_text("Reset to the recipe").click()
+    assert page.get_by_label("filler, typed").is_enabled()
+
+
+def test_axes_name_levels_and_round_numbers_and_reset_restores_them(coated, visit):
+    page = visit(coated[1], viewport={"width": 1600, "height": 900})
+    drawn(page)
+    axes = {
+        name: page.locator(".card", has_text=name).locator(".axis span").all_text_contents()
+        for name in ("additive", "catalyst", "oven")
+    }
+    assert axes["additive"] == ["none", "wax", "silica", "PTFE"]
+    assert axes["catalyst"] == ["0.01", "0.1", "1"] and len(axes["oven"]) > 2
+    assert overprinted(page, ".axis span") == []
+    ticks = "all => all.map(one => one.innerHTML)"
+    before = page.eval_on_selector_all(".ticks", ticks)
+    type_in(page, filler=40, catalyst=1, time=10, oven=120)
+    drawn(page)
+    assert page.eval_on_selector_all(".ticks", ticks) != before
+    page.get_by_text("Reset to the recipe").click()
+    drawn(page)
+    assert page.eval_on_selector_all(".ticks", ticks) == before
+
+
+def test_a_contour_on_a_log_scale_has_plain_numbers():
+    chart = Contour(*[np.geomspace(0.1, 5, 9)] * 2, np.eye(9), [1, 1], list("xyz"), [True, False])
+    figure = contour(chart, Figure())
+    figure.draw_without_rendering()
+    labels = figure.axes[0].get_xticklabels(which="both")
+    shown = [one.get_text() for one in labels if 0.099 < one.get_position()[0] < 5.01]
+    assert list(filter(None, shown)) == ["0.1", "0.2", "0.5", "1", "2", "5"]
+
+
+def test_thirty_factors_and_ten_responses_stay_in_one_legible_matrix(visit):
+    runs = pd.DataFrame(np.random.default_rng(0).random((60, 30))).add_prefix("factor ")
+    slopes = np.random.default_rng(1).normal(size=(30, 10))
+    made = (runs @ slopes + np.sin(np.arange(600)).reshape(60, 10) / 9).add_prefix("response ")
+    responses = [s3.Response(name, low=-9, high=9) for name in made]
+    model = s3.ResponseSurface(runs.join(made), responses, terms=[[name] for name in runs])
+    Path("page.html").write_text(model.fit(None).profiler().as_html(), encoding="utf-8")
+    page = visit("page.html")
+    boxes = [card.bounding_box() for card in page.locator(".card").all()]
+    assert len(boxes) == 30 and len({box["y"] for box in boxes}) == 1
+    assert min(box["width"] for box in boxes) >= 100
+    assert overprinted(page, ".axis span") == overprinted(page, ".reading b, .ticks span") == []
+    assert page.locator(".later").is_visible() and page.locator(".lower").is_visible()
+    page.locator(".matrix").evaluate("matrix => matrix.scrollTo(1e5, 1e5)")
+    page.wait_for_selector(".card:last-child .curve", state="attached")
+    assert page.locator(".earlier").is_visible() and page.locator(".later").is_hidden()
+    assert page.locator(".readings").bounding_box()["x"] >= 0
+
+
+def test_the_recipe_has_every_factor_and_blending_terms_are_shown_within_the_bounds(coated):
+    results = s3.S3(lab_factors(30)).fit(lab_response, seed=1)
+    text = results.report("report.html").read_text(encoding="utf-8")
+    recipe = text[text.index("Recommended setting") :].partition("</table>")[0]
+    assert all(f">{name}</td>" in recipe for name in results.optimum.index)
+    assert "other factors at their defaults" in str(results.summary())  # Too many to print.
+    short = next(t for t in coated[0].summary().tables if t.title == "Recommended setting").frame
+    assert sorted(short["factor"]) == sorted(coated[0].optimum.index)
+
+    shares = 0.3 + 0.1 * np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)]) / 4
+    runs = pd.DataFrame(shares, columns=list("abc"))
+    runs["y"] = runs.eval("a + 400 * a * b") + np.sin(np.arange(15)) / 1000
+    analysis = s3.ResponseSurface(runs).fit(None).analysis
+    effects = charts.effects(analysis, 0.05).table.set_index("term")["estimate"]
+    assert effects["a:b, across the runs"] == pytest.approx(400 * 0.1**2 / 4, rel=0.01)
+
+
 def test_it_fits_a_phone_and_prints_without_controls(coated, visit):
     page = visit(coated[1], viewport={"width": 360, "height": 700}, is_mobile=True, has_touch=True)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -169,7 +250,7 @@ def test_hostile_names_stay_text_in_the_report_and_in_a_notebook(visit):
         assert frame.evaluate("window.hacked") is None
         assert set(frame.locator("option").all_text_contents()) == set(HOSTILE)
         assert HOSTILE[2][:20] in frame.locator(".readings").inner_text()
-        assert f"{HOSTILE[0]} ({HOSTILE[1]})" in frame.locator(".card h4").all_text_contents()
+        assert f"{HOSTILE[0]} ({HOSTILE[1]})" in frame.locator(".card h3").all_text_contents()
 
 
 @pytest.mark.filterwarnings("ignore:The sampler's chains")  # Sixty runs leave this surface open.
@@ -271,7 +352,7 @@ def test_failure_has_a_row_and_a_measured_factor_may_leave_its_range(visit):
     results = s3.BayesS3(factors).analyse(runs, seed=1)
     Path("page.html").write_text(results.profiler().as_html(), encoding="utf-8")
     page, chances = visit("page.html"), []
-    assert "damp, measured, not set" in page.locator(".card h4").all_text_contents()
+    assert "damp, measured, not set" in page.locator(".card h3").all_text_contents()
     for heat in (0.2, 0.7, 0.95):
         type_in(page, heat=heat, damp=1.02)
         now = setting(page, results)

@@ -3,7 +3,8 @@
 
 function unpack({ bits, data }) {
   const bytes = Uint8Array.from(atob(data), (character) => character.charCodeAt(0));
-  return new (bits === 64 ? Float64Array : Float32Array)(bytes.buffer);
+  // One type for all, since a loop that meets two is several times slower.
+  return new Float64Array(new (bits === 64 ? Float64Array : Float32Array)(bytes.buffer));
 }
 
 function clamp(value, low, high) {
@@ -45,46 +46,77 @@ function rough(distance) {
   return root * root * root * root * (1 + 4 * u);
 }
 
-// The process's mean and deviations in each state, added in place, as in posterior/paths.py.
-function addProcess(model, places, values) {
-  const { runs, rates, heights, features, axes } = model;
-  const levels = axes.reduce((count, axis) => count + (axis.levels?.length ?? 0), 0);
+// For each axis, the squared distance from a setting to each run, which all states share.
+function gapsAt({ axes, runs }, places) {
   const n = runs.length / places.length;
-  const [distance, curves, waves] = [n, n, features].map((size) => new Float64Array(size));
-  let live = 0;
-  let first = 0;
-  model.used.forEach((used, s) => {
-    if (!used.length) return;
-    distance.fill(0);
-    curves.fill(0);
-    waves.set(model.phases.subarray(live * features, (live + 1) * features));
-    used.forEach((j, k) => {
-      const row = axes[j].levels?.indexOf(places[j]);
-      const gaps = axes[j].gaps?.[row];
-      for (let i = 0; i < n; i++) {
-        const gap = rates[first + k] * (gaps ? gaps[i] : (places[j] - runs[j * n + i]) ** 2);
-        distance[i] += gap;
-        if (axes[j].curved) curves[i] += smooth(model.curveRate * gap);
-      }
-      for (let f = 0; f < features; f++) {
-        waves[f] += gaps
-          ? model.levelPhases[(live * features + f) * levels + axes[j].first + row]
-          : model.frequencies[first * features + f * used.length + k] * places[j];
-      }
-    });
-    const [a, b, c] = heights.subarray(3 * live, 3 * live + 3);
-    const covariances = distance.map(
-      (d, i) => a * smooth(d) + b * curves[i] + c * rough(model.roughRate * d),
-    );
-    const cosines = waves.map((turns) => Math.cos(2 * Math.PI * turns));
-    values[s].forEach((_, r) => {
-      const row = live * values[s].length + r;
-      values[s][r] += dot(model.runWeights, row * n, covariances);
-      values[s][r] += dot(model.featureWeights, row * features, cosines);
-    });
-    live += 1;
-    first += used.length;
+  return axes.map((axis, j) => {
+    const gaps = new Float64Array(n);
+    if (axis.gaps) gaps.set(axis.gaps[axis.levels.indexOf(places[j])]);
+    else for (let i = 0; i < n; i++) gaps[i] = (places[j] - runs[j * n + i]) ** 2;
+    return gaps;
   });
+}
+
+// In plain loops, like the next two, since every point of every curve comes through here.
+function fillCovariances(covariances, model, state, gaps) {
+  const { rates, heights, axes, curveRate, roughRate } = model;
+  const { used, live, first } = state;
+  const n = covariances.length;
+  covariances.fill(0);
+  for (let k = 0; k < used.length; k++) {
+    const [rate, along] = [rates[first + k], gaps[used[k]]];
+    for (let i = 0; i < n; i++) covariances[i] += rate * along[i];
+  }
+  for (let i = 0; i < n; i++) {
+    const distance = covariances[i];
+    covariances[i] =
+      heights[3 * live] * smooth(distance) + heights[3 * live + 2] * rough(roughRate * distance);
+  }
+  for (let k = 0; k < used.length; k++) {
+    if (!axes[used[k]].curved) continue;
+    const [rate, along] = [curveRate * rates[first + k], gaps[used[k]]];
+    for (let i = 0; i < n; i++) covariances[i] += heights[3 * live + 1] * smooth(rate * along[i]);
+  }
+}
+
+function fillCosines(cosines, model, state, places, levels) {
+  const { features, axes, phases, levelPhases, frequencies } = model;
+  const { used, live, first } = state;
+  for (let f = 0; f < features; f++) cosines[f] = phases[live * features + f];
+  for (let k = 0; k < used.length; k++) {
+    const [axis, place] = [axes[used[k]], places[used[k]]];
+    if (axis.gaps) {
+      const start = live * features * levels + axis.first + axis.levels.indexOf(place);
+      for (let f = 0; f < features; f++) cosines[f] += levelPhases[start + f * levels];
+    } else {
+      const start = first * features + k;
+      for (let f = 0; f < features; f++) cosines[f] += frequencies[start + f * used.length] * place;
+    }
+  }
+  for (let f = 0; f < features; f++) cosines[f] = Math.cos(2 * Math.PI * cosines[f]);
+}
+
+// The process's mean and deviations in each state, added in place, as in posterior/paths.py.
+function addProcess(model, places, values, each) {
+  const { runs, features, axes, runWeights, featureWeights } = model;
+  const levels = axes.reduce((count, axis) => count + (axis.levels?.length ?? 0), 0);
+  const [gaps, n] = [gapsAt(model, places), runs.length / places.length];
+  const [covariances, cosines] = [new Float64Array(n), new Float64Array(features)];
+  // Only states that use some factor have a process. `live` counts them, and `first` their rates.
+  const state = { used: [], live: 0, first: 0 };
+  for (const [s, used] of model.used.entries()) {
+    if (!used.length) continue;
+    state.used = used;
+    fillCovariances(covariances, model, state, gaps);
+    fillCosines(cosines, model, state, places, levels);
+    for (let r = 0; r < each; r++) {
+      const row = state.live * each + r;
+      values[s * each + r] +=
+        dot(runWeights, row * n, covariances) + dot(featureWeights, row * features, cosines);
+    }
+    state.live += 1;
+    state.first += used.length;
+  }
 }
 
 // Each state's mean, plus and minus each of its deviations. `sums` are those of the terms.
@@ -100,17 +132,20 @@ function pathDraws(study, model, setting, sums) {
   const own = settings.findIndex(same);
   const present = [...levels, count + (own < 0 ? settings.length : own)];
   const width = count + settings.length + 1;
-  const linear = sums.map((sum, row) =>
-    present.reduce((total, column) => total + effects[row * width + column], sum),
-  );
-  const each = linear.length / model.warp.length;
-  const values = model.warp.map((_, s) => linear.slice(s * each, (s + 1) * each));
-  addProcess(model, places, values);
-  return values.flatMap(([mean, ...deviations], s) =>
-    deviations
-      .flatMap((step) => [mean + step, mean - step])
-      .map((latent) => meanResponse(link, model.warp[s], model.sigma[s], latent)),
-  );
+  for (let row = 0; row < sums.length; row++) {
+    for (const column of present) sums[row] += effects[row * width + column];
+  }
+  const each = sums.length / model.warp.length;
+  addProcess(model, places, sums, each);
+  const draws = [];
+  for (const [s, warp] of model.warp.entries()) {
+    const mean = sums[s * each];
+    for (let r = 1; r < each; r++) {
+      draws.push(meanResponse(link, warp, model.sigma[s], mean + sums[s * each + r]));
+      draws.push(meanResponse(link, warp, model.sigma[s], mean - sums[s * each + r]));
+    }
+  }
+  return draws;
 }
 
 function central(draws) {
@@ -125,12 +160,14 @@ function central(draws) {
 // The mean response, and the ends of its 95% interval.
 function predict(study, response, setting) {
   const { model } = response;
-  const columns = columnsAt(study, model, setting);
-  const rows = (table) =>
-    Array.from({ length: table.length / columns.length }, (_, i) =>
-      dot(table, i * columns.length, columns),
-    );
-  const bounded = (value) => clamp(value, ...response.bounds);
+  const columns = Float64Array.from(columnsAt(study, model, setting));
+  const rows = (table) => {
+    const sums = new Float64Array(table.length / columns.length);
+    for (let i = 0; i < sums.length; i++) sums[i] = dot(table, i * columns.length, columns);
+    return sums;
+  };
+  const [least, most] = response.bounds;
+  const bounded = (value) => clamp(value, least, most);
   if (model.kind === "paths") {
     const draws = pathDraws(study, model, setting, rows(model.coefs)).map(bounded);
     return [draws.reduce((a, b) => a + b) / draws.length, ...central(draws)];

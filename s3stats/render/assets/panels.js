@@ -1,6 +1,8 @@
 // The profiler's drawing. Users' text only ever goes in through text nodes and attributes.
 
 const INSET = 6; // A panel spans 0 to 100, and has this much more at each side.
+const EDGE = 10; // As a percentage of a panel's width.
+const CHARACTERS = 15; // That fit under the narrowest panel.
 
 function make(tag, attributes = {}, ...children) {
   const node = ["svg", "path", "rect"].includes(tag)
@@ -29,7 +31,8 @@ function roundNumbers(low, high, most) {
     const step = size * power;
     const first = Math.ceil(low / step - 1e-9);
     const length = Math.floor(high / step + 1e-9) - first + 1;
-    if (length <= most) return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+    if (length <= most)
+      return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(12)));
   }
   return [low, high];
 }
@@ -46,15 +49,20 @@ function ticksOf(factor) {
   const decades = log && Math.log10(high / low) >= 1.5;
   const choose = (most) =>
     decades
-      ? roundNumbers(Math.log10(low), Math.log10(high), most).filter(Number.isInteger).map((power) => 10 ** power)
+      ? roundNumbers(Math.log10(low), Math.log10(high), most)
+          .filter(Number.isInteger)
+          .map((power) => 10 ** power)
       : roundNumbers(low, high, most);
-  // A panel has room for about twenty characters, and a log scale crowds them at one end.
+  // A log scale crowds them at one end.
   const roomy = (ticks) =>
     ticks.slice(1).every((tick, i) => {
       const characters = (tickText(tick).length + tickText(ticks[i]).length) / 2 + 1;
-      return shareOf(factor, tick) - shareOf(factor, ticks[i]) >= characters / 20;
+      return shareOf(factor, tick) - shareOf(factor, ticks[i]) >= characters / CHARACTERS;
     });
-  return [5, 4, 3, 2].map(choose).find((ticks) => ticks.length > 1 && roomy(ticks)) ?? [low, high];
+  const choices = [5, 4, 3].map(choose);
+  const thinned = choices.map((ticks) => ticks.filter((_, i) => i % 2 === 0));
+  const fitting = [...choices, ...thinned].find((ticks) => ticks.length > 1 && roomy(ticks));
+  return fitting ?? choices[0].slice(0, 1);
 }
 
 // biome-ignore lint/correctness/noUnusedVariables: profiler.js uses it.
@@ -63,7 +71,9 @@ function factorAxis(factor) {
   const labels = ticks.map((value) => {
     const text = factor.options ? valueText(factor, value) : tickText(value);
     const left = (100 * (100 * shareOf(factor, value) + INSET)) / (100 + 2 * INSET);
-    return make("span", { style: `left: ${left}%`, title: text }, text);
+    // A number at the edge is kept inside its panel, clear of its neighbour's.
+    const edge = factor.options ? "" : left < EDGE ? "first" : left > 100 - EDGE ? "last" : "";
+    return make("span", { class: edge, style: `--left: ${left}%`, title: text }, text);
   });
   const kind = !factor.options ? "" : ticks.length > 5 ? "levels upright" : "levels";
   return make("div", { class: `axis ${kind}`, "aria-hidden": true }, ...labels);
@@ -76,7 +86,9 @@ function depthOf([low, high], y) {
 
 // biome-ignore lint/correctness/noUnusedVariables: profiler.js uses it.
 function responseTicks(range) {
-  return roundNumbers(...range, 4).map((y) => make("span", { style: `top: ${depthOf(range, y)}%` }, tickText(y)));
+  return roundNumbers(...range, 4).map((y) =>
+    make("span", { style: `top: ${depthOf(range, y)}%` }, tickText(y)),
+  );
 }
 
 // `points` have a share, whether they are allowed, and a mean with the ends of its band.
@@ -89,8 +101,17 @@ function drawPanel(svg, row, points, here, discrete) {
   const width = 100 / (discrete ? points.length : points.length - 1);
   const parts = points
     .filter((p) => !p.allowed)
-    .map((p) => make("rect", { class: "banned", x: 100 * p.share - width / 2, width, height: 100 }));
-  parts.push(path("guide", roundNumbers(...row.range, 4).map(level).join("")));
+    .map((p) =>
+      make("rect", { class: "banned", x: 100 * p.share - width / 2, width, height: 100 }),
+    );
+  parts.push(
+    path(
+      "guide",
+      roundNumbers(...row.range, 4)
+        .map(level)
+        .join(""),
+    ),
+  );
   parts.push(...row.marks.map((mark) => path("limit", level(mark))));
   if (discrete) {
     for (const { share, band } of points) {

@@ -2,6 +2,7 @@
 
 const POINTS = 21;
 const FRAME_TIME = 30; // Milliseconds of drawing, after which the page gets a turn.
+const MOST_ROWS = 6; // More scroll, between the top and the controls.
 const LOCK = "M8 11V8a4 4 0 018 0v3M6 11h12v9H6z";
 
 // With digits enough to show a hundredth of `spread`.
@@ -29,37 +30,73 @@ class Profiler {
     });
     if (scored) this.rows.push({ label: "desirability", marks: [], first: [0, 1] });
     for (const row of this.rows) {
-      Object.assign(row, { range: row.first, reading: make("div"), ticks: make("div", { class: "ticks", "aria-hidden": true }) });
+      Object.assign(row, {
+        range: row.first,
+        reading: make("div"),
+        ticks: make("div", { class: "ticks", "aria-hidden": true }),
+      });
     }
     this.cards = moving.map((j) => this.card(j));
-    const readings = this.rows.map(({ reading, ticks }) => make("div", { class: "reading" }, reading, ticks));
+    const readings = this.rows.map(({ reading, ticks }) =>
+      make("div", { class: "reading" }, reading, ticks),
+    );
     this.matrix = make(
       "div",
-      { class: `matrix ${this.rows.length > 4 ? "tall" : ""}`, style: `--rows: ${this.rows.length}` },
-      make("div", { class: "readings", "aria-live": "polite" }, ...readings, make("div", { class: "controls" })),
+      {
+        class: `matrix ${this.rows.length > MOST_ROWS ? "tall" : ""}`,
+        style: `--rows: ${this.rows.length}`,
+      },
+      make(
+        "div",
+        { class: "readings", "aria-live": "polite" },
+        ...readings,
+        make("div", { class: "controls" }),
+      ),
       ...this.cards.map(({ node }) => node),
     );
     this.verdict = make("p", { class: "verdict", role: "status" });
-    this.copied = make("textarea", { class: "copied", rows: 5, "aria-label": "The setting", readonly: "" });
+    this.copied = make("textarea", {
+      class: "copied",
+      rows: 5,
+      "aria-label": "The setting",
+      readonly: "",
+    });
     const button = (name, words, work) => {
       const node = make("button", { type: "button", class: `button ${name}` }, words);
       node.addEventListener("click", work);
       return node;
     };
+    const turn = (pages) => () =>
+      this.matrix.scrollBy(0.7 * pages * (this.matrix.clientWidth - readings[0].clientWidth), 0);
+    this.earlier = button("earlier", "", turn(-1));
+    this.later = button("later", "", turn(1));
+    this.lower = button("lower", "", () => this.matrix.scrollBy(0, this.matrix.clientHeight / 2));
     const hint =
       "Drag, type or choose a setting. A locked factor stays where it is. Bands are 95% intervals for the mean response. " +
       `Dashed lines are limits and targets, and grey marks what a constraint forbids. ${caveat}`;
     root.append(
       this.matrix,
-      make("div", { class: "tools" }, button("reset", "Reset to the recipe", () => this.reset()), button("copy", "Copy the setting", () => this.copy()), this.verdict),
+      make(
+        "div",
+        { class: "tools" },
+        button("reset", "Reset to the recipe", () => this.reset()),
+        button("copy", "Copy the setting", () => this.copy()),
+        this.verdict,
+        this.earlier,
+        this.later,
+        this.lower,
+      ),
       this.copied,
       make("p", { class: "hint" }, hint),
     );
     this.matrix.addEventListener("scroll", () => this.drawSoon());
     new ResizeObserver(() => this.drawSoon()).observe(this.matrix);
-    window.addEventListener("beforeprint", () => root.isConnected && this.draw(this.cards, Infinity));
+    window.addEventListener(
+      "beforeprint",
+      () => root.isConnected && this.draw(this.cards, Infinity),
+    );
     this.showNumbers();
-    this.draw(this.inView(), FRAME_TIME);
+    this.drawView();
   }
 
   // Each locked factor's name and setting.
@@ -75,10 +112,16 @@ class Profiler {
 
   card(j) {
     const factor = this.study.factors[j];
-    const set = (value) => this.locked.has(j) || this.update(this.study.moved(this.setting, j, value, true, this.locked));
+    const set = (value) =>
+      this.locked.has(j) ||
+      this.update(this.study.moved(this.setting, j, value, true, this.locked));
     const slide = (share) => set(this.study.dialled(factor, valueAt(factor, share)));
     const panels = this.rows.map(() => {
-      const svg = make("svg", { viewBox: `${-INSET} 0 ${100 + 2 * INSET} 100`, preserveAspectRatio: "none", "aria-hidden": true });
+      const svg = make("svg", {
+        viewBox: `${-INSET} 0 ${100 + 2 * INSET} 100`,
+        preserveAspectRatio: "none",
+        "aria-hidden": true,
+      });
       const drag = (event) => {
         if (!event.buttons) return;
         const { left, width } = svg.getBoundingClientRect();
@@ -98,26 +141,47 @@ class Profiler {
       title.append(make("small", {}, `, the best ${factor.options.length} of ${factor.among}`));
     }
     title.title = title.textContent;
-    const lock = make("button", { type: "button", class: "lock", "aria-label": `Lock ${factor.name}`, title: "Lock" }, make("svg", { viewBox: "0 0 24 24", "aria-hidden": true }, make("path", { d: LOCK })));
+    const lock = make(
+      "button",
+      { type: "button", class: "lock", "aria-label": `Lock ${factor.name}`, title: "Lock" },
+      make("svg", { viewBox: "0 0 24 24", "aria-hidden": true }, make("path", { d: LOCK })),
+    );
     lock.addEventListener("click", () => {
       if (!this.locked.delete(j)) this.locked.add(j);
       this.update(this.setting);
     });
     const captions = this.rows.map(() => make("small", { class: "caption" }));
-    const controls = make("div", { class: "controls" }, factorAxis(factor), title, make("div", { class: "value" }, control.box, lock), control.slider ?? "");
-    const longest = Math.max(...(factor.options ?? [0]).map((value) => valueText(factor, value).length));
+    const controls = make(
+      "div",
+      { class: "controls" },
+      factorAxis(factor),
+      title,
+      make("div", { class: "value" }, control.box, lock),
+      control.slider ?? "",
+    );
+    const longest = Math.max(
+      ...(factor.options ?? [0]).map((value) => valueText(factor, value).length),
+    );
     const style = `--levels: ${factor.options?.length ?? 0}; --letters: ${Math.min(longest, 12)}`;
-    const node = make("div", { class: "card", style }, ...panels.flatMap((svg, i) => [captions[i], svg]), controls);
+    const node = make(
+      "div",
+      { class: "card", style },
+      ...panels.flatMap((svg, i) => [captions[i], svg]),
+      controls,
+    );
     const show = () => {
       control.show(this.setting[j]);
       lock.setAttribute("aria-pressed", this.locked.has(j));
-      for (const input of [control.box, control.slider]) input?.toggleAttribute("disabled", this.locked.has(j));
+      for (const input of [control.box, control.slider])
+        input?.toggleAttribute("disabled", this.locked.has(j));
     };
     return { j, factor, node, panels, captions, show };
   }
 
   menu(factor, set) {
-    const options = factor.options.map((value) => make("option", { value }, valueText(factor, value)));
+    const options = factor.options.map((value) =>
+      make("option", { value }, valueText(factor, value)),
+    );
     const box = make("select", { "aria-label": factor.name }, ...options);
     box.addEventListener("change", () => set(Number(box.value)));
     const show = (value) => {
@@ -137,7 +201,8 @@ class Profiler {
       slide(share);
       // On a log scale, a notch can be less than a step.
       const onward = Math.sign(share - shareOf(factor, before)) * step;
-      if (log && step && this.setting[j] === before) set(this.study.dialled(factor, before + onward));
+      if (log && step && this.setting[j] === before)
+        set(this.study.dialled(factor, before + onward));
     });
     box.addEventListener("change", () => {
       // The range of a measured factor is only what is expected.
@@ -200,18 +265,28 @@ class Profiler {
     });
   }
 
-  inView() {
-    const { left, right } = this.matrix.getBoundingClientRect();
-    return this.cards.filter(({ node }) => {
-      const box = node.getBoundingClientRect();
-      return box.right >= left && box.left <= right;
-    });
+  // Scroll bars may be hidden, so buttons say how many factors and rows are out of view.
+  drawView() {
+    const left = this.matrix.firstChild.getBoundingClientRect().right;
+    const { right } = this.matrix.getBoundingClientRect();
+    const boxes = this.cards.map(({ node }) => node.getBoundingClientRect());
+    const before = boxes.filter((box) => box.left < left - 2).length;
+    const after = boxes.filter((box) => box.right > right + 2).length;
+    Object.assign(this.earlier, { hidden: !before, textContent: `‹ ${before} more` });
+    Object.assign(this.later, { hidden: !after, textContent: `${after} more ›` });
+    const floor = this.matrix.querySelector(".controls").getBoundingClientRect().top;
+    const below = this.rows.filter(
+      ({ ticks }) => ticks.getBoundingClientRect().bottom > floor + 2,
+    ).length;
+    Object.assign(this.lower, { hidden: !below, textContent: `${below} more below` });
+    const inView = this.cards.filter((_, i) => boxes[i].right >= left && boxes[i].left <= right);
+    this.draw(inView, FRAME_TIME);
   }
 
   drawSoon() {
     this.matrix.ariaBusy = "true";
     cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.draw(this.inView(), FRAME_TIME));
+    this.frame = requestAnimationFrame(() => this.drawView());
   }
 
   // Curves are slow to work out, so those out of view wait, as do those that the time is short for.
@@ -223,7 +298,10 @@ class Profiler {
     const ready = cards.filter(({ profile }) => profile);
     for (const [i, row] of this.rows.entries()) {
       // Until it is reset, an axis only grows, so that it does not jump about under the hand.
-      const every = [...row.range, ...ready.flatMap(({ profile }) => profile.flatMap(({ bands }) => bands[i]))];
+      const every = [
+        ...row.range,
+        ...ready.flatMap(({ profile }) => profile.flatMap(({ bands }) => bands[i])),
+      ];
       const low = Math.min(...every);
       row.range = [low, Math.max(...every, low + 1e-9 * (Math.abs(low) || 1))];
       row.ticks.replaceChildren(...responseTicks(row.range));
@@ -243,8 +321,11 @@ class Profiler {
   copy() {
     const { factors, shown: first } = this.study;
     const order = new Set([...first, ...factors.keys()]);
-    const cell = (text) => (/^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text);
-    const lines = [...order].map((j) => [factors[j].name, valueText(factors[j], this.setting[j])].map(cell).join("\t"));
+    const cell = (text) =>
+      /^\s*[=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
+    const lines = [...order].map((j) =>
+      [factors[j].name, valueText(factors[j], this.setting[j])].map(cell).join("\t"),
+    );
     const box = this.copied;
     box.value = lines.join("\n");
     box.hidden = false;

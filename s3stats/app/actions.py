@@ -64,6 +64,7 @@ class Call:
 def _home(call: Call) -> Document:
     return {
         "folder": str(call.folder.path),
+        "started": call.shelf.started,
         "version": __version__,
         "grids": definition.grid_columns(),
         "examples": [{"title": e.title, "story": e.story, "shows": e.shows} for e in EXAMPLES],
@@ -94,7 +95,7 @@ def _definition(version: Version) -> Document:
 VIEWS: dict[str, Callable[[Call], object]] = {
     "home": _home,
     "revision": _revision,
-    "studies": lambda call: list(map(overview.card, call.folder.studies())),
+    "studies": lambda call: call.shelf.cards(overview.card),
     "draft": lambda call: call.folder.draft(call.request["key"]),
     "study": _once("study", overview.overview),
     "history": _once("history", lambda version: overview.history(version.state)),
@@ -253,7 +254,7 @@ def _download(call: Call) -> Document:
         if not state.waiting:
             raise StudyError("No runs are waiting, so there is no sheet.")
         name = f"{title}, round {state.waiting[0].round}.xlsx"
-        return _file(call, name, lambda path: write_sheet(make_sheet(state), path, state))
+        return _file(call, name, lambda path: write_sheet(make_sheet(state), path, state, title))
     writers: dict[str, tuple[str, Callable[[Path], object]]] = {
         "report": ("html", study.report),
         "runs": ("xlsx", lambda path: write_table(study.runs, path)),

@@ -140,14 +140,14 @@ def _plate(run: pd.Series, rng: np.random.Generator) -> dict[str, object]:
 EXAMPLES = (
     Example(
         "Reaction yield",
-        "Eight things might raise a yield. Find the few that do, in three rounds of ten runs.",
+        "Eight things might raise a yield. Find the few that do, with thirty runs in all.",
         ("start here", "one response"),
         _reaction,
         _reactor,
     ),
     Example(
         "Coating",
-        "Blend a hard, glossy coating under a limit on solvent, with an oven that is slow to reset.",
+        "Blend a hard, glossy coating with little solvent, using an oven that is slow to reset.",
         ("mixture", "hard to change", "three goals"),
         _coating,
         _paint_shop,

@@ -1,6 +1,7 @@
 """What Explore shows: the profiler, the best under other goals and locks, and the figures."""
 
 import base64
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError, StudyError, activity
@@ -10,7 +11,7 @@ from ..experiment.responses import Response
 from ..render.charts import Chart
 from ..render.draw import as_svg
 from ..render.summary import Table
-from ..results import answer, charts, trade_off
+from ..results import answer, charts, effects, trade_off
 from ..results.analysis import Analysis
 from ..results.profiler import profiler_model
 from ..study.envelope import Document
@@ -67,7 +68,7 @@ def explored(results: Results, there: Analysis) -> Document:
     blended = {j for rule in region.mixtures for j in rule.columns}
     plotted = {}
     for name, fit in there.fits.items():
-        modelled = dict.fromkeys([*there.moved, *fit.modelled])
+        modelled = dict.fromkeys([*effects.strongest(there.focused(name)), *there.moved])
         plotted[name] = {
             "continuous": space.named(
                 j for j in modelled if j not in blended and j not in space.categorical
@@ -104,7 +105,7 @@ def _chart(analysis: Analysis, kind: str, response: str, axes: list[str]) -> Cha
     if kind == "tradeoff":
         return charts.tradeoff(analysis, x, y)
     one = analysis.focused(response)
-    makers = {
+    makers: dict[str, Callable[[], Chart]] = {
         "contour": lambda: charts.contour(one, x, y),
         "ternary": lambda: charts.ternary(one, axes or None),
         "levels": lambda: charts.levels(one, x),

@@ -3,10 +3,12 @@
 from contextlib import suppress
 from dataclasses import asdict
 
+import pandas as pd
+
 from ..errors import StudyError, activity
+from ..experiment.experiment import Experiment
 from ..experiment.responses import goal_of
 from ..procedures.published import S3Procedure
-from ..render.summary import Table
 from ..render.words import chance_text, show
 from ..results import answer, round_charts
 from ..results.analysis import Analysis
@@ -83,7 +85,8 @@ def recipe(analysis: Analysis, results: Results) -> Document:
     for j, (factor, value) in enumerate(zip(space, values, strict=True)):
         reasons = {
             "measured": factor.measured,
-            "held": factor.name in held,
+            "held": factor.name in held and factor.name in dict(results.analysis.experiment.held),
+            "locked": factor.name in held,
             "matters": factor.name in selected,
             "may matter": factor.name in doubtful,
             "as listed": experiment.candidates is not None,
@@ -120,7 +123,8 @@ def _more(results: Results) -> Document | None:
     (gain, settled), experiment = prospect, results.analysis.experiment
     if (lone := experiment.aim.lone) is not None:
         response = experiment.responses[lone]
-        amount = f"{response.name} by about {show(gain, 2)} {response.unit or ''}".strip()
+        unit = f"\N{NO-BREAK SPACE}{response.unit}" if response.unit else ""
+        amount = f"{response.name} by about {show(gain, 2)}{unit}"
     elif experiment.aim.scored:
         amount = f"the overall desirability, which runs from 0 to 1, by about {show(gain, 2)}"
     else:
@@ -138,8 +142,32 @@ def confirmed(version: Version) -> Document:
         "verdict": verdict
         and {
             "word": verdict.word,
-            "reasons": verdict.reasons,
+            "reasons": list(map(words.for_app, verdict.reasons)),
             "next": words.for_app(verdict.next_step),
         },
-        "runs": None if runs is None else words.table(Table("", runs.reset_index())),
+        "runs": None if runs is None else _by_response(runs, results.analysis.experiment),
     }
+
+
+def _by_response(compared: pd.DataFrame, experiment: Experiment) -> Document:
+    ids, responses = list(compared.index.unique()), []
+    for response in experiment.responses:
+        several = "response" in compared
+        rows = compared[compared["response"] == response.name] if several else compared
+        rows = rows.fillna({"side": ""})
+        if rows.empty:
+            continue
+        observed = {
+            run: {"value": row.get("side", "") + show(row["observed"]), "inside": row["inside"]}
+            for run, row in rows.iterrows()
+        }
+        responses.append(
+            {
+                "name": response.name,
+                "unit": response.unit,
+                "predicted": show(rows["predicted"].mean()),
+                "range": f"{show(rows['lower'].min())} to {show(rows['upper'].max())}",
+                "observed": list(map(observed.get, ids)),
+            }
+        )
+    return {"ids": ids, "responses": responses}

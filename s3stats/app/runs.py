@@ -4,7 +4,7 @@ import pandas as pd
 
 from .._text import fold
 from ..experiment.constraints import Mixture
-from ..experiment.responses import Response, goal_of
+from ..experiment.responses import Response
 from ..study.envelope import Document
 from ..study.ledger import CONFIRMATION, Run, State, run_table
 from ..study.sheets import repeats
@@ -23,7 +23,7 @@ def key_of(name: str) -> str:
 def _how_to_enter(response: Response) -> str:
     if response.trials is not None:
         return f"passes of {response.trials}"
-    return {"binary": "pass or fail", "count": "a count"}.get(response.kind, str(goal_of(response)))
+    return {"binary": "pass or fail", "count": "a count"}.get(response.kind, "")
 
 
 def columns_of(state: StudyState) -> list[Document]:

@@ -5,6 +5,7 @@ import json
 import logging
 import secrets
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import waitress.server
 from flask import Flask, Response, abort, request, send_from_directory
+from waitress import wasyncore
 
 from .._files import FilePath
 from ..errors import InputError, S3Error
@@ -27,6 +29,7 @@ from .shelf import Shelf, StaleError
 USUAL_PORT = 8753  # The browser keeps what was typed by port, so the same one is preferred.
 _STATIC = Path(__file__).with_name("static")
 _PATIENCE = 0.4  # Seconds that a request waits for its job.
+_POLL = 0.25  # Seconds between looks at whether to stop.
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; font-src 'self'; "
@@ -43,15 +46,17 @@ _REFUSED = "Open the address that s3stats app printed when it started.\n"
 
 
 class Server:
-    """Listens on loopback from the moment it is made. ``run`` answers until it is interrupted."""
+    """Listens on loopback from the moment it is made. ``run`` answers until it is stopped."""
 
     def __init__(self, folder: FilePath, port: int | None = None) -> None:
         shelf, listener = Shelf(Folder(folder)), _listener(port)
         self.token, self.port = secrets.token_urlsafe(24), listener.getsockname()[1]
-        self._jobs = Jobs()
+        self._jobs, self._closing = Jobs(), threading.Event()
+        self._sockets: dict[int, object] = {}
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A short queue is no news.
         self._server = waitress.server.create_server(
             _application(shelf, self._jobs, self.token, self.port),
+            map=self._sockets,
             sockets=[listener],
             threads=8,
             max_request_body_size=MAX_BYTES + 1,
@@ -66,9 +71,18 @@ class Server:
 
     def run(self) -> None:
         try:
-            self._server.run()
+            while not self._closing.is_set():
+                wasyncore.loop(_POLL, map=self._sockets, count=1)
+        except KeyboardInterrupt:
+            pass  # The usual way to stop. A study's file is replaced in one step, so it is safe.
         finally:
+            self._server.task_dispatcher.shutdown()
+            wasyncore.close_all(self._sockets)
             self._jobs.close()
+
+    def close(self) -> None:
+        """Makes ``run`` return. For another thread."""
+        self._closing.set()
 
 
 def _listener(port: int | None) -> socket.socket:

@@ -34,6 +34,13 @@ def rounds(text: object, what: str) -> int | list[int]:
     return sizes if len(sizes) > 1 or re.search("[,;]", str(text)) else sizes[0]
 
 
+def as_typed(value: int | list[int]) -> str:
+    """The size of a lone round ends in a comma, or it would be a number of rounds."""
+    if isinstance(value, int):
+        return str(value)
+    return ", ".join(map(str, value)) + "," * (len(value) == 1)
+
+
 def _names(text: object, what: str) -> list[str]:
     return [name.strip() for name in str(text).split(";") if name.strip()]
 

@@ -1,5 +1,6 @@
 """Studies as the pages saw them. A fit is kept for as long as its file stays the same."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 from ..errors import StudyError
 from ..models.sequential import Study
 from ..study import format as study_format
+from ..study.envelope import Document
 from ..study.file import StudyFile
 from ..study.state import StudyState
 from ..study.storage import Storage
@@ -80,8 +82,16 @@ class _PinnedFile(StudyFile):
 
 class Shelf:
     def __init__(self, folder: Folder) -> None:
-        self.folder = folder
+        self.folder, self.started = folder, time.time()
         self._open: dict[str, Version] = {}
+        self._cards: dict[tuple[Path, int, int], Document] = {}
+
+    def cards(self, make: Callable[[Path], Document]) -> list[Document]:
+        """One for each study, kept while its file stays the same, as an old one is slow to read."""
+        stats = {path: path.stat() for path in self.folder.studies()}
+        keys = [(path, stat.st_mtime_ns, stat.st_ino) for path, stat in stats.items()]
+        self._cards = cards = {key: self._cards.get(key) or make(key[0]) for key in keys}
+        return list(cards.values())
 
     def latest(self, name: str) -> Version:
         path, known = self.folder.study(name), self._open.get(name)

@@ -16,7 +16,7 @@ from ..study.envelope import Document
 from ..tabular.cells import as_text
 from ..tabular.descriptor_table import read_descriptors
 from ..tabular.read import read_table
-from ..tabular.workbook import read_experiment, read_round_sizes
+from ..tabular.workbook import read_experiment, read_plan
 from . import settings, words
 from .definition import draft_of, experiment_of, factor_names, problems_in
 from .folder import Folder
@@ -30,9 +30,9 @@ def dialect(draft: Document) -> dict:
 
 def from_workbook(upload: Document, folder: Folder, running: Experiment | None) -> Document:
     path = folder.upload(upload)
-    draft, sizes = draft_of(read_experiment(path, running=running)), read_round_sizes(path)
-    rounds = ", ".join(map(str, sizes)) + "," * (len(sizes) == 1)
-    return draft | {"candidates": draft["candidates"] and upload, "settings": {"rounds": rounds}}
+    draft = draft_of(read_experiment(path, running=running))
+    plan = {key: settings.as_typed(value) for key, value in read_plan(path).items()}
+    return draft | {"candidates": draft["candidates"] and upload, "settings": plan}
 
 
 def columns_in(request: Document, folder: Folder) -> list[Document]:

@@ -20,6 +20,16 @@ _PHRASES = {
     r"give the decimal option": "choose the decimal mark",
     r", or have the function return NaN": "",
     r"tell the confirmation sheet again": "enter it here",
+    r"mend the sheet and tell it as a correction": "cancel, and mend that first",
+    r"undo the tell that recorded it, and tell the mended sheet": "undo the step that recorded it",
+    r"For two levels, add a column type that says categorical": "Words go under Levels",
+    r"Extend the study": "Add runs to the study",
+    r"extend the study": "add runs to the study",
+    r"is not told yet": "is not recorded yet",
+    r"told at any time": "entered at any time",
+    r"until they are told": "until they are recorded",
+    r"you can still tell them": "you can still enter them under “Show every run”",
+    r"and tell their results": "and enter their results",
     r"some factor has hard=True": "some factor is hard to change",
 }
 

@@ -14,7 +14,9 @@ export class Refusal extends Error {
 }
 
 async function call(path, query = {}, options = {}) {
-  const response = await fetch(`${ROOT}${path}?${new URLSearchParams(query)}`, options).catch(() => null);
+  const response = await fetch(`${ROOT}${path}?${new URLSearchParams(query)}`, options).catch(
+    () => null,
+  );
   if (response?.ok) return response.json();
   if (response && response.status !== 403) {
     throw new Refusal(`The request was refused: ${response.status} ${response.statusText}.`);

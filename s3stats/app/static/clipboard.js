@@ -16,5 +16,8 @@ export function cellsIn(text) {
 }
 
 export function plainName(text) {
-  return text.toLowerCase().replace(/[\s_]+/g, " ").trim();
+  return text
+    .toLowerCase()
+    .replace(/[\s_]+/g, " ")
+    .trim();
 }

@@ -6,10 +6,12 @@ import { keepDraft, view } from "./api.js";
 const PAUSE = 250;
 const sending = new Map();
 let prefix = "";
+let started = 0;
 
 // `onChange` is told the key of a draft that another tab has changed.
-export function keepDraftsOf(folder, onChange) {
-  prefix = `s3stats ${folder} `;
+export function keepDraftsOf(home, onChange) {
+  prefix = `s3stats ${home.folder} `;
+  started = 1000 * home.started;
   window.addEventListener("storage", ({ key }) => {
     if (key?.startsWith(prefix)) onChange(key.slice(prefix.length));
   });
@@ -24,8 +26,10 @@ function inBrowser(key) {
 }
 
 export async function loadDraft(key) {
-  const copies = [await view("draft", { key }), inBrowser(key)].filter(Boolean);
-  return copies.sort((a, b) => a.time - b.time).at(-1)?.value ?? null;
+  const [kept, own] = [await view("draft", { key }), inBrowser(key)];
+  // Another browser may be at work on the same folder, and must not replace what is typed here.
+  const current = own && (own.time >= started || !kept || own.time >= kept.time);
+  return (current ? own : kept)?.value ?? null;
 }
 
 // Saving `null` discards it.

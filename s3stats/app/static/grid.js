@@ -8,6 +8,7 @@ import { TabulatorFull as Tabulator } from "./vendor/tabulator.mjs";
 
 const ROW_HEIGHT = 34;
 const MANY_COLUMNS = 40;
+const LONG_TEXT = 6; // Characters, beyond which a cell may be too narrow.
 const grids = new WeakMap();
 
 document.addEventListener("paste", (event) => {
@@ -18,7 +19,8 @@ document.addEventListener("paste", (event) => {
 // A column has a `key` and a `title`, and perhaps `sub`, `hint`, `width`, `tone`, `synonyms`,
 // `choices` to pick from, `suggestions`, and the flags `fixed` (not typed in) and `frozen`.
 // The `source` has `count()`, `name(row)`, `read(row, key)`, `write(changes)` and `mark(row, key)`.
-// It may have `grow(count)`, `remove(row)`, and `takeTable(text, cells)` to read a paste itself.
+// It may have `grow(count)`, `remove(row)`, `example(row, key)` for an empty cell, and
+// `takeTable(text, cells)` to read a paste itself.
 export class Grid {
   #cells = new Map();
   #pastes = [];
@@ -38,7 +40,8 @@ export class Grid {
     const columns = this.columns.map((column, c) => ({
       field: `c${c}`,
       title: " ",
-      titleFormatter: () => h("div", { title: column.hint }, h("b", column.title), h("small", column.sub)),
+      titleFormatter: () =>
+        h("div", { title: column.hint }, h("b", column.title), h("small", column.sub)),
       formatter: (cell) => this.#control(cell.getRow().getIndex(), c),
       minWidth: column.width ?? 90,
       widthGrow: column.grow ?? 1,
@@ -60,7 +63,9 @@ export class Grid {
     await new Promise((built) => this.#table.on("tableBuilt", built));
     holder.setAttribute("aria-label", this.label);
     // Only rows may stand between a grid and its cells.
-    for (const part of holder.querySelectorAll(".tabulator-header-contents, .tabulator-tableholder")) {
+    for (const part of holder.querySelectorAll(
+      ".tabulator-header-contents, .tabulator-tableholder",
+    )) {
       part.setAttribute("role", "presentation");
       part.removeAttribute("tabindex");
     }
@@ -99,7 +104,11 @@ export class Grid {
     const node = column.fixed
       ? h("span.fixed")
       : column.choices
-        ? h("select", { oninput }, ["", ...column.choices].map((choice) => new Option(choice)))
+        ? h(
+            "select",
+            { oninput },
+            ["", ...column.choices].map((choice) => new Option(choice)),
+          )
         : h("input", { type: "text", autocomplete: "off", spellcheck: "false", oninput });
     if (column.suggestions?.length) node.setAttribute("list", this.#list(column));
     Object.assign(node.dataset, { row, column: c });
@@ -111,7 +120,13 @@ export class Grid {
   #list(column) {
     if (!this.#lists.has(column)) {
       const id = `list-${crypto.randomUUID()}`;
-      this.node.append(h("datalist", { id }, column.suggestions.map((one) => new Option(one))));
+      this.node.append(
+        h(
+          "datalist",
+          { id },
+          column.suggestions.map((one) => new Option(one)),
+        ),
+      );
       this.#lists.set(column, id);
     }
     return this.#lists.get(column);
@@ -131,7 +146,8 @@ export class Grid {
     const { problem = "", edited = false } = this.source.mark(row, column.key);
     node.ariaLabel = `${column.title}, ${this.source.name(row)}`;
     node.ariaInvalid = problem ? "true" : null;
-    node.title = problem;
+    node.title = problem || (text.length > LONG_TEXT ? text : "");
+    if (!column.choices) node.placeholder = this.source.example?.(row, column.key) ?? "";
     node.classList.toggle("edited", edited);
   }
 
@@ -187,7 +203,8 @@ export class Grid {
     const text = event.clipboardData.getData("text/plain");
     const block = cellsIn(text);
     const single = block.length === 1 && block[0].length === 1;
-    if (!cell.dataset.column || (single && cell.tagName === "INPUT" && !text.includes("\n"))) return;
+    if (!cell.dataset.column || (single && cell.tagName === "INPUT" && !text.includes("\n")))
+      return;
     event.preventDefault();
     hush();
     if (this.source.takeTable?.(text, block)) return;
@@ -209,9 +226,12 @@ export class Grid {
     this.#pastes.push(changes.map(([row, key]) => [row, key, this.source.read(row, key)]));
     this.source.write(changes);
     this.refresh();
-    const unused = block[0].filter((name, c) => !targets[c] && rows.some((cells) => cells[c]));
+    const unused = block[0].filter((_, c) => !targets[c] && rows.some((cells) => cells[c]));
     if (unused.length) {
-      say("warning", `These columns were not pasted, as the grid has none like them: ${unused.join(", ")}.`);
+      say(
+        "warning",
+        `These columns were not pasted, as the grid has none like them: ${unused.join(", ")}.`,
+      );
     }
   }
 
@@ -219,7 +239,9 @@ export class Grid {
   #byHeading(block) {
     const typed = this.columns.filter((column) => !column.fixed);
     const found = block[0].map((name) =>
-      typed.find(({ title, synonyms = [] }) => [title, ...synonyms].map(plainName).includes(plainName(name))),
+      typed.find(({ title, synonyms = [] }) =>
+        [title, ...synonyms].map(plainName).includes(plainName(name)),
+      ),
     );
     const columns = found.map((column, c) => (found.indexOf(column) === c ? column : undefined));
     const known = columns.filter(Boolean).length;

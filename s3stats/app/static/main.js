@@ -76,7 +76,10 @@ async function contentOf(visit) {
     if (!(error instanceof Refusal)) throw error;
     if (visit.live) fill(document.querySelector("#rail"), rail(visit));
     const back = link("Back to the studies", address());
-    return [header(SCREENS[visit.screen]), emptyState("alert", "This cannot be shown", error.message, back)];
+    return [
+      header(SCREENS[visit.screen]),
+      emptyState("alert", "This cannot be shown", error.message, back),
+    ];
   }
 }
 
@@ -89,10 +92,13 @@ async function show() {
   if (moved) fill(screen, header(SCREENS[visit.screen]), h("div.skeleton"));
   const content = await contentOf(visit);
   if (!visit.live) return;
-  const scrolled = moved ? 0 : window.scrollY;
+  // A notice would cover the heading of a page that is scrolled a little.
+  const scrolled = moved || document.querySelector("#notices > *") ? 0 : window.scrollY;
   for (const grid of before?.grids ?? []) grid.destroy();
   fill(screen, content).className = visit.screen;
-  document.title = [SCREENS[visit.screen], visit.study?.title, "s3stats"].filter(Boolean).join(" · ");
+  document.title = [SCREENS[visit.screen], visit.study?.title, "s3stats"]
+    .filter(Boolean)
+    .join(" · ");
   await Promise.all(visit.grids.map((grid) => grid.build()));
   for (const shown of visit.onShown) shown();
   window.scrollTo(0, scrolled);
@@ -101,7 +107,9 @@ async function show() {
 }
 
 function isIdle(visit) {
-  return visit.live && !changing && main.ariaBusy === "false" && !document.querySelector("dialog[open]");
+  return (
+    visit.live && !changing && main.ariaBusy === "false" && !document.querySelector("dialog[open]")
+  );
 }
 
 async function watch() {
@@ -130,12 +138,15 @@ window.addEventListener("hashchange", () => {
 });
 // A file that misses its target would otherwise replace the page.
 for (const name of ["dragover", "drop"]) {
-  window.addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  window.addEventListener(
+    name,
+    (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
+  );
 }
 
 try {
   home = await view("home");
-  keepDraftsOf(home.folder, (key) => current.drafts.includes(key) && show());
+  keepDraftsOf(home, (key) => current.drafts.includes(key) && show());
   await show();
   setTimeout(watch, WATCH_EVERY);
 } catch (error) {

@@ -12,7 +12,8 @@ export function notice(tone, ...content) {
 
 // An open dialog hides the page, so it has a place of its own for notices.
 export function say(tone, text) {
-  const place = document.querySelector("dialog[open] .notices") ?? document.querySelector("#notices");
+  const place =
+    document.querySelector("dialog[open] .notices") ?? document.querySelector("#notices");
   for (const old of [...place.children]) if (old.textContent === text) old.remove();
   const node = notice(tone, text);
   const dismiss = { type: "button", "aria-label": "Dismiss", onclick: () => node.remove() };
@@ -29,7 +30,12 @@ export function showProgress(doing, seconds) {
   node.hidden = doing === null;
   if (doing === null) return;
   if (!node.children.length) {
-    fill(node, h("span.spinner"), h("div", h("strong"), h("small")), h("span.seconds", { "aria-hidden": "true" }));
+    fill(
+      node,
+      h("span.spinner"),
+      h("div", h("strong"), h("small")),
+      h("span.seconds", { "aria-hidden": "true" }),
+    );
   }
   const [words, remark] = [node.querySelector("strong"), node.querySelector("small")];
   const why = seconds > PATIENCE ? "The first fit after installing takes a minute longer." : "";

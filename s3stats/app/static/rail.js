@@ -15,7 +15,9 @@ export const SCREENS = {
 const STEPS = Object.keys(SCREENS).slice(1);
 
 export function address(name, screen = "studies") {
-  return screen === "studies" ? "#" : `#${new URLSearchParams({ screen, ...(name && { study: name }) })}`;
+  return screen === "studies"
+    ? "#"
+    : `#${new URLSearchParams({ screen, ...(name && { study: name }) })}`;
 }
 
 export function place() {
@@ -32,10 +34,13 @@ export function rail(visit) {
     const content = [h("span.count", { "aria-hidden": "true" }, i + 1), SCREENS[name]];
     if (!study && name !== screen) return h("li", h("span.step.later", content));
     const next = study?.next.screen === name && !study.status.verdict && h("span.next", "next");
-    return h("li", h("a.step", { href: visit.href(name), "aria-current": here(name) }, content, next));
+    return h(
+      "li",
+      h("a.step", { href: visit.href(name), "aria-current": here(name) }, content, next),
+    );
   };
   return [
-    h("div.brand", h("img", { src: new URL("icon.svg", import.meta.url), alt: "" }), "s3stats"),
+    h("div.brand", h("span.logo"), "s3stats"),
     h("a.step", { href: address(), "aria-current": here("studies") }, icon("folder"), "Studies"),
     screen !== "studies" && [
       h("p.title", study?.title ?? visit.name ?? "New study"),

@@ -25,7 +25,12 @@ export function button(label, work, { kind = "", sign, ...attributes } = {}) {
       node.ariaDisabled = null;
     }
   };
-  const node = h(`button.button.${kind}`, { type: "button", onclick, ...attributes }, sign && icon(sign), label);
+  const node = h(
+    `button.button.${kind}`,
+    { type: "button", onclick, ...attributes },
+    sign && icon(sign),
+    label,
+  );
   return node;
 }
 
@@ -43,12 +48,20 @@ export async function useFile(file, use) {
 }
 
 export function fileButton(label, use, options = {}) {
-  const onchange = () => {
+  const onchange = async () => {
     const [file] = input.files;
-    if (file) useFile(file, use).finally(() => (input.value = ""));
+    if (!file) return;
+    node.ariaDisabled = "true";
+    try {
+      await useFile(file, use);
+    } finally {
+      node.ariaDisabled = null;
+      input.value = ""; // The same file may be chosen again, once it is mended.
+    }
   };
   const input = h("input", { type: "file", hidden: true, onchange });
-  return [button(label, () => input.click(), { sign: "upload", ...options }), input];
+  const node = button(label, () => input.click(), { sign: "upload", ...options });
+  return [node, input];
 }
 
 export function field(label, control, hint) {
@@ -64,7 +77,13 @@ export function textBox(values, key, onChange, attributes = {}) {
     values[key] = target.value;
     onChange?.();
   };
-  return h("input", { type: "text", value: values[key], autocomplete: "off", oninput, ...attributes });
+  return h("input", {
+    type: "text",
+    value: values[key],
+    autocomplete: "off",
+    oninput,
+    ...attributes,
+  });
 }
 
 // An option is a value, or a value with its label.
@@ -81,7 +100,11 @@ export function menu(values, key, options, onChange, attributes = {}) {
 }
 
 export function dialectFields(values, onChange) {
-  const marks = [["", "Work it out"], [".", "Point: 1.5"], [",", "Comma: 1,5"]];
+  const marks = [
+    ["", "Work it out"],
+    [".", "Point: 1.5"],
+    [",", "Comma: 1,5"],
+  ];
   const page = textBox(values, "encoding", onChange, { placeholder: "Work it out" });
   return [
     field("Decimal mark", menu(values, "decimal", marks, onChange), "For the likes of 1,234."),
@@ -112,9 +135,16 @@ export function scrolling(label, content) {
 
 // One of the library's tables, whose cells are text already.
 export function table({ title, headed, left, rows }, label = title || "Table") {
-  const line = (tag, cells) => h("tr", cells.map((cell, i) => h(`${tag}.${left[i] ? "" : "number"}`, cell)));
+  const line = (tag, cells) =>
+    h(
+      "tr",
+      cells.map((cell, i) => h(`${tag}.${left[i] ? "" : "number"}`, cell)),
+    );
   const head = headed && h("thead", line("th", rows[0]));
-  const body = h("tbody", rows.slice(headed ? 1 : 0).map((cells) => line("td", cells)));
+  const body = h(
+    "tbody",
+    rows.slice(headed ? 1 : 0).map((cells) => line("td", cells)),
+  );
   return [title && h("h3", title), scrolling(label, h("table", head, body))];
 }
 
@@ -134,7 +164,15 @@ export function dialog(title, content, label, work) {
     h("h2", title),
     h("div.notices"),
     h("div.content", content),
-    h("div.actions", h("button.button", { type: "button", onclick: () => node.close() }, label ? "Cancel" : "Close"), main),
+    h(
+      "div.actions",
+      h(
+        "button.button",
+        { type: "button", onclick: () => node.close() },
+        label ? "Cancel" : "Close",
+      ),
+      main,
+    ),
   );
   document.body.append(node);
   node.showModal();

@@ -7,7 +7,17 @@ import { fill, h, icon, plural, shown, withUnit } from "../dom.js";
 import { loadDraft, saveDraft } from "../drafts.js";
 import { Grid } from "../grid.js";
 import { notice, say } from "../notices.js";
-import { button, dialectFields, dialog, field, fileButton, folded, scrolling, textBox, useFile } from "../widgets.js";
+import {
+  button,
+  dialectFields,
+  dialog,
+  field,
+  fileButton,
+  folded,
+  scrolling,
+  textBox,
+  useFile,
+} from "../widgets.js";
 
 const OUTCOME = "outcome";
 const ORDER = ["response", "trials", "measured", "batch", OUTCOME, "note", "setting", "carried"];
@@ -32,39 +42,66 @@ class Entry {
     Object.assign(this, { visit, key, draft, rows, next });
     const batch = draft.batch?.trim();
     const added = batch && !columns.some(({ name }) => name === batch) && !visit.study.batch;
-    this.columns = [...columns, ...(added ? [{ name: batch, key: `column:${batch}`, role: "batch" }] : [])];
+    this.columns = [
+      ...columns,
+      ...(added ? [{ name: batch, key: `column:${batch}`, role: "batch" }] : []),
+    ];
     this.position = new Map(this.columns.map(({ key }, c) => [key, c]));
-    this.grid = new Grid("Results", this.gridColumns(), {
-      count: () => rows.length,
-      name: (r) => `run ${rows[r].id}`,
-      read: (r, key) => draft.cells[rows[r].id]?.[key] ?? this.recorded(rows[r], key),
-      mark: (r, key) => ({
-        problem: this.problems.find((p) => p.run === rows[r].id && p.key === key)?.text,
-        edited: draft.cells[rows[r].id]?.[key] !== undefined,
-      }),
-      write: (changes) => this.write(changes.map(([r, key, text]) => [rows[r], key, text])),
-      takeTable: (text, cells) => this.takeTable(text, cells),
-    }, { most: 20 });
+    this.grid = new Grid(
+      "Results",
+      this.gridColumns(),
+      {
+        count: () => rows.length,
+        name: (r) => `run ${rows[r].id}`,
+        read: (r, key) => draft.cells[rows[r].id]?.[key] ?? this.recorded(rows[r], key),
+        mark: (r, key) => ({
+          problem: this.problems.find((p) => p.run === rows[r].id && p.key === key)?.text,
+          edited: draft.cells[rows[r].id]?.[key] !== undefined,
+        }),
+        write: (changes) => this.write(changes.map(([r, key, text]) => [rows[r], key, text])),
+        takeTable: (text, cells) => this.takeTable(text, cells),
+      },
+      { most: 20 },
+    );
     visit.grids.push(this.grid);
   }
 
   gridColumns() {
-    const outcome = { key: OUTCOME, role: OUTCOME, title: "No result?", sub: "failed or lost", choices: ["failed", "lost"], width: 104 };
+    const outcome = {
+      key: OUTCOME,
+      role: OUTCOME,
+      title: "No result?",
+      sub: "failed or lost",
+      choices: ["failed", "lost"],
+      width: 104,
+    };
     const all = this.columns.map(({ key, name, role, unit, hint, choices }) => ({
       key,
       role,
       hint,
       title: name,
-      sub: role === "response" && !unit ? hint : unit,
+      sub: unit || hint,
       synonyms: [withUnit(name, unit)],
       suggestions: choices,
       fixed: role === "carried",
-      tone: { setting: "planned", carried: "planned", note: undefined }[role] ?? (role === "note" ? undefined : "wanted"),
+      tone:
+        { setting: "planned", carried: "planned", note: undefined }[role] ??
+        (role === "note" ? undefined : "wanted"),
       width: Math.min(Math.max(8 * name.length + 26, role === "setting" ? 84 : 112), 200),
     }));
     const late = this.rows.some((row) => row.state in STATES);
-    const run = { key: "run", title: "Run", fixed: true, frozen: true, width: late ? 130 : 56, grow: 0.01 };
-    return [run, ...ORDER.flatMap((role) => [...all, outcome].filter((column) => column.role === role))];
+    const run = {
+      key: "run",
+      title: "Run",
+      fixed: true,
+      frozen: true,
+      width: late ? 130 : 56,
+      grow: 0.01,
+    };
+    return [
+      run,
+      ...ORDER.flatMap((role) => [...all, outcome].filter((column) => column.role === role)),
+    ];
   }
 
   recorded(row, key) {
@@ -78,7 +115,9 @@ class Entry {
       cells[row.id] = { ...cells[row.id], [key]: text };
       if (text === this.recorded(row, key)) delete cells[row.id][key];
       if (!Object.keys(cells[row.id]).length) delete cells[row.id];
-      this.problems = this.problems.filter((problem) => problem.run !== row.id || ![key, OUTCOME].includes(problem.key));
+      this.problems = this.problems.filter(
+        (problem) => problem.run !== row.id || ![key, OUTCOME].includes(problem.key),
+      );
     }
     this.save();
   }
@@ -90,7 +129,9 @@ class Entry {
 
   // A paste with run numbers is read as a file is, so that its rows may be in any order.
   takeTable(text, cells) {
-    const numbered = cells.slice(0, 5).some((row) => row.length > 1 && row.some((name) => plainName(name) === "run"));
+    const numbered = cells
+      .slice(0, 5)
+      .some((row) => row.length > 1 && row.some((name) => plainName(name) === "run"));
     if (numbered) useFile(new File([text], "The pasted table"), (upload) => this.review(upload));
     return numbered;
   }
@@ -102,23 +143,40 @@ class Entry {
       node.classList.remove("dropping");
       if (file) useFile(file, (upload) => this.review(upload));
     };
-    const batch = textBox(draft, "batch", () => this.save(), { onchange: () => visit.go(visit.screen) });
+    const batch = textBox(draft, "batch", () => this.save(), {
+      onchange: () => visit.go(visit.screen),
+    });
     const help = folded(
-      "Repeats, limits, failures and batches",
+      "Repeats, limits, failures, decimal marks and batches",
       h(
         "dl.meanings",
-        h("dt", "51; 53; 52"), h("dd", "Repeated measurements of one run."),
-        h("dt", "<0.05"), h("dd", "Beyond what the instrument can read."),
-        h("dt", "failed"), h("dd", "No result, perhaps because of the settings. The study learns to avoid them."),
-        h("dt", "lost"), h("dd", "No result, through an accident that has nothing to do with the settings."),
-        h("dt", "A grey setting"), h("dd", "Type over it if the run was really made at another value."),
+        h("dt", "51; 53; 52"),
+        h("dd", "Repeated measurements of one run."),
+        h("dt", "<0.05"),
+        h("dd", "Beyond what the instrument can read."),
+        h("dt", "failed"),
+        h("dd", "No result, perhaps because of the settings. The study learns to avoid them."),
+        h("dt", "lost"),
+        h("dd", "No result, through an accident that has nothing to do with the settings."),
+        h("dt", "A grey setting"),
+        h("dd", "Type over it if the run was really made at another value."),
       ),
-      h("div.fields", dialectFields(draft, () => this.save()), !visit.study.batch && field("Batch column", batch, "Name one, such as day, if days differ.")),
+      h(
+        "div.fields",
+        dialectFields(draft, () => this.save()),
+        !visit.study.batch &&
+          field("Batch column", batch, "Name one, such as day, if days differ."),
+      ),
     );
     help.firstChild.classList.add("after-grid");
+    this.help = help;
     const node = h(
       "section.panel.entry",
-      { ondrop, ondragover: () => node.classList.add("dropping"), ondragleave: () => node.classList.remove("dropping") },
+      {
+        ondrop,
+        ondragover: () => node.classList.add("dropping"),
+        ondragleave: () => node.classList.remove("dropping"),
+      },
       this.grid.node,
       this.places.problems,
       help,
@@ -128,7 +186,17 @@ class Entry {
       this.save();
       return visit.go(visit.screen);
     };
-    this.discard = button("Discard", () => dialog("Discard what you typed?", h("p", "Results that are recorded stay as they are."), "Discard it", clear), { kind: "quiet" });
+    this.discard = button(
+      "Discard",
+      () =>
+        dialog(
+          "Discard what you typed?",
+          h("p", "Results that are recorded stay as they are."),
+          "Discard it",
+          clear,
+        ),
+      { kind: "quiet" },
+    );
     this.showState();
     const lab = visit.study.example && visit.study.status.waiting.length > 0;
     return [
@@ -139,7 +207,11 @@ class Entry {
         h(
           "div.actions",
           this.discard,
-          lab && button("Run the simulated lab", () => this.simulate(), { kind: "accent", sign: "flask" }),
+          lab &&
+            button("Run the simulated lab", () => this.simulate(), {
+              kind: "accent",
+              sign: "flask",
+            }),
           fileButton("Upload a filled sheet", (upload) => this.review(upload)),
           button("Review and record", () => this.review(), { kind: "primary" }),
         ),
@@ -150,33 +222,63 @@ class Entry {
   async simulate() {
     const made = await this.visit.ask("simulate");
     const empty = (row, key) => this.draft.cells[row.id]?.[key] === undefined;
-    this.write(this.rows.flatMap((row) => Object.entries(made[row.id] ?? {}).flatMap(([key, text]) => (empty(row, key) ? [[row, key, text]] : []))));
+    this.write(
+      this.rows.flatMap((row) =>
+        Object.entries(made[row.id] ?? {}).flatMap(([key, text]) =>
+          empty(row, key) ? [[row, key, text]] : [],
+        ),
+      ),
+    );
     this.grid.refresh();
   }
 
   showState() {
     const count = Object.keys(this.draft.cells).length;
     this.discard.hidden = !count;
-    fill(this.places.state, count ? `${plural(count, "run")} entered, not yet recorded.` : "Type, paste, or drop a filled sheet here.");
+    fill(
+      this.places.state,
+      count
+        ? `${plural(count, "run")} entered, not yet recorded.`
+        : "Type, paste, or drop a filled sheet here.",
+    );
     const item = ({ run, key, text }) => {
-      const onclick = () => this.grid.focus(this.rows.findIndex((row) => row.id === run), key);
-      const where = [`Run ${run}`, this.columns[this.position.get(key)]?.name].filter(Boolean).join(", ");
-      return h("li", icon("alert"), h("span", run && [h("button.jump", { type: "button", onclick }, where), ": "], text));
+      const onclick = () =>
+        this.grid.focus(
+          this.rows.findIndex((row) => row.id === run),
+          key,
+        );
+      const where = [`Run ${run}`, this.columns[this.position.get(key)]?.name]
+        .filter(Boolean)
+        .join(", ");
+      return h(
+        "li",
+        icon("alert"),
+        h("span", run && [h("button.jump", { type: "button", onclick }, where), ": "], text),
+      );
     };
     fill(this.places.problems, this.problems.map(item));
   }
 
   async review(upload) {
-    const { cells, ...reading } = this.draft;
-    const entry = upload ? { ...reading, upload } : structuredClone(this.draft);
-    let warnings;
-    const found = await this.visit.ask("review", { entry }, { onWarnings: (said) => (warnings = said) });
+    const entry = upload ? { ...this.draft, cells: {}, upload } : structuredClone(this.draft);
+    const warnings = [];
+    const found = await this.visit.ask(
+      "review",
+      { entry },
+      { onWarnings: (said) => warnings.push(...said) },
+    );
     this.problems = found.problems ?? [];
     this.showState();
     this.grid.refresh();
     if (found.problems) {
       const [{ run, text }] = found.problems;
-      say("bad", run ? `Nothing was recorded: ${plural(found.problems.length, "cell")} to mend, as listed under the grid.` : `Nothing was recorded. ${text}`);
+      this.help.open ||= /decimal mark|code page/.test(text); // That is where they are chosen.
+      say(
+        "bad",
+        run
+          ? `Nothing was recorded: ${plural(found.problems.length, "cell")} to mend, as listed under the grid.`
+          : `Nothing was recorded. ${text}`,
+      );
     } else if (!found.changes.length) {
       say("info", ["There is nothing new to record.", ...found.remarks, ...warnings].join(" "));
     } else this.askToRecord({ ...entry, correct: found.correct }, found, warnings);
@@ -184,18 +286,50 @@ class Entry {
 
   askToRecord(entry, { changes, questions, remarks, waiting, revision }, warnings) {
     const names = [...new Set(changes.flatMap(({ cells }) => cells.map(({ name }) => name)))];
-    const cell = (found) => h(`td.${found?.was ? "changed" : ""}`, found?.value, found?.was && h("small", `${KINDS[found.kind]} ${found.was}`));
-    const lines = changes.map(({ run, cells }) => h("tr", h("th", { scope: "row" }, run), names.map((name) => cell(cells.find((one) => one.name === name)))));
+    const cell = (found) =>
+      h(
+        `td.${found?.was ? "changed" : ""}`,
+        found?.value,
+        found?.was && h("small", `${KINDS[found.kind]} ${found.was}`),
+      );
+    const lines = changes.map(({ run, cells }) =>
+      h(
+        "tr",
+        h("th", { scope: "row" }, run),
+        names.map((name) => cell(cells.find((one) => one.name === name))),
+      ),
+    );
     const content = [
       questions.map((words) => notice("warning", words)),
-      entry.correct && notice("warning", "This changes results that are recorded already. The history keeps the old values."),
+      entry.correct &&
+        notice(
+          "warning",
+          "This changes results that are recorded already. The history keeps the old values.",
+        ),
       [...warnings, ...remarks].map((words) => notice("info", words)),
-      scrolling("What will be recorded", h("table", h("thead", h("tr", ["Run", ...names].map((name) => h("th", name)))), h("tbody", lines))),
+      scrolling(
+        "What will be recorded",
+        h(
+          "table",
+          h(
+            "thead",
+            h(
+              "tr",
+              ["Run", ...names].map((name) => h("th", name)),
+            ),
+          ),
+          h("tbody", lines),
+        ),
+      ),
       entry.correct && field("Reason for the correction", textBox(entry, "reason")),
       waiting.length > 0 && h("p.hint", `${plural(waiting.length, "run")} will still be waiting.`),
     ];
     const record = async () => {
-      const receipt = await this.visit.change("record", { entry, revision }, { doing: "Recording", onWarnings: (said) => this.warn(said, warnings) });
+      const receipt = await this.visit.change(
+        "record",
+        { entry, revision },
+        { doing: "Recording", onWarnings: (said) => this.warn(said, warnings) },
+      );
       if (!entry.upload) this.draft.cells = {};
       saveDraft(this.key, this.draft);
       say("good", `Recorded ${plural(changes.length, "run")}.`);

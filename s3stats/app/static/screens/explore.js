@@ -3,28 +3,60 @@
 import { fill, h, withUnit } from "../dom.js";
 import { loadDraft, saveDraft } from "../drafts.js";
 import { notice, say } from "../notices.js";
-import { button, emptyState, field, folded, header, link, menu, panel, report, scrolling, table, textBox } from "../widgets.js";
+import {
+  button,
+  emptyState,
+  field,
+  folded,
+  header,
+  link,
+  menu,
+  panel,
+  report,
+  scrolling,
+  table,
+  textBox,
+} from "../widgets.js";
 import { reportButton } from "./learn.js";
 import { expectations, recipeTable } from "./recipe.js";
 
 const CORNERS = ["low", "target", "high", "weight"];
 const FIGURES = {
-  contour: ["Contours", "The response over two factors, with the others at their best. Blank areas are not allowed."],
+  contour: [
+    "Contours",
+    "The response over two factors, with the others at their best. Blank areas are not allowed.",
+  ],
   ternary: ["Mixture", "The response over three parts of the mixture, with all else at its best."],
   tradeoff: ["Trade-off", "What a gain in one response costs in another."],
   levels: ["Levels", "Levels whose ranges overlap the best one's may be as good."],
   effects: ["Effects", "The terms of the model. One whose range crosses zero is in doubt."],
-  predicted: ["Fit", "Each run against its prediction from the others. Points should lie near the line."],
+  predicted: [
+    "Fit",
+    "Each run against its prediction from the others. Points should lie near the line.",
+  ],
   residuals: ["Drift", "What the model leaves unexplained, in run order. It should show no trend."],
 };
 
 export async function explore(visit) {
   const key = `goals ${visit.study.seed} ${visit.name}`;
-  const [found, typed] = await Promise.all([visit.ask("explore", {}, { doing: "Fitting the model" }), loadDraft(key)]);
+  const [found, typed] = await Promise.all([
+    visit.ask("explore", {}, { doing: "Fitting the model" }),
+    loadDraft(key),
+  ]);
   if (!found) {
     const { next, status } = visit.study;
-    const words = status.done ? "No factor stood out from the noise, so there is no surface to move over." : "Once there is a model, you can try any setting here, and see what it would give.";
-    return [header("Explore"), emptyState("search", "There is no model to explore yet", words, link(next.words, visit.href(next.screen), "primary"))];
+    const words = status.done
+      ? "No factor stood out from the noise, so there is no surface to move over."
+      : "Once there is a model, you can try any setting here, and see what it would give.";
+    return [
+      header("Explore"),
+      emptyState(
+        "search",
+        "There is no model to explore yet",
+        words,
+        link(next.words, visit.href(next.screen), "primary"),
+      ),
+    ];
   }
   return new Exploration(visit, key, found, typed).content();
 }
@@ -37,15 +69,23 @@ class Exploration {
   constructor(visit, key, found, typed) {
     Object.assign(this, { visit, key, found });
     const names = (goals) => JSON.stringify(goals.map(({ name }) => name));
-    this.goals = typed && names(typed) === names(found.goals) ? typed : structuredClone(found.goals);
+    this.goals =
+      typed && names(typed) === names(found.goals) ? typed : structuredClone(found.goals);
     visit.onShown.push(() => this.show(found, []));
   }
 
   content() {
     const { visit, places } = this;
-    const lead = visit.study.status.done ? "Try any setting, and see what the model expects." : "The model so far, from the complete rounds.";
+    const lead = visit.study.status.done
+      ? "Try any setting, and see what the model expects."
+      : "The model so far, from the complete rounds.";
     return [
-      header("Explore", lead, reportButton(visit), button("Find the best", () => this.search(), { kind: "primary", sign: "search" })),
+      header(
+        "Explore",
+        lead,
+        reportButton(visit),
+        button("Find the best", () => this.search(), { kind: "primary", sign: "search" }),
+      ),
       h("section.panel", h("h2.unseen", "Profiler"), places.profiler),
       places.answer,
       this.goalsPanel(),
@@ -62,7 +102,15 @@ class Exploration {
         "tr",
         h("th", { scope: "row" }, withUnit(goal.name, goal.unit)),
         h("td", menu(goal, "goal", kinds, changed, { "aria-label": `Goal of ${goal.name}` })),
-        CORNERS.map((key) => h("td", textBox(goal, key, changed, { "aria-label": `${key} of ${goal.name}`, inputmode: "decimal" }))),
+        CORNERS.map((key) =>
+          h(
+            "td",
+            textBox(goal, key, changed, {
+              "aria-label": `${key} of ${goal.name}`,
+              inputmode: "decimal",
+            }),
+          ),
+        ),
       );
     const forget = () => {
       saveDraft(this.key, null);
@@ -72,7 +120,13 @@ class Exploration {
       say("good", await visit.change("adopt", { goals }));
       await forget();
     };
-    const head = h("thead", h("tr", ["Response", "Goal", "Low", "Target", "High", "Weight"].map((words) => h("th", words))));
+    const head = h(
+      "thead",
+      h(
+        "tr",
+        ["Response", "Goal", "Low", "Target", "High", "Weight"].map((words) => h("th", words)),
+      ),
+    );
     return panel(
       "What if the goals were different?",
       "Edit a goal or a limit, lock any factors above, and find the best again. The study stays as it is.",
@@ -90,15 +144,26 @@ class Exploration {
     const locks = this.profiler.locks();
     const edited = JSON.stringify(this.goals) !== JSON.stringify(this.found.goals);
     const question = { locks, goals: edited ? structuredClone(this.goals) : null };
-    const found = await this.visit.ask("explore", question, { doing: "Searching for the best setting" });
+    const found = await this.visit.ask("explore", question, {
+      doing: "Searching for the best setting",
+    });
     this.question = question;
-    this.show(found, locks.map(([name]) => name));
-    const asked = [locks.length > 0 && "these locks", edited && "these goals"].filter(Boolean).join(" and ");
+    this.show(
+      found,
+      locks.map(([name]) => name),
+    );
+    const asked = [locks.length > 0 && "these locks", edited && "these goals"]
+      .filter(Boolean)
+      .join(" and ");
     const title = asked ? `The best with ${asked}` : "The best setting";
     fill(
       this.places.answer,
       found.notes.map((words) => notice("info", words)),
-      h("div.columns", panel(title, null, recipeTable(found.recipe)), panel("What to expect there", null, expectations(found.recipe))),
+      h(
+        "div.columns",
+        panel(title, null, recipeTable(found.recipe)),
+        panel("What to expect there", null, expectations(found.recipe)),
+      ),
     );
     say("good", `${title} is now in the profiler, and listed below it.`);
   }
@@ -134,37 +199,73 @@ class Exploration {
     if (!responses.includes(choice.response)) [choice.response] = responses;
     const kinds = this.axesOfFigures();
     if (!kinds[choice.kind]) [choice.kind] = Object.keys(kinds);
-    choice.axes = kinds[choice.kind].map((names, i) => (names.includes(choice.axes[i]) ? choice.axes[i] : names[i]));
+    choice.axes = kinds[choice.kind].map((names, i) =>
+      names.includes(choice.axes[i]) ? choice.axes[i] : names[i],
+    );
     const again = () => {
-      const focused = [...this.places.figures.querySelectorAll("select")].indexOf(document.activeElement);
+      const focused = [...this.places.figures.querySelectorAll("select")].indexOf(
+        document.activeElement,
+      );
       this.offerFigures();
       this.places.figures.querySelectorAll("select")[focused]?.focus();
     };
-    const labels = { ternary: ["First part", "Second part", "Third part"], levels: ["Factor"] }[choice.kind] ?? ["Across", "Up"];
+    const afresh = () => {
+      choice.axes = []; // Another response has other factors that matter most.
+      again();
+    };
+    const labels = { ternary: ["First part", "Second part", "Third part"], levels: ["Factor"] }[
+      choice.kind
+    ] ?? ["Across", "Up"];
     const place = h("div.drawing", { "aria-busy": "true" });
     fill(
       this.places.figures,
       h(
         "div.fields",
-        field("Figure", menu(choice, "kind", Object.keys(kinds).map((kind) => [kind, FIGURES[kind][0]]), again)),
-        responses.length > 1 && choice.kind !== "tradeoff" && field("Response", menu(choice, "response", responses, again)),
+        field(
+          "Figure",
+          menu(
+            choice,
+            "kind",
+            Object.keys(kinds).map((kind) => [kind, FIGURES[kind][0]]),
+            again,
+          ),
+        ),
+        responses.length > 1 &&
+          choice.kind !== "tradeoff" &&
+          field("Response", menu(choice, "response", responses, afresh)),
         kinds[choice.kind].map((names, i) => field(labels[i], menu(choice.axes, i, names, again))),
       ),
       place,
     );
-    this.draw(place).catch(report);
+    this.draw(place)
+      .catch(report)
+      .finally(() => place.removeAttribute("aria-busy"));
   }
 
   async draw(place) {
     const caption = FIGURES[this.choice.kind][1];
-    const figure = await this.visit.ask("figure", { ...this.question, ...this.choice }, { doing: null });
+    const figure = await this.visit.ask(
+      "figure",
+      { ...this.question, ...this.choice },
+      { doing: null },
+    );
     fill(
       place,
       figure.reason
         ? notice("info", figure.reason)
-        : h("figure", h("img", { src: `data:image/svg+xml;base64,${figure.image}`, alt: `${FIGURES[this.choice.kind]?.[0]}: ${caption}` }), h("figcaption", caption)),
-      figure.table && folded("The settings that no other beats on every goal", table(figure.table, "The trade-off")),
+        : h(
+            "figure",
+            h("img", {
+              src: `data:image/svg+xml;base64,${figure.image}`,
+              alt: `${FIGURES[this.choice.kind]?.[0]}: ${caption}`,
+            }),
+            h("figcaption", caption),
+          ),
+      figure.table &&
+        folded(
+          "The settings that no other beats on every goal",
+          table(figure.table, "The trade-off"),
+        ),
     );
-    place.ariaBusy = "false";
   }
 }

@@ -16,36 +16,78 @@ export function reportButton(visit) {
 }
 
 export async function learn(visit) {
-  const { status, next } = visit.study;
+  const { status } = visit.study;
   const learnt = await visit.ask("learnt", {}, { doing: "Analysing the runs" });
-  const { factors, recipe, progress, notes = [], tables } = learnt;
-  const onward = status.done
-    ? recipe && link(status.verdict ? "See the verdict" : "Confirm the recipe", visit.href("confirm"), "primary")
-    : link(next.words, visit.href(next.screen), "primary");
-  if (!factors.length) {
-    const [title, words] = status.done
-      ? ["There is nothing to learn from", "Too few runs gave a result. Add runs, and move the ranges to lie around a setting that is known to work."]
-      : ["Nothing to learn from yet", "Once a round is recorded, this shows which factors matter, and the best recipe so far."];
-    return [header("Learn"), emptyState("chart", title, words, status.done ? extendButton(visit, "primary") : onward)];
-  }
-  const refuted = status.verdict === "missed";
+  const { factors, recipe, notes = [], tables } = learnt;
+  if (!factors.length) return [header("Learn"), nothingLearnt(visit)];
+  const noise =
+    "No factor stands out from the noise for sure. Do not act on this without more runs.";
+  const listed = notes.map((words) => h("li", words));
+  const details = tables && [h("p.hint", GLOSSARY), tables.map((one) => table(one))];
   return [
-    header("Learn", headline(status, learnt), reportButton(visit), onward),
-    refuted && notice("bad", "The confirmation runs missed. Do not use this recipe yet."),
-    learnt.noise && notice("warning", "No factor stands out from the noise for sure. Do not act on this without more runs."),
-    recipe &&
-      h(
-        "div.columns",
-        panel(status.done ? "The recipe" : "The best setting so far", recipeLead(status, recipe), recipeTable(recipe)),
-        panel("What to expect there", "Each range should hold 19 times in 20.", expectations(recipe, refuted)),
-      ),
+    header("Learn", headline(status, learnt), reportButton(visit), onward(visit, recipe)),
+    status.verdict === "missed" &&
+      notice("bad", "The confirmation runs missed. Do not use this recipe yet."),
+    learnt.noise && notice("warning", noise),
     h(
       "div.columns",
-      panel("Which factors matter", status.method === "s3" ? "Where each stands after the last round." : "How sure it is that each has any effect.", factorList(factors)),
-      h("div", progress && panel("The best so far, by round", null, progressChart(progress)), moreRuns(visit, learnt)),
+      h("div", aboutFactors(status, learnt)),
+      h("div", aboutResponses(visit, learnt)),
     ),
-    notes.length > 0 && panel("Worth knowing", null, h("ul.notes", notes.map((words) => h("li", words)))),
-    tables && h("section.panel", folded("In the statistician's terms", h("p.hint", GLOSSARY), tables.map((one) => table(one)))),
+    notes.length > 0 && panel("Worth knowing", null, h("ul.notes", listed)),
+    details && h("section.panel", folded("In the statistician's terms", details)),
+  ];
+}
+
+function onward(visit, recipe) {
+  const { status, next } = visit.study;
+  const plan = async () => {
+    await visit.change("ask");
+    await visit.go("runs");
+  };
+  // Runs asks first for today's value of any measured factor.
+  const plain = !status.waiting.length && !visit.study.factors.some((f) => f.measured);
+  if (!status.done && plain) return button(next.words, plan, { kind: "primary" });
+  if (!status.done) return link(next.words, visit.href(next.screen), "primary");
+  const label = status.verdict ? "See the verdict" : "Confirm the recipe";
+  return recipe && link(label, visit.href("confirm"), "primary");
+}
+
+function nothingLearnt(visit) {
+  if (visit.study.status.done) {
+    const words =
+      "Too few runs gave a result. Add runs, and move the ranges to lie around a setting that is known to work.";
+    return emptyState(
+      "chart",
+      "There is nothing to learn from",
+      words,
+      extendButton(visit, "primary"),
+    );
+  }
+  const words =
+    "Once a round is recorded, this shows which factors matter, and the best recipe so far.";
+  return emptyState("chart", "Nothing to learn from yet", words, onward(visit));
+}
+
+function aboutFactors(status, { recipe, factors }) {
+  const title = status.done ? "The recipe" : "The best setting so far";
+  const lead =
+    status.method === "s3"
+      ? "Where each stands after the last round."
+      : "How sure it is that each has any effect.";
+  return [
+    recipe && panel(title, recipeLead(status, recipe), recipeTable(recipe)),
+    panel("Which factors matter", lead, factorList(factors)),
+  ];
+}
+
+function aboutResponses(visit, learnt) {
+  const { recipe, progress } = learnt;
+  const expected = recipe && expectations(recipe, visit.study.status.verdict === "missed");
+  return [
+    recipe && panel("What to expect there", "Each range should hold 19 times in 20.", expected),
+    progress && panel("The best so far, by round", null, progressChart(progress)),
+    moreRuns(visit, learnt),
   ];
 }
 
@@ -54,22 +96,33 @@ const GLOSSARY =
   "prediction for one run, and of the mean on average. “Best setting” is the optimum.";
 
 function headline(status, { factors, runs }) {
-  const names = factors.filter((f) => f.selected ?? f.standing === "selected").map(({ name }) => name);
-  const after = `After ${plural(runs ?? status.measured, "run")}`;
-  if (!names.length) return `${after}, none of the ${factors.length} factors stands out${status.done ? "" : " yet"}.`;
+  const names = factors
+    .filter((f) => f.selected ?? f.standing === "selected")
+    .map(({ name }) => name);
+  const failed = status.failed.length ? ` with a result and ${status.failed.length} without` : "";
+  const after = `After ${plural(runs ?? status.measured, "run")}${failed}`;
+  if (!names.length)
+    return `${after}, none of the ${factors.length} factors stands out${status.done ? "" : " yet"}.`;
   const named = names.length <= MOST_NAMED ? `: ${names.join(", ")}` : "";
   return `${after}, ${names.length} of ${factors.length} factors ${names.length > 1 ? "seem" : "seems"} to matter${named}.`;
 }
 
 function recipeLead(status, { compromise }) {
   if (compromise) return "A compromise between your goals. Explore shows the whole trade-off.";
-  return status.done ? "The best setting of every factor." : "From the complete rounds. It may still move.";
+  return status.done
+    ? "The best setting of every factor."
+    : "From the complete rounds. It may still move.";
 }
 
 function factorList(factors) {
   const item = ({ name, chance, sure, selected, moves, standing }) =>
     standing
-      ? h("li", h("span", name), h("span"), h(`span.tag.${standing === "selected" ? "blue" : ""}`, standing))
+      ? h(
+          "li",
+          h("span", name),
+          h("span"),
+          h(`span.tag.${standing === "selected" ? "blue" : ""}`, standing),
+        )
       : h(
           `li.${selected ? "selected" : ""}`,
           h("span", name, moves.length > 0 && h("small", `moves ${moves.join(", ")}`)),
@@ -87,8 +140,13 @@ function moreRuns(visit, { more, recipe }) {
   if (more) {
     const answer = more.settled ? "Probably not." : "They may.";
     fill(words, h("b", answer), ` More runs could be expected to improve ${more.gain} at most.`);
-  } else if (recipe?.compromise) fill(words, "More runs would fill in the trade-off between your goals.");
-  else if (method === "s3") fill(words, "The method S3 does not estimate this. Runs that you add are planned by BayesS3, which does.");
+  } else if (recipe?.compromise)
+    fill(words, "More runs would fill in the trade-off between your goals.");
+  else if (method === "s3")
+    fill(
+      words,
+      "The method S3 does not estimate this. Runs that you add are planned by BayesS3, which does.",
+    );
   else fill(words, "There is no recipe yet, so more runs or wider ranges are the way on.");
   if (!done) words.append(` The budget has room for ${plural(left, "more run")}.`);
   fill(actions, done ? extendButton(visit) : recipe && stopButton(visit));

@@ -1,10 +1,26 @@
 // The panels of Define below its grids: lists from files, the plan, and what it may find.
 
 import { fill, h, plural } from "../dom.js";
-import { button, dialectFields, field, fileButton, folded, menu, panel, table, textBox } from "../widgets.js";
+import {
+  button,
+  dialectFields,
+  field,
+  fileButton,
+  folded,
+  menu,
+  panel,
+  table,
+  textBox,
+} from "../widgets.js";
 
-const YES = [["", "No"], ["yes", "Yes"]];
-const METHODS = [["bayes", "BayesS3 (recommended)"], ["s3", "S3, as published"]];
+const YES = [
+  ["", "No"],
+  ["yes", "Yes"],
+];
+const METHODS = [
+  ["bayes", "BayesS3 (recommended)"],
+  ["s3", "S3, as published"],
+];
 // Each setting's label and hint, and any options.
 const SETTINGS = {
   budget: ["Budget", "The most runs in all."],
@@ -15,8 +31,22 @@ const SETTINGS = {
   keep: ["Always model", "Factors, as in: temp; time"],
   prior: ["Chances of an effect", "As in: temp = 0.8; time = 0.3"],
   stop_early: ["Stop early", "Once more runs will not help.", YES],
-  surface: ["Surface", "", [["", "Let the runs decide"], ["quadratic", "A quadratic"]]],
-  move: ["The recipe moves", "", [["", "Any factor worth moving"], ["selected", "Only selected factors"]]],
+  surface: [
+    "Surface",
+    "",
+    [
+      ["", "Let the runs decide"],
+      ["quadratic", "A quadratic"],
+    ],
+  ],
+  move: [
+    "The recipe moves",
+    "",
+    [
+      ["", "Any factor worth moving"],
+      ["selected", "Only selected factors"],
+    ],
+  ],
   c: ["c", "New runs for each open factor."],
   q: ["q", "The share to drop: 0.65."],
   max_rounds: ["Most rounds", "Of screening: 10."],
@@ -27,8 +57,26 @@ const SETTINGS = {
   correct_signs: ["Signs from the final fit", "", YES],
 };
 const OFFERED = {
-  bayes: [["budget", "rounds", "setups"], ["batch", "seed", "keep", "prior", "stop_early", "surface", "move"]],
-  s3: [["budget"], ["batch", "seed", "keep", "c", "q", "max_rounds", "scorer", "criterion", "cone_penalty", "interactions", "correct_signs"]],
+  bayes: [
+    ["budget", "rounds", "setups"],
+    ["batch", "seed", "keep", "prior", "stop_early", "surface", "move"],
+  ],
+  s3: [
+    ["budget"],
+    [
+      "batch",
+      "seed",
+      "keep",
+      "c",
+      "q",
+      "max_rounds",
+      "scorer",
+      "criterion",
+      "cone_penalty",
+      "interactions",
+      "correct_signs",
+    ],
+  ],
 };
 
 export function planPanel(definition) {
@@ -37,13 +85,21 @@ export function planPanel(definition) {
   const setting = (key) => {
     const [label, hint, options] = SETTINGS[key];
     const usual = key === "rounds" ? { placeholder: "3" } : { "data-default": key };
-    return field(label, options ? menu(settings, key, options, changed) : textBox(settings, key, changed, usual), hint);
+    return field(
+      label,
+      options ? menu(settings, key, options, changed) : textBox(settings, key, changed, usual),
+      hint,
+    );
   };
   const onMethod = () => {
     offer();
     changed();
   };
-  const method = field("Method", menu(settings, "method", METHODS, onMethod), "S3 takes one plain response.");
+  const method = field(
+    "Method",
+    menu(settings, "method", METHODS, onMethod),
+    "S3 takes one plain response.",
+  );
   const [main, more] = [h("div.fields", method), h("div.fields")];
   const offer = () => {
     const [first, further] = OFFERED[settings.method ?? "bayes"];
@@ -52,7 +108,8 @@ export function planPanel(definition) {
     fill(more, further.map(setting));
   };
   offer();
-  const lead = "Runs come in rounds, and each round is aimed by those before. Leave a box empty to take the suggestion.";
+  const lead =
+    "Runs come in rounds, and each round is aimed by those before. Leave a box empty to take the suggestion.";
   return panel("Plan", lead, main, definition.places.plan, folded("More settings", more));
 }
 
@@ -64,8 +121,22 @@ export function listsPanel(definition) {
     definition.changed();
     draw();
   };
-  const chip = (words, parts) => h("span.chip", words, button("", () => set(parts), { kind: "bare", sign: "cross", "aria-label": `Remove ${words}` }));
-  const line = (title, words, chips, label, use) => h("div", h("div", h("h3", title), h("small", words)), h("div.actions", chips, fileButton(label, use)));
+  const chip = (words, parts) =>
+    h(
+      "span.chip",
+      words,
+      button("", () => set(parts), {
+        kind: "bare",
+        sign: "cross",
+        "aria-label": `Remove ${words}`,
+      }),
+    );
+  const line = (title, words, chips, label, use) =>
+    h(
+      "div",
+      h("div", h("h3", title), h("small", words)),
+      h("div.actions", chips, fileButton(label, use)),
+    );
   const describe = async (upload) => {
     const rows = await visit.ask("descriptors", { upload, draft });
     set({ descriptors: [...draft.descriptors.filter((old) => old[0][0] !== rows[0][0]), rows] });
@@ -84,7 +155,11 @@ export function listsPanel(definition) {
       line(
         "Descriptors",
         "Numbers that describe a factor's levels, under the factor's name.",
-        descriptors.map((rows) => chip(`${rows[0][0]}: ${plural(rows.length - 1, "level")}`, { descriptors: descriptors.filter((other) => other !== rows) })),
+        descriptors.map((rows) =>
+          chip(`${rows[0][0]}: ${plural(rows.length - 1, "level")}`, {
+            descriptors: descriptors.filter((other) => other !== rows),
+          }),
+        ),
         "Choose descriptors",
         describe,
       ),
@@ -99,7 +174,13 @@ export function listsPanel(definition) {
     );
   };
   draw();
-  const reading = folded("How numbers and files are read", h("div.fields", dialectFields(draft, () => definition.changed())));
+  const reading = folded(
+    "How numbers and files are read",
+    h(
+      "div.fields",
+      dialectFields(draft, () => definition.changed()),
+    ),
+  );
   return panel("From files", "Optional. Excel workbooks and CSV files will do.", lines, reading);
 }
 
@@ -116,8 +197,15 @@ export function forecastPanel({ visit, draft }) {
     const heads = ["Runs", "Share found of the factors that matter", "Factors picked by mistake"];
     fill(
       place,
-      table({ headed: true, left: [true, false, false], rows: [heads, ...lines] }, "What to expect"),
-      h("p.hint", `Means of ${reps} simulated studies each, with one response and straight-line effects.`, ignored && ` They leave out your ${ignored}.`),
+      table(
+        { headed: true, left: [true, false, false], rows: [heads, ...lines] },
+        "What to expect",
+      ),
+      h(
+        "p.hint",
+        `Means of ${reps} simulated studies each, with one response and straight-line effects.`,
+        ignored && ` They leave out your ${ignored}.`,
+      ),
     );
   };
   return panel(
@@ -126,7 +214,11 @@ export function forecastPanel({ visit, draft }) {
     h(
       "div.fields",
       field("Factors that matter", textBox(guess, "active")),
-      field("Effect, in units of noise", textBox(guess, "effect"), "From a factor's low to its high."),
+      field(
+        "Effect, in units of noise",
+        textBox(guess, "effect"),
+        "From a factor's low to its high.",
+      ),
       h("div.field.level", button("Estimate", forecast)),
     ),
     place,

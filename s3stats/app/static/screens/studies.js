@@ -6,7 +6,16 @@ import { h, icon, plural } from "../dom.js";
 import { loadDraft, saveDraft } from "../drafts.js";
 import { notice } from "../notices.js";
 import { address } from "../rail.js";
-import { button, dialectFields, dialog, fileButton, header, link, menu, scrolling } from "../widgets.js";
+import {
+  button,
+  dialectFields,
+  dialog,
+  fileButton,
+  header,
+  link,
+  menu,
+  scrolling,
+} from "../widgets.js";
 import { NEW_DRAFT } from "./define.js";
 
 const ROLES = [
@@ -17,25 +26,45 @@ const ROLES = [
   ["batch", "A day or batch"],
   ["", "Not used"],
 ];
-const BOOKKEEPING = /^(run|round|stage|setup|order|std ?order|run ?order|id|no\.?|date|operator|notes?|comments?)$/i;
-const VERDICTS = { confirmed: ["good", "check"], missed: ["bad", "cross"], incomplete: ["warning", "alert"] };
+const BOOKKEEPING =
+  /^(run|round|stage|setup|order|std ?order|run ?order|id|no\.?|date|operator|notes?|comments?)$/i;
+const VERDICTS = {
+  confirmed: ["good", "check"],
+  missed: ["bad", "cross"],
+  incomplete: ["warning", "alert"],
+};
 
 export async function studies(visit) {
   const [cards, unfinished] = await Promise.all([view("studies"), loadDraft(NEW_DRAFT)]);
-  const examples = [
-    h("h2.group", "Learn by example"),
-    h("p.lead", "Each has a simulated lab, so you can go from first runs to a confirmed recipe in five minutes."),
-    h("div.tiles", visit.home.examples.map((example) => exampleTile(visit, example))),
-  ];
   return [
     cards.length
-      ? header("Studies", visit.home.folder)
-      : header("Find the best recipe in few runs", "List what might matter. s3stats plans the runs, round by round, and tells you what they show."),
-    unfinished && notice("info", "You began to define a study. ", h("a", { href: address(null, "define") }, "Go on with it")),
-    cards.length > 0 && h("ul.panel.list", cards.map((card) => studyRow(visit, card))),
+      ? header("Studies", `In the folder ${visit.home.folder}`)
+      : header(
+          "Find the best recipe in few runs",
+          "List what might matter. s3stats plans the runs, round by round, and tells you what they show.",
+        ),
+    unfinished &&
+      notice(
+        "info",
+        "You began to define a study. ",
+        h("a", { href: address(null, "define") }, "Go on with it"),
+      ),
+    cards.length > 0 &&
+      h(
+        "ul.panel.list",
+        cards.map((card) => studyRow(visit, card)),
+      ),
     h("h2.group", "Start a study"),
     h("div.tiles", starts(visit, unfinished)),
-    examples,
+    h("h2.group", "Learn by example"),
+    h(
+      "p.lead",
+      "Each has a simulated lab, so you can go from first runs to a confirmed recipe in five minutes.",
+    ),
+    h(
+      "div.tiles",
+      visit.home.examples.map((example) => exampleTile(visit, example)),
+    ),
     !cards.length && h("p.hint", `Studies are saved as files in ${visit.home.folder}.`),
   ];
 }
@@ -45,16 +74,32 @@ function studyRow(visit, { name, title, changed, status, next, damage }) {
   const made = status.measured + status.failed.length;
   const total = made + status.most_runs_left;
   const [tone, sign] = VERDICTS[status.verdict] ?? [];
-  const facts = [status.method === "s3" ? "S3" : "BayesS3", plural(status.factors, "factor"), when(1000 * changed)];
+  const facts = [
+    status.method === "s3" ? "S3" : "BayesS3",
+    plural(status.factors, "factor"),
+    when(1000 * changed),
+  ];
   return h(
     "li",
     h(
       "div.about",
-      h("h2", h("a", { href: address(name, next.screen) }, title), tone && h(`span.tag.${tone}`, icon(sign), status.verdict)),
+      h(
+        "h2",
+        h("a", { href: address(name, next.screen) }, title),
+        tone && h(`span.tag.${tone}`, icon(sign), status.verdict),
+      ),
       h("small", facts.join(" · ")),
     ),
-    h("div.made", h("small", `${made} of ${plural(total, "run")}`), h("div.bar", h("span", { style: `width: ${(100 * made) / (total || 1)}%` }))),
-    h("div.actions", historyButton(visit, name, "quiet"), link(next.words, address(name, next.screen))),
+    h(
+      "div.made",
+      h("small", `${made} of ${plural(total, "run")}`),
+      h("div.bar", h("span", { style: `width: ${(100 * made) / (total || 1)}%` })),
+    ),
+    h(
+      "div.actions",
+      historyButton(visit, name, "quiet"),
+      link(next.words, address(name, next.screen)),
+    ),
   );
 }
 
@@ -63,12 +108,19 @@ function tile(sign, title, words, ...rest) {
 }
 
 function exampleTile(visit, { title, story, shows }) {
-  const open = async () => visit.go("runs", await act("example", { title }, { doing: "Planning the first runs" }));
+  const open = async () =>
+    visit.go(
+      "runs",
+      await visit.change("example", { title }, { doing: "Planning the first runs" }),
+    );
   return tile(
     "flask",
     title,
     story,
-    h("div.tags", shows.map((words) => h("span.tag", words))),
+    h(
+      "div.tags",
+      shows.map((words) => h("span.tag", words)),
+    ),
     h("div.actions", button("Try it", open, { "aria-label": `Try it: ${title}` })),
   );
 }
@@ -79,21 +131,43 @@ function starts(visit, unfinished) {
       saveDraft(NEW_DRAFT, draft);
       return visit.go("define");
     };
-    const words = "You began to define another study, and have not started it. This one would take its place.";
-    return unfinished ? dialog("Replace what you typed?", h("p", words), "Replace it", begin) : begin();
+    const words =
+      "You began to define another study, and have not started it. This one would take its place.";
+    return unfinished
+      ? dialog("Replace what you typed?", h("p", words), "Replace it", begin)
+      : begin();
   };
   const titled = (upload) => ({ title: upload.name.replace(/\.[^.]*$/, "") });
-  const fromWorkbook = async (upload) => define({ ...(await act("from-workbook", { upload })), ...titled(upload) });
-  const fromRuns = (upload) => chooseRoles(upload, (draft) => define({ ...draft, ...titled(upload) }));
+  const fromWorkbook = async (upload) =>
+    define({ ...(await act("from-workbook", { upload })), ...titled(upload) });
+  const fromRuns = (upload) =>
+    chooseRoles(upload, (draft) => define({ ...draft, ...titled(upload) }));
   return [
-    tile("plus", "From nothing", "Type or paste your factors and what you measure.", h("div.actions", button("New study", () => define(null), { kind: "primary" }))),
+    tile(
+      "plus",
+      "From nothing",
+      "Type or paste your factors and what you measure.",
+      h(
+        "div.actions",
+        button("New study", () => define(null), { kind: "primary" }),
+      ),
+    ),
     tile(
       "table",
       "From a workbook",
       "Describe the experiment in Excel, on our template.",
-      h("div.actions", fileButton("Open a workbook", fromWorkbook), button("Template", () => download("template"), { kind: "quiet", sign: "download" })),
+      h(
+        "div.actions",
+        fileButton("Open a workbook", fromWorkbook),
+        button("Template", () => download("template"), { kind: "quiet" }),
+      ),
     ),
-    tile("chart", "From runs already made", "Get a recipe from a table of past runs, or plan the next ones.", h("div.actions", fileButton("Open a table of runs", fromRuns))),
+    tile(
+      "chart",
+      "From runs already made",
+      "Get a recipe from a table of past runs, or plan the next ones.",
+      h("div.actions", fileButton("Open a table of runs", fromRuns)),
+    ),
   ];
 }
 
@@ -112,11 +186,31 @@ function askRoles(upload, columns, dialect, use) {
   const roles = columns.map(({ name }) => (BOOKKEEPING.test(name) ? "" : "factor"));
   roles[roles.lastIndexOf("factor")] = "maximize";
   const rows = columns.map(({ name, values }, i) =>
-    h("tr", h("th", { scope: "row" }, name), h("td.hint", values.join(" · ")), h("td", menu(roles, i, ROLES, null, { "aria-label": `Role of ${name}` }))),
+    h(
+      "tr",
+      h("th", { scope: "row" }, name),
+      h("td.hint", values.join(" · ")),
+      h("td", menu(roles, i, ROLES, null, { "aria-label": `Role of ${name}` })),
+    ),
   );
-  const head = h("thead", h("tr", ["Column", "First values", "It is"].map((words) => h("th", words))));
-  const content = [scrolling("Columns", h("table", head, h("tbody", rows))), h("div.fields", dialectFields(dialect))];
+  const head = h(
+    "thead",
+    h(
+      "tr",
+      ["Column", "First values", "It is"].map((words) => h("th", words)),
+    ),
+  );
+  const content = [
+    scrolling("Columns", h("table", head, h("tbody", rows))),
+    h("div.fields", dialectFields(dialect)),
+  ];
   dialog(`What is in ${upload.name}?`, content, "Go on", async () =>
-    use(await act("from-runs", { upload, roles: columns.map(({ name }, i) => [name, roles[i]]), ...dialect })),
+    use(
+      await act("from-runs", {
+        upload,
+        roles: columns.map(({ name }, i) => [name, roles[i]]),
+        ...dialect,
+      }),
+    ),
   );
 }

@@ -195,6 +195,7 @@ def test_a_coating_study_from_an_empty_folder_to_a_confirmed_recipe(folder, open
         tab.open("Studies")
         tab.shows("The recipe is confirmed")
         tab.audit()
+        tab.page.close()
 
     study = s3.Study.open(folder / "Coating.json")
     pd.testing.assert_frame_equal(study.runs, twin.runs, check_exact=True)

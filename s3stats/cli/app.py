@@ -18,8 +18,9 @@ def app(folder: str, port: int | None, no_browser: bool) -> None:
     It prints the address to open, and runs until you press Ctrl+C. Only this computer can reach it.
 
     \b
-    Example:
+    Examples:
       s3stats app
+      s3stats app studies --no-browser
     """
     from ..app.server import Server
 

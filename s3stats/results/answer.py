@@ -14,7 +14,6 @@ from . import effects, trade_off
 from .analysis import Analysis
 
 _MOST_LEVELS = 12
-_MOST_DEFAULTS = 20  # That a summary lists. The report lists them all.
 AT_DEFAULTS = " (other factors at their defaults)"
 
 
@@ -73,10 +72,10 @@ def recipe_table(analysis: Analysis) -> pd.DataFrame:
     return table.loc[:, (table != "").any()]
 
 
-def with_defaults(analysis: Analysis, recipe: Table, most: float = _MOST_DEFAULTS) -> Table:
+def with_defaults(analysis: Analysis, recipe: Table) -> Table:
     """With a row for every factor, so that the recipe can be made from this table alone."""
     space = analysis.experiment.space
-    listed = {*recipe.frame["factor"], *space.named(analysis.moved)}  # Some may share a row.
+    listed = set(space.named(analysis.moved))
     values = space.values(space.decode(analysis.recipe))
     rows = [
         {
@@ -89,8 +88,6 @@ def with_defaults(analysis: Analysis, recipe: Table, most: float = _MOST_DEFAULT
         for factor, kind, value in zip(space, space.kinds, values, strict=True)
         if factor.name not in listed
     ]
-    if len(rows) > most:
-        return recipe
     whole = pd.DataFrame([*recipe.frame.to_dict("records"), *rows])
     whole = whole[list(dict.fromkeys([*(rows[0] if rows else ()), *whole.columns]))]
     whole = whole.fillna(dict.fromkeys(whole.select_dtypes(exclude="number"), ""))

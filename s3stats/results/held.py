@@ -17,6 +17,8 @@ def recipe_summary(analysis: Analysis, held: Mapping[str, Value]) -> Summary:
     best = analysis.search(experiment, thorough=not analysis.dial)
     there = replace(analysis, experiment=experiment, best=best, moved=list(dict.fromkeys(moved)))
     values = listing(f"{name} = {show(value)}" for name, value in held.items())
-    recipe = Table("Recommended setting", answer.recipe_table(there))
-    tables = [answer.with_defaults(there, recipe), answer.expected_table(there)]
+    tables = [
+        Table("Recommended setting", answer.recipe_table(there)),
+        answer.expected_table(there),
+    ]
     return Summary(f"The recipe for {values}", tables, answer.answer_notes(there))

@@ -1,6 +1,5 @@
 """What the report says: the answer first, then the evidence."""
 
-import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -119,9 +118,7 @@ def finished(analysis: Analysis, findings: Findings) -> Page:
     lead.append(("Next", findings.next_step))
 
     tables = [
-        answer.with_defaults(analysis, table, math.inf)
-        if table.title.startswith(_RECIPE_TITLES)
-        else table
+        answer.with_defaults(analysis, table) if table.title.startswith(_RECIPE_TITLES) else table
         for table in findings.summary.tables
     ]
     first: list[Table | Picture] = [

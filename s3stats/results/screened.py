@@ -212,8 +212,7 @@ class ScreenedResults(Results[FitType]):
         if self.analysis.best is not None:
             listed = self.analysis.experiment.candidates is not None
             remark = " (a row of the candidates)" if listed else answer.AT_DEFAULTS
-            recipe = Table(f"Recommended setting{remark}", self._recommendation())
-            tables.append(answer.with_defaults(self.analysis, recipe))
+            tables.append(Table(f"Recommended setting{remark}", self._recommendation()))
             if self.analysis.several:
                 tables.append(answer.expected_table(self.analysis, self.verdict == "missed"))
             tables += trade_off.front_tables(self.analysis)

@@ -78,7 +78,7 @@ def test_one_recipe_and_one_prediction_everywhere(model):
     texts = [
         shell("summary", "t.json"),
         shell("confirm", "t.json", "-o", "confirm.xlsx"),
-        openpyxl.load_workbook("confirm.xlsx").worksheets[1]["A1"].value,
+        openpyxl.load_workbook("confirm.xlsx")["About"]["A6"].value,  # Below the title and boxes.
         Path("report.html").read_text("utf-8"),
     ]
     assert promise and all(promise in text for text in texts)

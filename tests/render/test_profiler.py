@@ -211,15 +211,15 @@ def test_thirty_factors_and_ten_responses_stay_in_one_legible_matrix(visit):
     assert page.locator(".readings").bounding_box()["x"] >= 0
 
 
-def test_the_recipe_has_every_factor_and_blending_terms_are_shown_within_the_bounds(coated):
+def test_the_recipe_has_every_factor():
     results = s3.S3(lab_factors(30)).fit(lab_response, seed=1)
     text = results.report("report.html").read_text(encoding="utf-8")
     recipe = text[text.index("Recommended setting") :].partition("</table>")[0]
     assert all(f">{name}</td>" in recipe for name in results.optimum.index)
-    assert "other factors at their defaults" in str(results.summary())  # Too many to print.
-    short = next(t for t in coated[0].summary().tables if t.title == "Recommended setting").frame
-    assert sorted(short["factor"]) == sorted(coated[0].optimum.index)
+    assert recipe.count(">default</td>") == 30 - len(results.selected) > 0
 
+
+def test_a_blending_term_is_shown_as_the_change_that_it_makes_within_the_bounds():
     shares = 0.3 + 0.1 * np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)]) / 4
     runs = pd.DataFrame(shares, columns=list("abc"))
     runs["y"] = runs.eval("a + 400 * a * b") + np.sin(np.arange(15)) / 1000

@@ -24,7 +24,8 @@ class ResponseSurface:
         By default every other column. A factor given without a range is coded from its lowest
         and highest value, or from the factorial points of a central composite design.
     block : str, optional
-        A column of block labels. Predictions are for the average block.
+        A column of block labels. Predictions are for the average block, unless the settings have
+        this column too.
     goal : {"maximize", "minimize"}
     constraints : list of text, Mixture, Forbid and AtMost
         They bind the best setting. Columns with a constant sum are a mixture without being named.

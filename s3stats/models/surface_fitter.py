@@ -14,11 +14,13 @@ from ..experiment.experiment import Experiment
 from ..experiment.region import Region
 from ..experiment.responses import Response
 from ..results.analysis import Analysis
+from ..results.block_column import BlockColumn
 from ..results.fit import Sample
 from ..results.least_squares import Blocks, LeastSquaresFit
 from ..results.location import optimism
 from ..results.split_plot import SplitPlotFit
 from ..results.surface import SurfaceResults
+from ..results.weighted import WeightedFit
 from ..surface.basis import Basis, model_terms
 from ..surface.choose import choose_terms
 from ..tabular.data import Dataset
@@ -46,9 +48,10 @@ class SurfaceFitter:
         stated: tuple[Constraint, ...],
         pairs: Sequence[Sequence[str]] | None = None,
         seen: list[Mixture] | None = None,
+        weights: Floats | None = None,
     ) -> None:
         """``seen`` holds the mixtures that nobody stated. By default they are looked for."""
-        self.dataset, space = dataset, dataset.space
+        self.dataset, self.weights, space = dataset, weights, dataset.space
         _checks.count("The number of factors in a surface", len(space), 1, _MOST_FACTORS)
         for response in (r for r in responses if r.kind != "number"):
             raise InputError(
@@ -58,6 +61,10 @@ class SurfaceFitter:
         self.seen = seen_mixtures(space, dataset.settings, stated) if seen is None else seen
         experiment = Experiment(space, responses, (*stated, *self.seen))
         self._runs = CollectedRuns.of(experiment, dataset)
+        if weights is not None:
+            if dataset.setup.any():
+                raise InputError("Runs in whole plots cannot have weights too.")
+            self._runs.data.size[:] = weights[:, None]
         places = [space.positions(pair, "terms") for pair in pairs or ()]
         self._pairs = None if pairs is None else {frozenset(space.named(p)) for p in places}
         for j in (place[0] for place in places if len(place) == 1):
@@ -96,6 +103,8 @@ class SurfaceFitter:
             best=best,
             optimism=partial(optimism, replace(chosen, best=best[runs.order])),
         )
+        if (column := self.dataset.block_column) is not None:
+            analysis = replace(analysis, block=BlockColumn(column, self.dataset.block_names))
         facts = {}
         if (blocks := len(self.dataset.block_names)) > 1:
             facts["Blocks"] = f"{blocks}; predictions are {self.least_squares.block_meant}"
@@ -103,7 +112,30 @@ class SurfaceFitter:
             facts["Mixture"] = (
                 f"{'; '.join(map(str, self.seen))}: a constant sum, which the best setting keeps"
             )
-        return SurfaceResults(analysis, facts)
+        if self.weights is not None:
+            facts["Weights"] = "given; the residual sd and a new run have the weight 1"
+        notes = [] if self._pairs is None else self.dropped_notes(terms)
+        return SurfaceResults(analysis, facts, notes)
+
+    def dropped_notes(self, terms: Terms) -> list[str]:
+        """On terms that the user spelled out, and that the selection did not keep."""
+        experiment, notes = self._runs.experiment, []
+        first, second = self._candidates(experiment)
+        asked = first if self._pairs is None else first + second
+        for name, kept in terms.items():
+            if dropped := experiment.space.labels([term for term in asked if term not in kept]):
+                notes.append(
+                    f"The selection left {_checks.listing(dropped, 20)} out of the model of "
+                    f"{name}. To keep every term, give select=None."
+                )
+        return notes
+
+    def _candidates(self, experiment: Experiment) -> tuple[list[Term], list[Term]]:
+        space = experiment.space
+        first, second = model_terms(experiment.region, range(len(space)))
+        if self._pairs is not None:
+            second = [term for term in second if frozenset(space.named(term)) in self._pairs]
+        return first, second
 
     def _fit(
         self, runs: CollectedRuns, i: int, terms: list[Term], ids: Sequence
@@ -114,6 +146,7 @@ class SurfaceFitter:
             for b in np.unique(sample.data.batch)[1:]
         ]
         kind = SplitPlotFit if sample.data.setup.any() else self.least_squares
+        kind = kind if self.weights is None else WeightedFit
         return kind(sample, terms, Blocks(indicators(sample.data.batch), names))
 
     def _analysis(
@@ -124,10 +157,8 @@ class SurfaceFitter:
         return Analysis(runs.experiment, fits, None, moved, len(runs.data), dial=False)
 
     def _choose(self, runs: CollectedRuns, i: int, rule: str | None) -> list[Term]:
-        region, space = runs.experiment.region, runs.experiment.space
-        first, second = model_terms(region, range(len(space)))
-        if self._pairs is not None:
-            second = [term for term in second if frozenset(space.named(term)) in self._pairs]
+        region = runs.experiment.region
+        first, second = self._candidates(runs.experiment)
         if rule in (None, "linear"):
             return first if rule else first + second
         linear = self._fit(runs, i, first, range(len(runs.data)))
@@ -142,14 +173,15 @@ class SurfaceFitter:
         blocks = linear.blocks.columns
         y = standardize(linear.sample.y)[0]
         terms = choose_terms(basis, columns, blocks, y, required, str(rule))
-        # The variances of a split plot depend on the terms.
-        for _ in range(2 if linear.sample.data.setup.any() else 0):
+        unit = np.sqrt(linear.weights.mean())
+        # The variances of a split plot depend on the terms. Weights do not.
+        for _ in range(2 if linear.sample.data.setup.any() else int(self.weights is not None)):
             whiten = self._fit(runs, i, terms, range(len(runs.data))).whiten
             terms = choose_terms(
                 basis,
                 whiten(columns),
                 whiten(blocks),
-                whiten(y[:, None])[:, 0],
+                whiten(y[:, None])[:, 0] / unit,
                 required,
                 str(rule),
             )

@@ -19,6 +19,7 @@ from ..surface.optimize import maximize
 from ..surface.search import best_setting
 from ..surface.terms import Quadratic
 from ..surface.tidy import without_dust
+from .block_column import BlockColumn
 from .failure import RISKY, FailureFit
 from .fit import BAND, Fit
 
@@ -36,6 +37,7 @@ class Analysis(Generic[FitType]):
     focus: str | None = None  # One of several responses, chosen by the user.
     forecasts: Mapping[str, Fit] = field(default_factory=dict)  # Fits that predict better.
     optimism: Callable[[], Mapping[str, float]] = dict  # What choosing the best adds to each mean.
+    block: BlockColumn | None = None
     failure: FailureFit | None = None  # Once a run has failed.
     # Where recipes allow for that: the merit under an experiment's goals, less the cost of risk.
     worth: Callable[[Experiment], Callable[[Floats], Floats]] | None = None

@@ -24,6 +24,7 @@ from ..render.report import write_report
 from ..render.summary import Summary
 from . import charts, effects, trade_off
 from .analysis import Analysis, FitType
+from .block_column import NO_BLOCK
 from .canonical import Canonical, canonical
 from .fit import Fit, Prediction
 from .location import optimum_interval
@@ -148,20 +149,39 @@ class Results(Public, ABC, Generic[FitType]):
         return effects.mixture_effects(self.analysis.fit, self.analysis.recipe, alpha)
 
     def predict(self, frame: Settings | None = None) -> pd.Series | pd.DataFrame:
-        """The mean response at settings in natural units, for the average block.
+        """The mean response at settings in natural units.
 
         ``frame`` is a DataFrame, or one setting as a Series or dict. By default, the runs. Several
-        responses give a column each.
+        responses give a column each. Least squares predicts for a row's block or batch where that
+        is given, and otherwise for the average one. Rounds are always averaged over.
         """
         means = []
         for fit in self.analysis.shown:
             x, index = self._coded(frame, fit)
-            means.append(pd.Series(fit.mean(x), index, name=fit.name))
+            means.append(pd.Series(self._in_blocks(fit, frame).mean(x), index, name=fit.name))
         return pd.concat(means, axis=1) if self.analysis.several else means[0]
 
     def get_prediction(self, frame: Settings | None = None) -> Prediction:
         """As :meth:`predict`, with intervals: see its ``summary_frame(alpha)``."""
-        return self.analysis.fit.prediction(*self._coded(frame, self.analysis.fit))
+        fit = self.analysis.fit
+        x, index = self._coded(frame, fit)
+        return self._in_blocks(fit, frame).prediction(x, index)
+
+    def _in_blocks(self, fit: Fit, frame: Settings | None) -> Fit:
+        block, batches = self.analysis.block, fit.sample.data.batch
+        if block is None:
+            return fit
+        if frame is None:
+            return fit.in_blocks(batches) or fit
+        batches = block.codes(as_frame(frame), batches)
+        if (batches == NO_BLOCK).all():
+            return fit
+        if (placed := fit.in_blocks(batches)) is None:
+            warn(
+                f"The column {block.name!r} was not used: a Bayesian prediction is for a new "
+                "batch. The fitted values have the shifts of the runs' own batches."
+            )
+        return placed or fit
 
     def _coded(self, frame: Settings | None, fit: Fit) -> tuple[Floats, pd.Index]:
         if frame is None:

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from .._numeric import Floats, Term
+from .._numeric import Floats, Ints, Term
 from ..experiment.experiment import Experiment
 from ..experiment.responses import Response
 from ..procedures.base import Data
@@ -183,6 +183,10 @@ class Fit(ABC):
     @abstractmethod
     def polynomial(self, x: Floats) -> Floats:
         """The quadratic that describes the surface: its mean in the first row, and then draws."""
+
+    def in_blocks(self, batches: Ints) -> "Fit | None":
+        """The fit that predicts one point for each of these batches, if it can."""
+        return None
 
     def plausible(self, others: Floats, reps: int, rng: np.random.Generator) -> list[Quadratic]:
         """Surfaces over the modelled factors that the runs allow, if they are plain quadratics."""

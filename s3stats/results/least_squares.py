@@ -1,5 +1,6 @@
 """A second-order surface fitted by least squares."""
 
+import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -7,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._numeric import Floats, Mask, Term, stream
+from .._numeric import Floats, Ints, Mask, Term, stream
 from ..experiment.responses import bounded
 from ..surface.analysis import pure_error
 from ..surface.basis import Basis, model_terms
 from ..surface.select import estimable
 from ..surface.terms import Quadratic, second_order_terms, term_columns
+from .block_column import NO_BLOCK
 from .fit import BandPrediction, Fit, Prediction, Sample
 
 if TYPE_CHECKING:
@@ -38,10 +40,12 @@ class Blocks(NamedTuple):
 
 
 class LeastSquaresFit(Fit):
-    """An aliased term has the coefficient NaN. Predictions are for the average block."""
+    """An aliased term has the coefficient NaN. Predictions are for the average block, unless the
+    fit comes from ``in_blocks``."""
 
     between = 0.0  # The variance of a new whole plot's shift.
     block_meant = "averaged over them"
+    _own_blocks: Floats | None = None  # For each point to predict.
 
     def __init__(self, sample: Sample, terms: list[Term], blocks: Blocks) -> None:
         super().__init__(sample)
@@ -83,6 +87,10 @@ class LeastSquaresFit(Fit):
     @cached_property
     def columns(self) -> Floats:
         return self.design.to_numpy()[:, self.estimable]
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self.sample.y))
 
     def whiten(self, columns: Floats) -> Floats:
         return columns
@@ -207,8 +215,8 @@ class LeastSquaresFit(Fit):
     def lack_of_fit(self) -> LackOfFit:
         from scipy.special import fdtrc
 
-        pure, df_pure = pure_error(self.design.to_numpy().round(9), self.sample.y)
-        lack = max(float(self.resid @ self.resid) - pure, 0.0)
+        pure, df_pure = pure_error(self.design.to_numpy().round(9), self.sample.y, self.weights)
+        lack = max(float(self.resid @ (self.weights * self.resid)) - pure, 0.0)
         df_lack = int(self.df_resid) - df_pure
         if min(df_pure, df_lack) < 1 or self.exact or self.between:
             return LackOfFit(np.nan, np.nan, df_lack, df_pure, lack, pure)
@@ -228,10 +236,20 @@ class LeastSquaresFit(Fit):
     def _average_block(self) -> Floats:
         return np.unique(self.blocks.columns[:, self.distinct_blocks], axis=0).mean(axis=0)
 
+    def in_blocks(self, batches: Ints) -> "LeastSquaresFit":
+        """A batch that spans several rounds is averaged over those."""
+        columns, own = self.blocks.columns[:, self.distinct_blocks], self.sample.data.batch
+        shifts = {b: np.unique(columns[own == b], axis=0).mean(axis=0) for b in np.unique(own)}
+        shifts[NO_BLOCK] = self._average_block
+        placed = copy.copy(self)
+        vars(placed)["_own_blocks"] = np.array([shifts[batch] for batch in batches])
+        return placed
+
     def rows(self, x: Floats) -> Floats:
-        return np.hstack([self.basis(x), np.tile(self._average_block, (len(x), 1))])[
-            :, self.estimable
-        ]
+        blocks = self._own_blocks
+        if blocks is None:
+            blocks = np.tile(self._average_block, (len(x), 1))
+        return np.hstack([self.basis(x), blocks])[:, self.estimable]
 
     def mean(self, x: Floats) -> Floats:
         return bounded(self.sample.response, self.rows(x) @ self.coefs)
@@ -299,9 +317,9 @@ class LeastSquaresFit(Fit):
         possible = second_order_terms(self.modelled, self.region.two_level)
         terms = [*self.terms[1:], *(term for term in possible if term not in self.terms)]
         columns = np.column_stack([np.ones(n), self.blocks.columns, term_columns(x, terms)])
-        usable = estimable(columns)
+        usable, columns = estimable(columns), self.whiten(columns)
         spread = np.sqrt(self._misses @ self._misses / rng.chisquare(max(self.df_resid, 1), reps))
-        drawn = self.fitted.to_numpy()[:, None] + spread * rng.normal(size=(n, reps))
+        drawn = self.whiten(self.fitted.to_numpy()[:, None]) + spread * rng.normal(size=(n, reps))
         coefs = np.zeros((columns.shape[1], reps))
         coefs[usable] = np.linalg.lstsq(columns[:, usable], drawn, rcond=None)[0]
         return [Quadratic.from_terms(terms, c, self.modelled) for c in coefs[-len(terms) :].T]

@@ -20,6 +20,7 @@ from ..render.summary import Table
 from . import answer, effects, failure_notes, kinds, report, round_charts, trade_off
 from .analysis import Analysis, FitType
 from .base import Results
+from .block_column import BlockColumn
 from .comparison import compared, observed_in
 from .diagnostics import Diagnostics
 from .posterior import PosteriorFit
@@ -34,7 +35,8 @@ class ScreenedResults(Results[FitType]):
     def __init__(
         self, analysis: Analysis[FitType], record: Record, posteriors: dict[str, PosteriorFit]
     ) -> None:
-        super().__init__(analysis)
+        block = BlockColumn(record.batch, record.batch_names) if record.batch else None
+        super().__init__(replace(analysis, block=block))
         self.record, self._conclusion, self._every_posterior = record, record.conclusion, posteriors
 
     def __repr__(self) -> str:
@@ -111,12 +113,15 @@ class ScreenedResults(Results[FitType]):
     @property
     def confirmation(self) -> pd.DataFrame | None:
         """The confirmation runs at this recipe against its prediction, or ``None``."""
+        return self.confirmation_at(0.05)
+
+    def confirmation_at(self, alpha: float) -> pd.DataFrame | None:
         runs, names, tables = self.record.confirmations, self._names, {}
         for fit in self._posteriors:
             data = runs.data.of_response(i := names.index(fit.name))
             ids = pd.Index(runs.ids[~np.isnan(runs.data.outcomes[:, i])], name="run")
             if len(ids):
-                tables[fit.name] = compared(fit, data.x, data.y, data.side[:, 0], 0.05).set_axis(
+                tables[fit.name] = compared(fit, data.x, data.y, data.side[:, 0], alpha).set_axis(
                     ids
                 )
         return self._stacked(tables) if tables else None

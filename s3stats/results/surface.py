@@ -74,9 +74,11 @@ class LeastSquaresMembers:
 class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
     """Returned by ``ResponseSurface.fit``."""
 
-    def __init__(self, analysis: Analysis[LeastSquaresFit], facts: dict[str, str]) -> None:
+    def __init__(
+        self, analysis: Analysis[LeastSquaresFit], facts: dict[str, str], notes: list[str]
+    ) -> None:
         super().__init__(analysis)
-        self._facts = facts
+        self._facts, self._notes = facts, notes
 
     def __repr__(self) -> str:
         count = len(self.analysis.modelled)
@@ -105,7 +107,7 @@ class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
         if analysis.several:
             tables.append(answer.expected_table(analysis))
         tables += answer.effect_tables(analysis, alpha)
-        notes = answer.answer_notes(analysis)
+        notes = [*self._notes, *answer.answer_notes(analysis)]
         for fit in analysis.shown:
             units = (
                 "mixture in proportions, others in coded units"
@@ -142,7 +144,7 @@ class SurfaceResults(Results[LeastSquaresFit], LeastSquaresMembers):
                     "The terms use up the whole plots, or the runs within them, so the two "
                     "variances cannot be told apart. Fit fewer terms before you trust any test."
                 )
-        elif slow := seldom_changed(fit):
+        elif not np.ptp(fit.weights) and (slow := seldom_changed(fit)):
             notes.append(
                 f"The run order looks like a split plot: {_checks.listing(fit.space.named(slow))} "
                 "stayed put for groups of runs. If they were not reset for each run, their "

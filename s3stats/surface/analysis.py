@@ -61,8 +61,8 @@ def canonical_analysis(surface: Quadratic, curvatures: Floats | None = None) -> 
     return Shape("maximum" if values[0] < 0 else "minimum", stationary, values, vectors)
 
 
-def pure_error(settings: Floats, y: Floats) -> tuple[float, int]:
+def pure_error(settings: Floats, y: Floats, weights: Floats) -> tuple[float, int]:
     """The sum of squares among runs with equal rows of ``settings``, and its degrees of freedom."""
     group = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
-    means = np.bincount(group, weights=y) / np.bincount(group)
-    return float(np.sum((y - means[group]) ** 2)), len(y) - len(means)
+    means = np.bincount(group, weights * y) / np.bincount(group, weights)
+    return float(np.sum(weights * (y - means[group]) ** 2)), len(y) - len(means)

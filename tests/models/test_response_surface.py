@@ -51,7 +51,7 @@ def test_statistics_match_a_statsmodels_formula(grid):
     np.testing.assert_allclose(fit.conf_int(0.1), reference.conf_int(0.1))
     np.testing.assert_allclose(fit.cov_params(), reference.cov_params(), atol=1e-12)
     np.testing.assert_allclose(
-        fit.get_prediction(grid).summary_frame(),
+        fit.get_prediction(grid.drop(columns="day")).summary_frame(),
         reference.get_prediction(grid.assign(tue=0.5)).summary_frame(),
     )
 

@@ -36,6 +36,27 @@ def test_predictions_average_over_blocks_and_say_so(rng):
         assert "averaged over them" in fit.summary().as_text()
 
 
+def test_predictions_are_for_the_block_where_that_is_given(rng):
+    runs = factorial("ab", repeats=3).assign(day=[1] * 8 + [2] * 4)
+    runs["y"] = runs["a"] + 6 * runs["day"] + rng.normal(0, 0.1, len(runs))
+    fit = s3.ResponseSurface(runs, block="day").fit()
+    for frame in (None, runs, runs.astype({"day": float})):
+        np.testing.assert_allclose(fit.predict(frame), fit.fittedvalues)
+        ours, theirs = fit.get_prediction(frame), fit.ols.get_prediction()
+        np.testing.assert_allclose(ours.conf_int(obs=True), theirs.conf_int(obs=True))
+    with pytest.warns(s3.S3Warning, match="No fitted run has day = '3'"):
+        others = fit.predict(runs[:2].assign(day=[3, None]))
+    np.testing.assert_allclose(others, fit.predict(runs[:2].drop(columns="day")))
+
+
+def test_a_term_that_the_formula_spells_out_is_not_dropped_in_silence():
+    runs = factorial("ab", repeats=3)
+    runs["y"] = runs["a"] + runs["b"] + np.repeat([0.1, 0, -0.1], 4)
+    model = s3.ResponseSurface.from_formula("y ~ a * b", runs)
+    assert "left a:b out of the model of y" in notes(model.fit())
+    assert "left" not in notes(model.fit(None))
+
+
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.sampled_from(["auto", "bic", None]), st.booleans())
 def test_a_surface_does_not_depend_on_the_order_of_rows_or_columns(seed, select, fraction):

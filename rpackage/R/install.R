@@ -26,17 +26,15 @@ private_environment <- function() {
 
 # R puts the system's library folders first, where a Python of the user's own would pick up the
 # system's libpython and lose SSL. They are searched last anyway.
+own_library_path <- function() {
+  folders <- strsplit(Sys.getenv("LD_LIBRARY_PATH"), ":", fixed = TRUE)[[1L]]
+  paste(folders[!grepl("^(/usr)?/lib(64|/[^/]+-linux-gnu[^/]*)?/?$", folders)], collapse = ":")
+}
+
 run_python <- function(python, ..., on_line = identity) {
-  before <- Sys.getenv("LD_LIBRARY_PATH")
-  if (nzchar(before)) {
-    on.exit(Sys.setenv(LD_LIBRARY_PATH = before))
-    folders <- strsplit(before, ":", fixed = TRUE)[[1L]]
-    own <- !grepl("^(/usr)?/lib(64|/[^/]+-linux-gnu[^/]*)?/?$", folders)
-    Sys.setenv(LD_LIBRARY_PATH = paste(folders[own], collapse = ":"))
-  }
   command <- paste(c(shQuote(c(python, ...)), "2>&1"), collapse = " ")
   if (.Platform$OS.type == "windows") command <- paste0('"', command, '"') # cmd strips one pair.
-  running <- pipe(command, "r")
+  running <- with_variables(c(LD_LIBRARY_PATH = own_library_path()), pipe(command, "r"))
   output <- character()
   while (length(line <- readLines(running, 1L, warn = FALSE))) {
     on_line(line)

@@ -10,11 +10,11 @@ loaded <- new.env(parent = emptyenv())
       "Rscript bootstrap.R in rpackage before building it."
     )
   }
-  # Once Python runs, declaring would install at once, so that waits for the user's leave.
-  if (manages_environments() && !python_runs()) {
-    py_require(requirements(), python_version = ">=3.10")
-  }
+  # Whatever starts reticulate's Python installs all that has been declared, so this needs leave.
+  if (has_leave() && !python_runs()) declare_requirements()
 }
+
+declare_requirements <- function() py_require(requirements(), python_version = ">=3.10")
 
 manages_environments <- function() "py_require" %in% getNamespaceExports("reticulate")
 
@@ -24,16 +24,28 @@ python_runs <- function() reticulate::py_available()
 
 setup_error <- function(...) abort(paste(...), "s3_setup_error")
 
+with_variables <- function(variables, code) {
+  before <- Sys.getenv(names(variables), NA, names = TRUE)
+  on.exit({
+    Sys.unsetenv(names(variables))
+    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
+  })
+  do.call(Sys.setenv, as.list(variables))
+  code
+}
+
 # What reticulate would start, without its installing anything to get there.
 discovered <- function() {
   quiet <- c(RETICULATE_MINICONDA_ENABLED = "FALSE", RETICULATE_USE_MANAGED_VENV = "no")
-  before <- Sys.getenv(names(quiet), NA)
-  on.exit({
-    Sys.unsetenv(names(quiet))
-    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
-  })
-  do.call(Sys.setenv, as.list(quiet))
-  tryCatch(reticulate::py_discover_config(), error = function(error) NULL)
+  with_variables(quiet, tryCatch(reticulate::py_discover_config(), error = function(error) NULL))
+}
+
+# What the user has said of reticulate's managed environment: TRUE, FALSE, or NA for nothing.
+wants_managed <- function() {
+  if (!manages_environments()) return(FALSE)
+  if (Sys.getenv("RETICULATE_PYTHON") == "managed") return(TRUE)
+  said <- tolower(Sys.getenv("RETICULATE_USE_MANAGED_VENV"))
+  if (said %in% c("true", "1", "yes")) TRUE else if (said %in% c("false", "0", "no")) FALSE else NA
 }
 
 # Its presence says that the user has let reticulate provide these libraries before.
@@ -42,7 +54,7 @@ leave_file <- function() paste0(private_environment(), "-managed")
 has_leave <- function() manages_environments() && file.exists(leave_file())
 
 ask_leave <- function(may_install) {
-  if (has_leave()) return()
+  if (has_leave() && !isFALSE(wants_managed())) return()
   needs <- "s3stats needs Python libraries that take about 800 MB."
   allowed <- may_install && isTRUE(getOption("s3stats.install", {
     interactive() && isTRUE(utils::askYesNo(paste(needs, "Download them now?"), FALSE))
@@ -55,24 +67,39 @@ ask_leave <- function(may_install) {
   }
 }
 
-# Returns whether reticulate is left to provide the libraries.
+# Returns whether reticulate provides the libraries.
 choose_python <- function(may_install) {
-  stated <- any(nzchar(Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV"))))
-  if (python_runs() || stated) return(FALSE)
-  found <- discovered()
+  stated <- setdiff(Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV")), c("", "managed"))
+  if (python_runs() || length(stated)) return(FALSE)
+  found <- if (Sys.getenv("RETICULATE_PYTHON") != "managed") discovered()
   if (any(grepl("use_python|current process|SESSION", found$forced))) return(FALSE)
-  python <- python_in(private_environment())
-  if (!file.exists(python)) python <- other_python(found$python, may_install)
-  if (!is.null(python)) reticulate::use_python(python, required = TRUE)
-  is.null(python)
+  python <- ready_python(found$python)
+  if (is.null(python)) {
+    ask_leave(may_install)
+    if (!isFALSE(wants_managed()) && started_managed()) return(TRUE)
+    if (!may_install) setup_error("The Python libraries are missing. Run: s3stats::s3_install()")
+    python <- s3_install()
+  }
+  reticulate::use_python(python, required = TRUE)
+  FALSE
 }
 
-# NULL stands for the one that reticulate provides.
-other_python <- function(default, may_install) {
-  if (has_leave()) return(NULL)
-  if (has_requirements(default)) return(default)
-  ask_leave(may_install)
-  if (!manages_environments()) s3_install()
+# One that has the libraries already, or NULL.
+ready_python <- function(default) {
+  if (isTRUE(wants_managed())) return(NULL)
+  private <- python_in(private_environment())
+  if (file.exists(private)) private else if (has_requirements(default)) default
+}
+
+# Left to itself, reticulate prefers an active virtual environment, one in the working directory,
+# and r-reticulate. They lack the libraries, so it is told to use its own. Not every version obeys.
+started_managed <- function() {
+  declare_requirements()
+  with_variables(c(RETICULATE_USE_MANAGED_VENV = "yes"), {
+    found <- tryCatch(reticulate::py_discover_config(), error = function(error) NULL)
+    obeys <- is.null(found) || isTRUE(found$ephemeral) # It is not made until Python starts.
+    obeys && reticulate::py_available(initialize = TRUE)
+  })
 }
 
 unmet_here <- function() {

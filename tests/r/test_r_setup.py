@@ -20,29 +20,6 @@ home <- s3stats:::private_environment()
 dir.create(dirname(home), recursive = TRUE)
 invisible(file.symlink(Sys.getenv("PRIVATE"), home))
 """
-# Debian's reticulate is older than py_require(). This stands in for it as reticulate documents it:
-# before Python starts it only takes note, and afterwards it adds packages that are new by name.
-MANAGED = """
-manifest <- "numpy"
-stand_in <- function(packages, python_version) {
-  if (missing(packages)) return(list(packages = manifest))
-  if (reticulate::py_available()) {
-    stopifnot(missing(python_version), !sub(">.*", "", packages) %in% sub(">.*", "", manifest))
-    reticulate::import("site")$addsitedir(Sys.getenv("LIBRARIES"))
-  }
-  manifest <<- c(manifest, packages)
-}
-assignInNamespace("py_help", stand_in, "reticulate")
-assign("py_require", "py_help", getNamespaceInfo("reticulate", "exports"))
-config <- reticulate::py_config
-assignInNamespace("py_config", function() c(config(), ephemeral = TRUE), "reticulate")
-discover <- reticulate::py_discover_config
-assignInNamespace("py_discover_config", ns = "reticulate", function(...) {
-  if (Sys.getenv("RETICULATE_USE_MANAGED_VENV") == "no") return(NULL)
-  Sys.setenv(RETICULATE_PYTHON = Sys.getenv(if (length(manifest) > 1) "FULL" else "BARE"))
-  discover(...)
-})
-"""
 
 
 @pytest.fixture(scope="module")
@@ -62,12 +39,11 @@ def new_machine(r_env, bare_python, tmp_path):
         "BARE": str(bare_python),
         "FULL": sys.executable,
         "PRIVATE": sys.prefix,
-        "LIBRARIES": sysconfig.get_path("purelib"),
     }
 
 
 def managed(code, env):
-    Path("script.R").write_text(MANAGED + code)
+    Path("script.R").write_text(Path(__file__).with_name("managed.R").read_text() + code)
     return run("Rscript", "script.R", env=env)
 
 
@@ -109,20 +85,39 @@ def test_the_users_python_wins_over_the_private_one(new_machine):
 
 
 def test_py_require_provides_the_libraries_once_it_has_leave(new_machine):
+    """Though reticulate has another Python that it would prefer."""
     first = f"library(s3stats)\n{ATTEMPT}"
-    said = managed(f"{first}cat('', reticulate::py_available(), manifest)", new_machine)
-    assert "s3_install()" in said and " FALSE numpy charset-normalizer>=" in said
-    assert managed(f"options(s3stats.install = TRUE)\n{first}", new_machine) == "model"
+    said = managed(f"{first}cat('', reticulate::py_available(), length(installed))", new_machine)
+    assert "s3_install()" in said and said.endswith(" FALSE 0")
+    allowed = f"""
+    options(s3stats.install = TRUE)
+    {first}
+    cat('', any(startsWith(installed, 'numba')), Sys.getenv('RETICULATE_USE_MANAGED_VENV', 'unset'))
+    """
+    assert managed(allowed, new_machine) == "model TRUE unset"
     assert managed(first, new_machine) == "model"
 
 
-def test_py_require_adds_to_a_python_that_started_first(new_machine):
+@pytest.mark.parametrize(
+    "wish", [{"RETICULATE_PYTHON": "managed"}, {"RETICULATE_USE_MANAGED_VENV": "yes"}]
+)
+def test_a_wish_for_the_managed_environment_is_no_leave(new_machine, wish):
+    code = "cat(s3stats::s3_available(), length(installed))"
+    assert managed(code, new_machine | wish) == "FALSE 0"
+
+
+def test_other_uses_of_python_install_nothing_of_ours_until_there_is_leave(new_machine):
     code = f"""
-    invisible(reticulate::import("sys")); library(s3stats); cat(manifest, "")
+    library(s3stats); invisible(reticulate::import("sys")); cat(installed, s3_available(), "")
     options(s3stats.install = TRUE)
     {ATTEMPT}
     """
-    assert managed(code, new_machine) == "numpy model"
+    del new_machine["RETICULATE_PYTHON_FALLBACK"]
+    run(sys.executable, "-m", "venv", "--without-pip", "added")
+    adding = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})"
+    Path("added/bin/activate_this.py").write_text(adding)  # As reticulate adds packages.
+    new_machine["ADDED"] = str(Path("added/bin/python").absolute())
+    assert managed(code, new_machine) == "numpy FALSE model"
 
 
 @pytest.fixture(scope="module")

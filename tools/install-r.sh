@@ -1,7 +1,7 @@
 #!/bin/sh
 # Makes sure that R and what its tests need are there. Fails if they are missing and cannot be had.
 packages="reticulate generics testthat knitr rmarkdown lintr glmnet energy"
-packages="$packages car data.table emmeans ggplot2 lmerTest remotes tibble"
+packages="$packages car data.table emmeans ggplot2 haven lmerTest remotes survival tibble"
 debs="r-base-dev git pandoc qpdf"
 for package in $packages; do debs="$debs r-cran-$(echo "$package" | tr A-Z a-z)"; done
 command="apt-get install --yes --no-install-recommends $debs"

@@ -30,18 +30,25 @@
 #' s3_mixture_effects(s3_surface(y ~ a + b + c, blends))
 #' @export
 s3_recommend <- function(fit, response = NULL, hold = NULL) {
-  hold <- if (length(hold)) by_factor(hold)
-  bridge("fits.recommend", check_fit(fit), response = as_responses(response), hold = hold)
+  hold <- if (length(hold)) with_derived(by_factor(hold), check_fit(fit)[["read"]])
+  best <- bridge("fits.recommend", check_fit(fit), response = as_responses(response), hold = hold)
+  with_types(best, fit[["types"]])
 }
 
 #' @rdname s3_recommend
 #' @export
-s3_pareto <- function(fit) bridge("fits.pareto", check_fit(fit))
+s3_pareto <- function(fit) with_types(bridge("fits.pareto", check_fit(fit)), fit[["types"]])
 
 #' @rdname s3_recommend
 #' @export
 s3_level_ranking <- function(fit, factor, level = 0.95) {
-  bridge("member", check_fit(fit), "level_ranking", factor = factor, alpha = alpha_of(level))
+  alpha <- alpha_of(level)
+  ranking <- bridge("member", check_fit(fit), "level_ranking", factor = factor, alpha = alpha)
+  type <- fit[["types"]][[factor]]
+  if (!is.null(type) && !is.numeric(ranking[[1L]])) {
+    ranking[[1L]] <- as_type(as.factor(ranking[[1L]]), type)
+  }
+  ranking
 }
 
 #' @rdname s3_recommend
@@ -53,3 +60,23 @@ s3_mixture_effects <- function(fit, level = 0.95) {
 #' @rdname s3_recommend
 #' @export
 s3_transform <- function(fit) bridge("member", check_fit(fit), "transform")
+
+#' The chance that a run fails
+#'
+#' Once a run has failed, a second model learns where that happens. The data decide whether failure
+#' depends on the setting at all, and `fit$failure_inclusion` says on which factors. Runs that were
+#' lost to an accident do not count. This goes beyond the published procedure.
+#'
+#' @param fit From [s3_fit()], [s3_results()] or [s3_analyse()].
+#' @param newdata A data frame of settings. By default the recipe.
+#' @return A probability for each row. It is 0 if no run has failed.
+#' @examplesIf s3_available()
+#' runs <- expand.grid(heat = seq(20, 120, 20), time = c(1, 4, 7))
+#' runs$y <- ifelse(runs$heat > 90, "failed", runs$heat / 10 + runs$time)
+#' s3_chance_of_failure(s3_analyse(y ~ ., runs, seed = 1), data.frame(heat = c(40, 110), time = 4))
+#' @export
+s3_chance_of_failure <- function(fit, newdata = NULL) {
+  settings <- with_derived(newdata, check_class(fit, "s3_fit", "fit")[["read"]])
+  chances <- bridge("fits.chance_of_failure", fit, plain_columns(settings))
+  stats::setNames(chances, rownames(newdata))
+}

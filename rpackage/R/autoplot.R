@@ -26,7 +26,14 @@ autoplot.s3_sweep <- function(object, ...) as_ggplot(sweep_chart(object, ...))
 autoplot.s3_reproduce <- function(object, ...) as_ggplot(paper_chart(object, ...))
 # nolint end
 
+#' @export
+print.s3_plots <- function(x, ...) {
+  for (plot in x) print(plot)
+  invisible(x)
+}
+
 as_ggplot <- function(chart) {
+  if (chart$kind == "pages") return(structure(lapply(chart$pages, as_ggplot), class = "s3_plots"))
   painter <- switch(chart$kind,
     cells = gg_cells, maps = gg_maps, bars = gg_bars, intervals = gg_intervals, marks = gg_marks,
     contour = gg_contour, profiles = gg_profiles, ternary = gg_ternary
@@ -163,26 +170,30 @@ gg_ternary <- function(chart) {
 # Facets share one x scale, but each factor needs its own ticks. So each panel gets a stretch of
 # that scale to itself, and shows only the ticks within it.
 gg_profiles <- function(chart) {
-  names <- make.unique(vapply(chart$value, function(panel) panel$labels[[1L]], ""))
-  parts <- Map(profile_parts, chart$value, factor(names, names), 10 * seq_along(names))
+  responses <- panel_labels(chart$value, 2L)
+  responses <- factor(responses, unique(responses))
+  names <- make.unique(panel_labels(chart$value, 1L)[responses == responses[1L]])
+  parts <- Map(profile_parts, chart$value, factor(names, names), 10 * seq_along(names), responses)
+  facets <- ggplot2::facet_wrap("panel", scales = "free_x")
+  if (nlevels(responses) > 1L) facets <- ggplot2::facet_grid(response ~ panel, scales = "free")
   part <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   table <- part("table")
   worded <- table[table$worded, ]
+  ticks <- unique(part("ticks"))
   ggplot2::ggplot(table, columns(x = "x", y = "mean", ymin = "lower", ymax = "upper")) + list(
     if (!all(table$worded)) list(
       ggplot2::geom_ribbon(data = table[!table$worded, ], fill = ink$sky, alpha = 0.3),
       ggplot2::geom_line(data = table[!table$worded, ], colour = ink$blue)
     ),
     if (nrow(worded)) ggplot2::geom_pointrange(data = worded, colour = ink$blue),
-    gg_optimum(part("best")), ggplot2::facet_wrap("panel", scales = "free_x"),
+    gg_optimum(part("best")), facets,
     ggplot2::scale_x_continuous(
-      breaks = part("ticks")$x, labels = part("ticks")$label, minor_breaks = NULL,
-      expand = c(0.1, 0)
+      breaks = ticks$x, labels = ticks$label, minor_breaks = NULL, expand = c(0.1, 0)
     )
   )
 }
 
-profile_parts <- function(panel, name, offset) {
+profile_parts <- function(panel, name, offset, response) {
   table <- panel$table
   levels <- unlist(panel$levels)
   along <- if (panel$log) log10 else identity
@@ -190,8 +201,10 @@ profile_parts <- function(panel, name, offset) {
   place <- function(x) offset + (along(x) - ends[1L]) / max(diff(ends), 1e-300)
   ticks <- if (length(levels)) table$x else grDevices::axisTicks(ends, panel$log, nint = 4L)
   list(
-    table = data.frame(table[1:3], x = place(table$x), panel = name, worded = length(levels) > 0L),
-    best = data.frame(x = place(panel$best[[1L]]), y = panel$best[[2L]], panel = name),
+    table = data.frame(
+      table[1:3], x = place(table$x), panel = name, response, worded = length(levels) > 0L
+    ),
+    best = data.frame(x = place(panel$best[[1L]]), y = panel$best[[2L]], panel = name, response),
     ticks = data.frame(x = place(ticks), label = levels %||% prettyNum(ticks))
   )
 }

@@ -68,19 +68,6 @@ callback <- function(f, calls) {
   }
 }
 
-# What a user's function returned for these runs, without the names and shapes that R's functions
-# add. Only the names of responses stay.
-as_answer <- function(x, runs) {
-  if (length(colnames(x)) > 1L) return(as.data.frame(x))
-  if (is.data.frame(x)) x <- unlist(x, use.names = FALSE)
-  if (is.numeric(x) && NCOL(x) == 1L) return(as.double(x))
-  if (is_by_response(x, runs)) lapply(x, as.vector) else unname(x)
-}
-
-is_by_response <- function(x, runs) {
-  is.list(x) && is.data.frame(runs) && !identical(unname(lengths(x)), rep(1L, nrow(runs)))
-}
-
 # R objects hold recipes for their Python twins, since a handle would not survive saveRDS().
 recipe <- function(.maker, ...) {
   structure(list(maker = .maker, arguments = compact(list(...))), class = "s3_recipe")
@@ -115,8 +102,13 @@ alpha_of <- function(level) {
   signif(1 - level, 12L)
 }
 
+is_path <- function(x) is.character(x) && length(x) == 1L
+
 # Python does not expand "~".
-as_path <- function(x) if (is.character(x) && length(x) == 1L) path.expand(x) else x
+as_path <- function(x) if (is_path(x)) path.expand(x) else x
+
+# Python's None for an end that is NA.
+as_ends <- function(x) if (length(x)) lapply(unname(x), function(end) if (!anyNA(end)) end)
 
 # A vector that stays a list in Python even with one element.
 as_items <- function(x) if (!is.null(x)) as.list(unname(x))

@@ -36,7 +36,8 @@ round_plots <- c("status", "scores", "correlations", "progress")
 surface_plots <- c("effects", "residuals", "contour", "profiles")
 further_plots <- c("predicted", "levels", "tradeoff", "ternary", "transform")
 
-fit_chart <- function(x, which = "status", round = NULL, ...) {
+fit_chart <- function(x, which = NULL, round = NULL, ...) {
+  which <- which %||% if (any(x$runs$round > 0L)) "status" else "profiles"
   which <- one_of(which, c(round_plots, surface_plots, further_plots), "which")
   if (!which %in% round_plots) return(surface_chart(x, which, ...))
   shown <- function(...) bridge("fits.plot_data", x, ...)
@@ -52,6 +53,7 @@ surface_chart <- function(x, which = "profiles", factors = NULL, kind = "fitted"
                           response = NULL) {
   which <- one_of(which, c(surface_plots, further_plots), "which")
   if (which != "tradeoff") x <- focused(x, response)
+  if (which != "tradeoff" && several(x)) return(several_charts(x, which, factors, kind, level, ...))
   factors <- as_items(factors)
   nth <- function(items, i) as.list(items)[i][[1L]]
   shown <- function(...) bridge("fits.plot_data", x, which, ...)
@@ -65,6 +67,25 @@ surface_chart <- function(x, which = "profiles", factors = NULL, kind = "fitted"
     tradeoff = marks_chart(shown(nth(response, 1L), nth(response, 2L))),
     marks_chart(shown())
   ), ...)
+}
+
+# The profiles make one grid, with a row for each response. Other plots take a page each.
+several_charts <- function(x, which, factors, ...) {
+  analysed <- bridge("fits.factors", x)$analysed
+  fits <- sapply(analysed, focused, x = x, simplify = FALSE)
+  fits <- Filter(function(fit) length(fit$selected) || which %in% c("residuals", "predicted"), fits)
+  if (!length(fits)) unfit("No factor was selected, so there is no surface.")
+  if (which == "profiles") factors <- factors %||% x$selected
+  charts <- lapply(fits, surface_chart, which, factors, ...)
+  if (which != "profiles") {
+    named <- function(chart, name) titled(chart, main = chart$titles$main %||% name)
+    pages <- Map(named, charts, names(charts))
+    return(new_chart("pages", lapply(charts, `[[`, "value"), pages = pages))
+  }
+  grid <- charts[[1L]]
+  grid$value <- do.call(c, unname(lapply(charts, `[[`, "value")))
+  grid$titles["ylab"] <- list(list(...)[["ylab"]])
+  grid
 }
 
 cells_chart <- function(values, colours, limits, ..., text = NULL, dark = FALSE, key = NULL) {
@@ -194,6 +215,9 @@ contour_chart <- function(shown) {
 }
 
 profiles_chart <- function(panels) new_chart("profiles", panels, ylab = panels[[1L]]$labels[[2L]])
+
+# For each panel, the label of its factor (1) or of its response (2).
+panel_labels <- function(panels, i) vapply(panels, function(panel) panel$labels[[i]], "")
 
 # The blends lie on a triangular lattice, so each owns a hexagon, cut off at the edges.
 ternary_chart <- function(shown) {

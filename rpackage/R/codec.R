@@ -51,6 +51,7 @@ encode_vector <- function(x) {
 }
 
 encode_column <- function(x) {
+  if (inherits(x, "s3_cells")) return(encode_list(unclass(x), new.env()))
   tagged <- encode_vector(x)
   if (is.factor(x)) tagged$levels <- pack_text(levels(x)[!is.na(levels(x))])
   tagged
@@ -64,7 +65,7 @@ encode_frame <- function(x) {
   list(type = "frame", data = lapply(columns, encode_column), names = pack_text(names(x)))
 }
 
-is_plain_list <- function(x) is.list(x) && !inherits(x, "POSIXlt")
+is_plain_list <- function(x) is.list(x) && !inherits(x, c("POSIXlt", "s3_cells"))
 
 encode_list <- function(x, calls) {
   list(type = "list", data = lapply(unname(x), encode, calls))
@@ -76,6 +77,7 @@ encode <- function(x, calls = new.env()) {
   if (is.object(x)) {
     if (inherits(x, "python.builtin.object")) return(list(type = "handle", data = x))
     if (is.data.frame(x)) return(encode_frame(x))
+    if (inherits(x, "s3_column")) return(list(type = "column", data = encode_column(x[[1L]])))
     made <- recipe_of(x)
     if (!is.null(made)) {
       return(list(type = "object", maker = made$maker, data = encode(made$arguments, calls)))

@@ -3,9 +3,16 @@
 draw <- function(chart, value = chart$value) {
   switch(chart$kind,
     cells = draw_cells, maps = draw_maps, bars = draw_bars, intervals = draw_intervals,
-    marks = draw_marks, contour = draw_contour, profiles = draw_profiles, ternary = draw_ternary
+    marks = draw_marks, contour = draw_contour, profiles = draw_profiles, ternary = draw_ternary,
+    pages = draw_pages
   )(chart)
   invisible(value)
+}
+
+draw_pages <- function(chart) {
+  old <- grDevices::devAskNewPage(grDevices::dev.interactive() && prod(graphics::par("mfcol")) == 1)
+  on.exit(grDevices::devAskNewPage(old))
+  for (page in chart$pages) draw(page)
 }
 
 # The main title stands clear of a legend above the plot.
@@ -199,15 +206,23 @@ draw_profiles <- function(chart) {
   panels <- chart$value
   titles <- chart$titles
   outer <- length(panels) > 1L
+  responses <- panel_labels(panels, 2L)
+  rows <- length(unique(responses))
   if (outer) {
+    shape <- c(rows, length(panels) / rows)
+    if (rows == 1L) shape <- rev(grDevices::n2mfrow(length(panels)))
     old <- graphics::par(
-      mfrow = rev(grDevices::n2mfrow(length(panels))), mar = c(4, 4, 1, 1),
+      mfrow = shape, mar = c(4, 4, 1, 1),
       oma = 2 * c(!is.null(titles$sub), 0, !is.null(titles$main), 0)
     )
     on.exit(graphics::par(old))
   }
-  ends <- range(lapply(panels, function(panel) panel$table[1:3]), finite = TRUE)
-  for (panel in panels) draw_profile(panel, ends, titles$xlab %||% panel$labels[[1L]], titles$ylab)
+  for (panel in panels) {
+    own <- panels[responses == panel$labels[[2L]]]
+    ends <- range(lapply(own, function(panel) panel$table[1:3]), finite = TRUE)
+    labels <- panel$labels
+    draw_profile(panel, ends, titles$xlab %||% labels[[1L]], titles$ylab %||% labels[[2L]])
+  }
   graphics::title(titles$main, sub = titles$sub, outer = outer, line = if (outer) 0.5 else NA)
 }
 

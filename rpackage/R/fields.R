@@ -9,6 +9,11 @@
 #' * `beyond_quadratic`: for a Bayesian fit, the probability that no quadratic describes it.
 #' * `natural_params` and `df_terms`: for least squares, the equation in natural units, and each
 #'   coefficient's degrees of freedom.
+#' * `verdict`: `"confirmed"`, `"missed"` or `"incomplete"`, and `NULL` until a confirmation run at
+#'   the present recipe is told.
+#' * `failed`: the runs without any result. `failure_inclusion`: by factor, the probability that
+#'   failure depends on it.
+#' * `coefficients`, `residuals`, `fitted.values` and `df.residual`, as for [lm()].
 #'
 #' `fit[["yield"]]` or `s3_results(fit, "yield")` gives one response's results. The recipe stays the
 #' joint one.
@@ -25,12 +30,28 @@
 NULL
 
 # They are not stored, since most need the posterior, which a quick fit should not wait for.
-computed <- c("at_optimum", "desirability", "beyond_quadratic", "natural_params", "df_terms")
+computed <- c(
+  "at_optimum", "desirability", "beyond_quadratic", "natural_params", "df_terms", "verdict",
+  "failed", "failure_inclusion", "coefficients", "residuals", "fitted.values", "df.residual"
+)
+
+# Functions that read these would mix them with the coded coefficients.
+inside_lm <- c("qr", "rank", "assign")
+
+computed_field <- function(x, name) {
+  switch(name,
+    coefficients = coef(x), residuals = by_run(x, "resid"), df.residual = df.residual(x),
+    fitted.values = by_run(x, "fittedvalues"),
+    failed = if (inherits(x, "s3_fit")) as.integer(bridge("member", x, name)),
+    bridge("members", x, list(name))[[name]]
+  )
+}
 
 #' @rdname s3_fields
 #' @export
 `$.s3_surface` <- function(x, name) {
-  if (name %in% computed) bridge("members", x, list(name))[[name]] else NextMethod()
+  if (name %in% inside_lm) unfit("This needs a real lm. Give it as_lm(fit).")
+  if (name %in% computed) computed_field(x, name) else NextMethod()
 }
 
 #' @rdname s3_fields
@@ -38,7 +59,7 @@ computed <- c("at_optimum", "desirability", "beyond_quadratic", "natural_params"
 `[[.s3_surface` <- function(x, i, ...) {
   if (!is.character(i) || length(i) != 1L || i %in% names(x)) return(NextMethod())
   if (i %in% x$response) return(focused(x, i))
-  if (i %in% computed) `$.s3_surface`(x, i)
+  if (i %in% computed) computed_field(x, i)
 }
 
 #' @importFrom utils .DollarNames

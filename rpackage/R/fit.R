@@ -9,8 +9,9 @@
 #' @inheritParams s3_model
 #' @param factors See [s3_factor()]. A model from [s3_model()] works too.
 #' @param fn A function that takes a data frame of runs in natural units, and returns one number
-#'   for each row. `NA` marks a run as failed. For several responses it returns a data frame, a
-#'   list or a matrix with their names.
+#'   for each row. `NA` marks a run as failed. [s3_response()] lists the other forms of a result.
+#'   Several responses, trials and measured factors come back by name, in a data frame, a list or a
+#'   matrix.
 #' @param seed By default drawn from R's generator, so that [set.seed()] applies.
 #' @param path A study file, saved after every round. If it exists, its study is resumed.
 #' @param earlier Runs already made: a data frame or a path.
@@ -18,7 +19,8 @@
 #' @return A list of class `s3_fit`, with `selected` (strongest first), `signs`, `optimum` (a data
 #'   frame of one row, or `NULL` if nothing was selected), `runs`, `nobs`, `n_stage1` and
 #'   `n_stage2`. A Bayesian fit has `inclusion` and `doubtful` too. It survives [saveRDS()].
-#' @seealso [s3_methods] for `coef()`, `predict()` and the rest; [s3_fields] for `at_optimum`;
+#' @seealso [s3_methods] for `coef()`, `predict()` and the rest; [s3_fields] for `at_optimum` and
+#'   `verdict`;
 #'   [plot.s3_fit()]; [s3_diagnostics()].
 #' @examplesIf s3_available()
 #' fit <- s3_fit(30, function(runs) 4 * runs$x7 - 3 * runs$x21 + rnorm(nrow(runs)), seed = 1)
@@ -28,10 +30,10 @@
 #' @export
 s3_fit <- function(factors, fn, method = "s3", c = NULL, q = NULL, seed = NULL, ...,
                    path = NULL, earlier = NULL) {
-  model <- new_model(factors, method, c, q, ...)
+  model <- new_model(if (!missing(factors)) factors, if (!missing(method)) method, c, q, ...)
   path <- as_path(path)
   if (!(is.character(path) && file.exists(path))) seed <- seed_from_r(seed)
-  drive(model, fn, model$arguments$scorer, seed = seed, path = path, earlier = as_path(earlier))
+  drive(model, fn, model$arguments$scorer, seed = seed, path = path, earlier = as_runs(earlier))
 }
 
 #' @rdname s3_fit
@@ -43,30 +45,34 @@ s3_run <- function(study, fn) {
 drive <- function(source, fn, scorer, ...) {
   if (!is.function(fn)) refuse("`fn` must be a function of a data frame of runs.")
   calls <- new.env()
-  handle <- bridge("begin_fit", source, ..., .calls = calls)
+  begun <- bridge("begin_fit", source, ..., .calls = calls)
+  handle <- begun$handle
+  types <- source[["types"]]
   answer <- NULL
   with_runs <- function(condition) {
     saved <- bridge("rescue", handle)
-    condition$runs <- saved$runs
-    condition$study <- new_study(saved$study, scorer)
+    condition$runs <- with_types(saved$runs, types)
+    condition$study <- new_study(saved$study, scorer, types)
     condition$answer <- answer
     condition
   }
   withCallingHandlers({
     step <- bridge("fit_step", handle, .calls = calls)
     while (is.null(step[["fit"]])) {
-      answer <- fn(step[["runs"]])
-      step <- bridge("fit_step", handle, as_answer(answer, step[["runs"]]), .calls = calls)
+      answer <- fn(with_types(step[["runs"]], types))
+      step <- bridge("fit_step", handle, as_results(answer, step[["runs"]], begun), .calls = calls)
       answer <- NULL
     }
   },
   error = function(condition) stop(with_runs(condition)),
   interrupt = function(condition) signalCondition(with_runs(condition))
   )
-  new_fit(step[["fit"]])
+  new_fit(step[["fit"]], types)
 }
 
-new_fit <- function(fields) {
+new_fit <- function(fields, types = NULL) {
+  fields$types <- types
+  fields[c("optimum", "runs")] <- lapply(fields[c("optimum", "runs")], with_types, types)
   class(fields) <- c("s3_fit", "s3_surface")
   fields
 }
@@ -80,6 +86,7 @@ print.s3_fit <- function(x, ...) {
     print(x$optimum[x[["recipe"]] %||% x$selected], row.names = FALSE, ...)
   }
   if (length(x$doubtful)) cat("\nDoubtful, but moved too:", toString(x$doubtful), "\n")
+  if (length(x[["notes"]])) cat("", strwrap(x[["notes"]], exdent = 2L), sep = "\n")
   invisible(x)
 }
 

@@ -119,9 +119,10 @@ uncentred <- function(x) {
   if (shifted || is_call_to(x, "(")) uncentred(x[[2L]]) else x
 }
 
-# factor(a) is still the factor a. Any other function makes a new one, such as `log(a)`.
+# factor(a) and Surv(a, seen) are still a. Any other function makes a new name, such as `log(a)`.
 name_of <- function(x) {
   if (is_call_to(x, c("factor", "as.factor", "ordered")) && is.name(x[[2L]])) x <- x[[2L]]
+  if (is_call_to(x, "Surv") && is.name(x[[2L]])) x <- x[[2L]]
   if (is.name(x)) as.character(x) else deparse1(x)
 }
 

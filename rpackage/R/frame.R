@@ -1,8 +1,11 @@
 # The rows and columns that a formula takes from a data frame.
 
 # `subset` is the user's expression, and `groups` holds the names of the block and the whole plot.
-model_data <- function(formula, data, groups, ranges, subset, na_action, env) {
-  if (!is.data.frame(data)) refuse("`data` must be a data frame.")
+# The dot leaves out the columns that are set `aside`. With `any_kind`, a response may be a Surv, or
+# successes and failures. `weights` is the user's expression too.
+model_data <- function(formula, data, groups, ranges, subset, na_action, env, aside = NULL,
+                       any_kind = FALSE, weights = NULL) {
+  if (!is.data.frame(data)) refuse("`data` must be a data frame, or the path of a file.")
   data <- with_outside_variables(as.data.frame(data), formula)
   for (role in names(groups)) {
     if (!is.character(groups[[role]]) || !isTRUE(groups[[role]] %in% names(data))) {
@@ -10,9 +13,12 @@ model_data <- function(formula, data, groups, ranges, subset, na_action, env) {
     }
   }
   rows <- chosen_rows(eval(subset, data, env), data)
+  aside <- setdiff(c(aside, all.vars(weights)), all.vars(formula))
+  weights <- checked_weights(eval(weights, data, env), data)
+  if (!is.null(weights)) rows <- rows[!weights[rows] %in% 0]
   dot <- NULL
   if ("." %in% all.vars(formula[[3L]])) {
-    dot <- dot_columns(formula, data[rows, , drop = FALSE], groups, ranges)
+    dot <- dot_columns(formula, data[rows, !names(data) %in% aside, drop = FALSE], groups, ranges)
     groups$block <- groups$block %||% dot$block
   }
   read <- read_formula(formula, dot$factors)
@@ -22,11 +28,40 @@ model_data <- function(formula, data, groups, ranges, subset, na_action, env) {
     refuse(names[anyDuplicated(names)], " cannot be two of: a factor, a response, the block.")
   }
   frame <- evaluated(variables, names, data, read$env)
+  check_widths(frame, names(read$responses), any_kind)
   read$predvars <- attr(frame, "predvars")[names(read$factors)]
+  read$types <- lapply(frame[names(read$factors)], type_of)
+  frame[["(weights)"]] <- weights
   frame <- without_missing(frame[rows, , drop = FALSE], names(read$responses), na_action)
   frame[names(read$factors)] <- lapply(frame[names(read$factors)], as_setting)
+  read$settings <- lapply(frame[names(read$factors)], type_of)
+  frame[["(weights)"]] <- NULL
   kept <- rows[setdiff(seq_along(rows), attr(frame, "na.action"))]
-  list(read = read, frame = frame, data = data[kept, , drop = FALSE], groups = groups)
+  list(
+    read = read, frame = frame, data = data[kept, , drop = FALSE], groups = groups,
+    weights = weights[kept]
+  )
+}
+
+checked_weights <- function(weights, data) {
+  if (is.null(weights)) return(NULL)
+  if (!is.numeric(weights) || length(weights) != nrow(data)) {
+    refuse("`weights` must be a number for each row of `data`.")
+  }
+  bad <- which(weights < 0 | is.infinite(weights))[1L]
+  if (!is.na(bad)) {
+    refuse("`weights` in row ", bad, " must be finite, and 0 or more; got ", weights[bad], ".")
+  }
+  as.double(weights)
+}
+
+check_widths <- function(frame, responses, any_kind) {
+  for (name in names(frame)[vapply(frame, NCOL, 1L) > 1L]) {
+    censored <- name %in% responses && inherits(frame[[name]], "Surv")
+    if (any_kind && (censored || name %in% responses && is_pair(frame[[name]]))) next
+    if (censored) refuse("Least squares cannot use the limits in ", name, ". Use s3_analyse().")
+    refuse(name, " has several columns. Name them one by one.")
+  }
 }
 
 # As for lm(), a variable may live beside the formula. It must follow the rows that are chosen.
@@ -54,6 +89,9 @@ dot_columns <- function(formula, data, groups, ranges) {
   # Those that the formula names stay in the dot, whatever they look like.
   named <- setdiff(intersect(all.vars(formula[[3L]]), names(data)), c(measured, unlist(groups)))
   taken <- as_items(c(named, unlist(groups)))
+  # Only a response's presence matters here, whatever its form.
+  nested <- Filter(function(name) NCOL(data[[name]]) > 1L || is_plain_list(data[[name]]), measured)
+  data[nested] <- 1
   found <- bridge("analyses.other_columns", data, as_items(measured), taken, !is.null(groups$block))
   found$factors <- intersect(names(data), c(found$factors, named))
   found
@@ -66,11 +104,9 @@ evaluated <- function(variables, names, data, env) {
     error = function(error) refuse("The formula does not fit the data: ", conditionMessage(error))
   )
   predvars <- stats::setNames(as.list(attr(attr(frame, "terms"), "predvars"))[-1L], names)
-  wide <- vapply(frame, NCOL, 1L) > 1L
-  if (any(wide)) refuse(names[wide][1L], " has several columns. Name them one by one.")
   columns <- lapply(frame, function(x) {
     class(x) <- setdiff(oldClass(x), "AsIs")
-    if (is.matrix(x)) as.vector(x) else x
+    if (is.matrix(x) && ncol(x) == 1L) as.vector(x) else x
   })
   structure(
     columns, names = names, class = "data.frame", row.names = attr(data, "row.names"),
@@ -93,26 +129,18 @@ without_missing <- function(frame, responses, na_action) {
   structure(frame, na.action = omitted, predvars = NULL)
 }
 
-times <- c("Date", "POSIXt", "difftime")
-
-# As for lm(): text and flags are categorical, and dates are numbers.
-as_setting <- function(x) {
-  if (inherits(x, times)) return(as.numeric(x))
-  if (is.character(x) && all(x %in% c("-", "+"))) return(factor(x, c("-", "+")))
-  if (is.character(x) || is.logical(x) || is.factor(x)) factor(x) else x
-}
-
 # New data, with the columns that the formula's functions make. An optimum has them already.
 with_derived <- function(newdata, read) {
   if (is.null(newdata) || !is.list(newdata)) return(newdata)
   for (name in setdiff(names(read$predvars), names(newdata))) {
     expression <- read$predvars[[name]]
     if (any(all.vars(expression) %in% names(newdata))) {
-      newdata[[name]] <- as.vector(eval(expression, newdata, read$env))
+      made <- eval(expression, newdata, read$env)
+      newdata[[name]] <- if (inherits(made, times)) made else as.vector(made)
     }
   }
   for (name in intersect(names(read$predvars), names(newdata))) {
-    if (inherits(newdata[[name]], times)) newdata[[name]] <- as.numeric(newdata[[name]])
+    newdata[[name]] <- as_fitted(newdata[[name]], read$types[[name]], read$settings[[name]])
   }
   newdata
 }

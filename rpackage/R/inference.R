@@ -4,7 +4,7 @@
 #' @param level The confidence level.
 #' @param reps How many surfaces to draw: by a parametric bootstrap, or from the posterior.
 #' @param seed By default that of the fit, or for a surface one drawn from R's generator.
-#' @param runs New runs with their responses. By default the study's confirmation runs.
+#' @param runs New runs with their responses. By default the confirmation runs at the recipe.
 #' @return
 #' * `s3_canonical()`: the `kind` of surface, its `stationary_point`, `eigenvalues` and
 #'   `eigenvectors`. A ridge also has `ridge_point`, its nearest point to the centre, and `rising`,
@@ -41,12 +41,11 @@ s3_optimum_interval <- function(fit, level = 0.95, reps = 1000, seed = NULL) {
 #' @export
 s3_confirmation <- function(fit, runs = NULL, level = 0.95) {
   check_class(fit, "s3_fit", "fit")
-  if (is.null(runs)) {
-    measured <- rowSums(!is.na(fit$runs[fit$response])) > 0
-    runs <- fit$runs[fit$runs$stage == 3L & measured, ]
-  }
+  if (is.null(runs)) return(bridge("fits.confirmation", fit, alpha_of(level)))
   if (!is.data.frame(runs)) refuse("`runs` must be a data frame.")
-  if (nrow(runs)) bridge("fits.compare", fit, runs, alpha_of(level))
+  if (nrow(runs)) {
+    bridge("fits.compare", fit, as_runs(with_derived(runs, fit[["read"]])), alpha_of(level))
+  }
 }
 
 #' @rdname s3_canonical

@@ -8,13 +8,15 @@
 #'   factors, the `"profiles"` through the optimum, each run as `"predicted"` from the others, a
 #'   factor's `"levels"`, the `"tradeoff"` between two responses, a mixture's `"ternary"` plot, or
 #'   the likelihood of each `"transform"`. For a fit there are also each factor's `"status"` by
-#'   round, a round's `"scores"`, its design's `"correlations"`, and the `"progress"`.
+#'   round, a round's `"scores"`, its design's `"correlations"`, and the `"progress"`. The numbers
+#'   1 to 6 give the plots of [plot.lm()]. A fit without rounds shows its profiles by default.
 #' @param factors The factors for `"contour"`, `"profiles"`, `"levels"` or `"ternary"`. By default
 #'   the strongest.
 #' @param round The round for `"scores"` or `"correlations"`.
 #' @param kind Residuals against the `"fitted"` values, the run `"order"` or `"normal"` scores.
 #' @param level The level of the effects' intervals.
-#' @param response One of several responses, by name, or two for `"tradeoff"`.
+#' @param response One of several responses, by name, or two for `"tradeoff"`. By default the
+#'   profiles have a row for each, and other plots a page each. `autoplot()` then gives a list.
 #' @param ... `main`, `sub`, `xlab` and `ylab`, and for a fit the arguments of a surface. Others
 #'   give a warning.
 #' @return What was drawn, invisibly.
@@ -25,13 +27,15 @@
 #' if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(fit, "effects")
 #' @export
 plot.s3_fit <- function(x, which = "status", round = NULL, ...) {
-  draw(fit_chart(x, which, round, ...))
+  if (is.numeric(which)) return(plot.s3_surface(x, which, ...))
+  draw(fit_chart(x, if (!missing(which)) which, round, ...))
 }
 
 #' @rdname plot.s3_fit
 #' @export
 plot.s3_surface <- function(x, which = "profiles", factors = NULL, kind = "fitted", level = 0.95,
                             ..., response = NULL) {
+  if (is.numeric(which)) return(plot(plain_lm(focused(x, response), "such plot"), which, ...))
   draw(surface_chart(x, which, factors, kind, level, ..., response = response))
 }
 

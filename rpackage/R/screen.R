@@ -11,7 +11,8 @@
 #'   `"stability"`, `"gds"`, `"gds_arm"` or `"bayes"`.
 #' @param ... For `s3_screen()`: `rule` (`"min"`, `"1se"`, `"bic"`, `"ebic"`) and `most` for the
 #'   lasso; `top` for SIS and OLS; `subsamples` and `threshold` for stability selection; `prefilter`
-#'   for GDS-ARM; `prior` and `surface` for Bayes.
+#'   for GDS-ARM; `prior` and `surface` for Bayes; `encoding` and `decimal` for a file.
+#' @param response,kind,trials For `"bayes"`, as in [s3_analyse()].
 #' @param object,x From `s3_screen()`.
 #' @return A list with `selected`, `scores`, `signs` and `terms`. `coef()` gives the least-squares
 #'   coefficients of those terms on the coded scale, which ignore that they were selected. `tidy()`
@@ -26,8 +27,12 @@
 #' @export
 s3_screen <- function(formula, data, method = "lasso", block = NULL, seed = NULL, factors = NULL,
                       ..., constraints = NULL, whole_plot = NULL, subset = NULL,
-                      na.action = NULL) { # nolint: object_name_linter.
+                      na.action = NULL, # nolint: object_name_linter.
+                      response = NULL, kind = NULL, trials = NULL) {
   formula <- as_formula(formula, parent.frame())
+  responses <- formula_responses(formula, response, kind, trials)
+  # Without goals, Python takes every response as one to screen for.
+  names <- if (is.null(c(response, kind, trials))) as_items(names(responses_of(formula)))
   factors <- as_factors(factors)
   groups <- compact(list(block = block, whole_plot = whole_plot))
   run <- function(...) {
@@ -37,18 +42,20 @@ s3_screen <- function(formula, data, method = "lasso", block = NULL, seed = NULL
     )
   }
   if (is.character(data)) {
-    if (!is.null(substitute(subset)) || !is.null(na.action)) {
-      refuse("`subset` and `na.action` need a data frame.")
-    }
-    text <- deparse1(formula, backtick = TRUE)
-    return(summarised(run("analyses.screen_file", text, data = as_path(data), ...), "s3_screen"))
+    check_no_rows(substitute(subset), na.action)
+    found <- run(
+      "analyses.screen_file", file_formula(responses$formula), data = as_path(data),
+      response = names %||% responses$described, ...
+    )
+    return(summarised(found, "s3_screen"))
   }
-  model <- model_data(formula, data, groups, factors, substitute(subset), na.action, parent.frame())
+  rows <- list(subset = substitute(subset), na_action = na.action, env = parent.frame())
+  model <- formula_runs(responses, data, factors, groups, rows)
   groups <- model$groups
   check_screenable(model$read, method)
   found <- run(
-    "analyses.screen", data = model$frame, names = as_items(names(model$read$factors)),
-    response = as_items(names(model$read$responses)), ...
+    "analyses.screen", data = as_runs(model$runs), names = as_items(names(model$read$factors)),
+    response = names %||% model$response, ...
   )
   summarised(c(found, described(model, formula, match.call())), "s3_screen")
 }
@@ -73,6 +80,9 @@ coef.s3_screen <- function(object, ...) {
   unused(...)
   if (is.null(object[["coefficients"]])) {
     abort("This screen was saved without its coefficients. Run it again.", "s3_study_error")
+  }
+  if (!length(object$coefficients)) {
+    unfit("Least squares does not provide for passes, counts or limits. Use s3_analyse().")
   }
   side_by_side(object$coefficients, 0)
 }

@@ -6,16 +6,20 @@
 #' A formula that only lists factors, such as `y ~ a + b` or `log(y) ~ . - c`, considers all their
 #' products and squares. Any other has exactly the terms that it has for [lm()], and with
 #' `select = NULL` the same fitted values: `(a + b)^2`, `a * b`, `I(a^2)`, `poly(a, 2)`, and rsm's
-#' `FO()`, `TWI()`, `PQ()` and `SO()`. Terms above the second order, products without their main
-#' effects, and offsets are refused.
+#' `FO()`, `TWI()`, `PQ()` and `SO()`. The selection may leave some of those terms out. A warning
+#' then names them, unless you gave `select` yourself. Unlike in `lm()`, and with a warning, a
+#' product brings its main effects, and a bare `a^2` is a square. Terms above the second order and
+#' offsets are refused.
 #'
 #' `cbind(y1, y2)` gives several responses. Factors, text and flags are categorical, in R's order of
-#' levels. A function such as `log(a)` makes a factor of that name, on that scale. The dot leaves
-#' out bookkeeping and notes, such as `run` or `StdOrder`, unless the formula names them.
+#' levels, and so are codes that all have haven's labels. Dates are numbers. Settings come back in
+#' their column's type. A function such as `log(a)` makes a factor of that name, on that scale.
+#' The dot leaves out bookkeeping and notes, such as `run` or `StdOrder`, unless the formula names
+#' them.
 #'
 #' @inheritParams s3_model
 #' @param formula A formula.
-#' @param data A data frame.
+#' @param data A data frame, or the path of a CSV or xlsx file.
 #' @param block The name of a column of block labels.
 #' @param select `"auto"` adds the terms that stand out once their number is allowed for; `"bic"`
 #'   adds products and squares while the BIC falls; `"linear"` adds none; `NULL` keeps every term.
@@ -26,6 +30,8 @@
 #'   Those without one are only recorded. By default the first has `goal`.
 #' @param whole_plot The name of a column that labels the setups of hard-to-change factors.
 #' @param subset,na.action As for [lm()]. By default a run stays if it has any of the responses.
+#' @param weights As for [lm()]. A run with the weight 0 is left out.
+#' @param encoding,decimal For a file whose code page or decimal mark is ambiguous.
 #' @return A list with `optimum` and `selected`, which has the [s3_methods]. It holds its terms,
 #'   levels and coding, so that it is the same model after [saveRDS()] and an upgrade.
 #' @seealso [as_lm()], [s3_recommend()] and [plot.s3_fit()].
@@ -36,18 +42,32 @@
 #' @export
 s3_surface <- function(formula, data, block = NULL, select = "auto", factors = NULL,
                        goal = "maximize", response = NULL, constraints = NULL, whole_plot = NULL,
-                       subset = NULL, na.action = NULL) { # nolint: object_name_linter.
+                       subset = NULL, na.action = NULL, # nolint: object_name_linter.
+                       weights = NULL, experiment = NULL, encoding = NULL, decimal = NULL) {
   formula <- as_formula(formula, parent.frame())
-  factors <- as_factors(factors)
-  groups <- compact(list(block = block, whole_plot = whole_plot))
-  model <- model_data(formula, data, groups, factors, substitute(subset), na.action, parent.frame())
+  given <- list(
+    factors = factors, response = response, constraints = constraints,
+    goal = if (!missing(goal)) goal
+  )
+  if (!is.null(experiment)) given <- for_formula(given, experiment, formula, decimal)
+  factors <- as_factors(given$factors)
+  rows <- list(subset = substitute(subset), weights = substitute(weights))
+  source <- list(data = data, groups = compact(list(block = block, whole_plot = whole_plot)))
+  if (is_path(data)) {
+    also <- c(all.vars(rows$subset), all.vars(rows$weights))
+    source <- read_columns(formula, data, source$groups, factors, also, encoding, decimal)
+  }
+  model <- model_data(
+    formula, source$data, source$groups, factors, rows$subset, na.action, parent.frame(),
+    weights = rows$weights
+  )
   read <- model$read
   arguments <- c(model$groups, compact(list(
     data = model$frame, rows = as_items(rownames(model$frame)),
     names = as_items(names(read$factors)), factors = factors, goal = goal,
-    response = with_goals(names(read$responses), response),
+    response = with_goals(names(read$responses), given$response),
     terms = if (!read$plain) lapply(read$pairs, as_items),
-    constraints = as_constraints(constraints),
+    constraints = as_constraints(given$constraints), weights = as_items(model$weights),
     select = if (!is.null(names(select))) as.list(select) else select
   )))
   fields <- do.call(bridge, c("analyses.surface", arguments))
@@ -56,11 +76,11 @@ s3_surface <- function(formula, data, block = NULL, select = "auto", factors = N
     "kept_surface", model = fields$kept, response = arguments$response, goal = goal,
     constraints = arguments$constraints
   )
-  fields[c("span", "kept")] <- NULL
-  for (name in names(read$factors)) {
-    flag <- is.logical(model$data[[name]]) && is.factor(fields$optimum[[name]])
-    if (flag) fields$optimum[[name]] <- as.logical(fields$optimum[[name]])
-  }
+  if (missing(select)) for (note in fields$dropped) caution(note)
+  fields[c("span", "kept", "dropped")] <- NULL
+  fields$optimum <- with_types(fields$optimum, read$types)
+  fields$types <- read$types
+  fields$weights <- model$weights
   structure(
     c(fields, described(model, formula, match.call())),
     s3_recipe = kept, class = "s3_surface"

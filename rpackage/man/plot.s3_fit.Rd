@@ -24,7 +24,8 @@
 factors, the \code{"profiles"} through the optimum, each run as \code{"predicted"} from the others, a
 factor's \code{"levels"}, the \code{"tradeoff"} between two responses, a mixture's \code{"ternary"} plot, or
 the likelihood of each \code{"transform"}. For a fit there are also each factor's \code{"status"} by
-round, a round's \code{"scores"}, its design's \code{"correlations"}, and the \code{"progress"}.}
+round, a round's \code{"scores"}, its design's \code{"correlations"}, and the \code{"progress"}. The numbers
+1 to 6 give the plots of \code{\link[=plot.lm]{plot.lm()}}. A fit without rounds shows its profiles by default.}
 
 \item{round}{The round for \code{"scores"} or \code{"correlations"}.}
 
@@ -38,7 +39,8 @@ the strongest.}
 
 \item{level}{The level of the effects' intervals.}
 
-\item{response}{One of several responses, by name, or two for \code{"tradeoff"}.}
+\item{response}{One of several responses, by name, or two for \code{"tradeoff"}. By default the
+profiles have a row for each, and other plots a page each. \code{autoplot()} then gives a list.}
 }
 \value{
 What was drawn, invisibly.

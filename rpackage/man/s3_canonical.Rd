@@ -24,7 +24,7 @@ s3_checks(fit)
 
 \item{seed}{By default that of the fit, or for a surface one drawn from R's generator.}
 
-\item{runs}{New runs with their responses. By default the study's confirmation runs.}
+\item{runs}{New runs with their responses. By default the confirmation runs at the recipe.}
 }
 \value{
 \itemize{

@@ -6,7 +6,7 @@
 \alias{s3_hold}
 \title{Change course}
 \usage{
-s3_extend(study, runs, rounds = 1, setups = NULL)
+s3_extend(study, runs = NULL, rounds = 1, setups = NULL)
 
 s3_change(study, factor)
 
@@ -15,7 +15,9 @@ s3_hold(study, ...)
 \arguments{
 \item{study}{From \code{\link[=s3_study]{s3_study()}}.}
 
-\item{runs, rounds}{How many more.}
+\item{runs}{How many more.}
+
+\item{rounds}{How many more, or the size of each, which needs no \code{runs}.}
 
 \item{setups}{How many more the hard-to-change factors may have. By default in proportion.}
 

@@ -16,7 +16,9 @@ s3_factor(
   direction = NULL,
   values = NULL,
   scale = NULL,
-  hard = NULL
+  hard = NULL,
+  measured = NULL,
+  descriptors = NULL
 )
 
 s3_read_factors(source, encoding = NULL, decimal = NULL)
@@ -32,7 +34,8 @@ s3_read_factors(source, encoding = NULL, decimal = NULL)
 
 \item{step}{Settings are \code{low} plus whole steps, or \code{high}.}
 
-\item{levels}{From 2 to 50 labels in no order, in place of a range. An R factor gives its own.}
+\item{levels}{From 2 to 50 labels in no order, in place of a range. An R factor gives its own.
+With \code{descriptors} there may be 1,000, and by default they are that table's rows.}
 
 \item{direction}{1 or -1, if raising the factor is expected to raise or to lower the response.}
 
@@ -41,6 +44,13 @@ s3_read_factors(source, encoding = NULL, decimal = NULL)
 \item{scale}{With \code{"log"}, equal ratios count as equal distances.}
 
 \item{hard}{Hard to change, so that runs are grouped by its setting?}
+
+\item{measured}{Read off for each run, and not set? Its cells on a sheet are then blank, and its
+range is only what you expect. The model adjusts for it, and the recipe is for its default.}
+
+\item{descriptors}{Numbers that describe each level, so that a level which was never run is
+predicted from those like it. Give a data frame or a matrix with the levels as row names, or in
+a column named like the factor.}
 
 \item{source}{A data frame, or the path of a CSV or xlsx file.}
 

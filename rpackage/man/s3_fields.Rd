@@ -32,6 +32,11 @@ for the setting having been chosen from the same data.
 \item \code{beyond_quadratic}: for a Bayesian fit, the probability that no quadratic describes it.
 \item \code{natural_params} and \code{df_terms}: for least squares, the equation in natural units, and each
 coefficient's degrees of freedom.
+\item \code{verdict}: \code{"confirmed"}, \code{"missed"} or \code{"incomplete"}, and \code{NULL} until a confirmation run at
+the present recipe is told.
+\item \code{failed}: the runs without any result. \code{failure_inclusion}: by factor, the probability that
+failure depends on it.
+\item \code{coefficients}, \code{residuals}, \code{fitted.values} and \code{df.residual}, as for \code{\link[=lm]{lm()}}.
 }
 
 \code{fit[["yield"]]} or \code{s3_results(fit, "yield")} gives one response's results. The recipe stays the

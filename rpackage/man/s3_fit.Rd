@@ -23,8 +23,9 @@ s3_run(study, fn)
 \item{factors}{See \code{\link[=s3_factor]{s3_factor()}}. A model from \code{\link[=s3_model]{s3_model()}} works too.}
 
 \item{fn}{A function that takes a data frame of runs in natural units, and returns one number
-for each row. \code{NA} marks a run as failed. For several responses it returns a data frame, a
-list or a matrix with their names.}
+for each row. \code{NA} marks a run as failed. \code{\link[=s3_response]{s3_response()}} lists the other forms of a result.
+Several responses, trials and measured factors come back by name, in a data frame, a list or a
+matrix.}
 
 \item{method}{\code{"s3"}, the procedure of Han, Mylona, Gilmour and Borrotti, or \code{"bayes"}, this
 project's own, which needs fewer runs.}
@@ -34,13 +35,14 @@ elimination quantile, by default 0.65.}
 
 \item{seed}{By default drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
-\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
-methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+\item{...}{More settings, also \code{response}, \code{constraints}, \code{candidates} and \code{experiment} as in
+\code{\link[=s3_model]{s3_model()}}. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
 and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+\code{"bayes"}: \code{rounds} (their number, or the size of each, such as \code{c(12, 6, 6)}), \code{prior} (a
+named vector of probabilities), \code{stop_early}, \code{surface}
 (\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
 move) and \code{setups} (the most times that the hard-to-change factors are set).}
 
@@ -72,6 +74,7 @@ s3_run(s3_study(20, seed = 1), function(runs) runs$x3)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{s3_methods} for \code{coef()}, \code{predict()} and the rest; \link{s3_fields} for \code{at_optimum};
+\link{s3_methods} for \code{coef()}, \code{predict()} and the rest; \link{s3_fields} for \code{at_optimum} and
+\code{verdict};
 \code{\link[=plot.s3_fit]{plot.s3_fit()}}; \code{\link[=s3_diagnostics]{s3_diagnostics()}}.
 }

@@ -9,7 +9,7 @@
 \usage{
 s3_keep(study, factors)
 
-s3_fail(study, runs, correct = FALSE, reason = "")
+s3_fail(study, runs, correct = FALSE, reason = "", accident = FALSE)
 
 s3_stop(study)
 
@@ -26,6 +26,9 @@ s3_confirm(study, n = 3, path = NULL)
 
 \item{reason}{Recorded with a correction.}
 
+\item{accident}{Was the cause an accident, such as a dropped sample? Otherwise the method
+\code{"bayes"} learns whether failure depends on the setting.}
+
 \item{n}{The number of confirmation runs.}
 
 \item{path}{A CSV or xlsx file for the sheet.}
@@ -36,7 +39,8 @@ The study, or for \code{s3_confirm()} a sheet.
 \description{
 \code{s3_keep()} carries factors into the final model whatever their scores. \code{s3_fail()} marks runs
 as failed. \code{s3_stop()} ends screening with what is known. \code{s3_confirm()} plans runs at the
-recommended setting of a finished study: tell them like any others, and see \code{\link[=s3_confirmation]{s3_confirmation()}}.
+recommended setting of a finished study: tell them like any others, and read the fit's \code{verdict}
+and \code{\link[=s3_confirmation]{s3_confirmation()}}.
 }
 \examples{
 \dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -25,7 +25,7 @@
 
 \method{confint}{s3_surface}(object, parm, level = 0.95, method = NULL, ...)
 
-\method{residuals}{s3_surface}(object, ...)
+\method{residuals}{s3_surface}(object, type = "response", ...)
 
 \method{fitted}{s3_surface}(object, ...)
 
@@ -41,7 +41,8 @@
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
   ...,
-  se.fit = FALSE
+  se.fit = FALSE,
+  weights = NULL
 )
 
 \method{tidy}{s3_surface}(x, conf.int = FALSE, conf.level = 0.95, method = NULL, ...)
@@ -58,11 +59,13 @@
 \item{...}{Not used, with a warning, except that \code{summary()} of an \code{"s3"} fit takes
 \code{posterior = FALSE} to leave out those intervals.}
 
-\item{parm}{Terms, by name or position. By default all.}
+\item{parm}{Terms, by name or position. By default all. The intercept may be \code{"(Intercept)"}.}
 
 \item{method}{\code{"ols"}, which ignores that the factors were selected, or \code{"posterior"}, which
 allows for it. By default \code{"posterior"} for a Bayesian fit, and otherwise \code{"ols"}. In \code{tidy()}
 it applies to the whole row.}
+
+\item{type}{For \code{residuals()}, \code{"pearson"} or \code{"deviance"} multiplies by the root of any weights.}
 
 \item{newdata}{A data frame of settings. By default the runs.}
 
@@ -70,16 +73,26 @@ it applies to the whole row.}
 
 \item{se.fit}{Return a list with the standard errors too?}
 
+\item{weights}{The weights of the new runs, for a prediction interval. By default 1, or without
+\code{newdata} the runs' own.}
+
 \item{conf.int}{Add intervals?}
 }
 \value{
-As for \code{\link[=lm]{lm()}}, and for the tidiers as in broom.
+As for \code{\link[=lm]{lm()}}, and for the tidiers as in broom. \code{summary()} prints the answer, and has
+the fields of \code{\link[=summary.lm]{summary.lm()}}, such as \code{r.squared}. For whole plots, \code{glance()} has
+\code{whole_plot_sd}.
 }
 \description{
 Coefficients are on the coded scale, where each factor runs from -1 to 1. Settings are in natural
-units, and predictions are for the average block. With several responses, \code{coef()}, \code{fitted()},
-\code{residuals()} and \code{predict()} give a column each, and the tidiers stack them; for the rest,
-choose one with \code{fit[["name"]]}.
+units. With several responses, \code{coef()}, \code{fitted()}, \code{residuals()} and \code{predict()} give a column
+each, and the tidiers stack them; for the rest, choose one with \code{fit[["name"]]}. \code{\link[=as_lm]{as_lm()}} lists
+the further methods of least-squares fits.
+}
+\details{
+Least squares predicts for a row's block or batch where \code{newdata} has that column, and otherwise
+for the average one. A Bayesian fit predicts for a new batch, and gives a probability for a
+binary response and a mean for a count. A row that lacks a modelled factor gives \code{NA}.
 }
 \examples{
 \dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -12,7 +12,9 @@ s3_model(
   q = NULL,
   ...,
   response = NULL,
-  constraints = NULL
+  constraints = NULL,
+  candidates = NULL,
+  experiment = NULL
 )
 
 s3_run_bound(model)
@@ -26,20 +28,28 @@ project's own, which needs fewer runs.}
 \item{c, q}{For \code{"s3"}: new runs for each open factor, by default the recommended value, and the
 elimination quantile, by default 0.65.}
 
-\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
-methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+\item{...}{More settings, also \code{response}, \code{constraints}, \code{candidates} and \code{experiment} as in
+\code{\link[=s3_model]{s3_model()}}. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
 and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+\code{"bayes"}: \code{rounds} (their number, or the size of each, such as \code{c(12, 6, 6)}), \code{prior} (a
+named vector of probabilities), \code{stop_early}, \code{surface}
 (\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
 move) and \code{setups} (the most times that the hard-to-change factors are set).}
 
 \item{response}{The response's name, an \code{\link[=s3_response]{s3_response()}}, or a list of them.}
 
-\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260}, the same as
-text, \code{\link[=s3_mixture]{s3_mixture()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
+\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260} or
+\code{~ water / resin <= 2}, the same as text, \code{\link[=s3_mixture]{s3_mixture()}}s, \code{\link[=s3_at_most]{s3_at_most()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
+
+\item{candidates}{For \code{"bayes"}: the only runs that can be made, as a data frame or a path, with
+a column for each factor. Factors that have only a name take their ranges and levels from it.
+Other columns, such as a catalogue number, are carried to the sheets.}
+
+\item{experiment}{The path of a workbook from \code{\link[=s3_template]{s3_template()}}, in place of the factors,
+responses, constraints and candidates. The method is then \code{"bayes"} if the workbook needs it.}
 
 \item{model}{From \code{s3_model()}.}
 }

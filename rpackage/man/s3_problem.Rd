@@ -3,6 +3,7 @@
 \name{s3_problem}
 \alias{s3_problem}
 \alias{s3_draw}
+\alias{predict.s3_draw}
 \alias{s3_loss}
 \title{Test problems with a known answer}
 \usage{
@@ -19,10 +20,13 @@ s3_problem(
   active = NULL,
   noise = NULL,
   response = NULL,
-  constraints = NULL
+  constraints = NULL,
+  detection = NULL
 )
 
 s3_draw(problem, seed = NULL)
+
+\method{predict}{s3_draw}(object, newdata, ...)
 
 s3_loss(draw, setting, goal = "maximize")
 }
@@ -36,7 +40,7 @@ number that are active, by default 5.}
 \item{...}{\code{sigma} and \code{batch_sd}, the noise; and \code{signs = "random"}, which also shuffles the
 positions. For \code{"curved"}: \code{name}, such as \code{"peak"}, \code{"ridge"}, \code{"cliff"}, \code{"plateau"},
 \code{"friedman"} or \code{"branin"}, and \code{relative}, noise as a share of the response. For \code{"custom"}:
-\code{setup_sd}, and \code{sigma} may be named by response.}
+\code{setup_sd}, \code{batch_size} and \code{name}, and \code{sigma} may be named by response.}
 
 \item{factors}{For \code{"sparse"}, \code{"curved"} and \code{"custom"}: see \code{\link[=s3_factor]{s3_factor()}}.}
 
@@ -50,11 +54,16 @@ active factors, and squares.}
 
 \item{response, constraints}{For \code{"custom"}: as in \code{\link[=s3_model]{s3_model()}}.}
 
+\item{detection}{For \code{"custom"}: the least and the most that can be read, such as \code{c(0.05, NA)},
+or a list of such pairs by response.}
+
 \item{problem}{From \code{s3_problem()}.}
 
 \item{seed}{By default drawn from R's generator.}
 
-\item{draw}{From \code{s3_draw()}.}
+\item{newdata}{A data frame of settings.}
+
+\item{draw, object}{From \code{s3_draw()}.}
 
 \item{setting}{A data frame of one row, such as a fit's \code{optimum}.}
 
@@ -63,7 +72,8 @@ active factors, and squares.}
 \value{
 \code{s3_problem()} gives a list with \code{name}, \code{p}, \code{k} and \code{factors}. \code{s3_draw()} gives one
 replication: a function of runs for \code{\link[=s3_fit]{s3_fit()}}, whose attribute \code{active} names the active
-factors. \code{s3_loss()} says how far a setting falls short of the best.
+factors. \code{predict()} gives its response without noise, and \code{s3_loss()} says how far
+a setting falls short of the best.
 }
 \description{
 Test problems with a known answer
@@ -73,6 +83,7 @@ Test problems with a known answer
 problem <- s3_problem("borehole", p = 40)
 well <- s3_draw(problem, seed = 1)
 fit <- s3_fit(problem$factors, well, seed = 1)
+predict(well, fit$optimum)
 s3_loss(well, fit$optimum)
 \dontshow{\}) # examplesIf}
 }

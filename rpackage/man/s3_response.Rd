@@ -3,6 +3,7 @@
 \name{s3_response}
 \alias{s3_response}
 \alias{s3_mixture}
+\alias{s3_at_most}
 \alias{s3_forbid}
 \title{Describe responses and constraints}
 \usage{
@@ -14,10 +15,14 @@ s3_response(
   high = NULL,
   bounds = NULL,
   unit = NULL,
-  weight = 1
+  weight = 1,
+  kind = "number",
+  trials = NULL
 )
 
 s3_mixture(components, total = 1)
+
+s3_at_most(components, count)
 
 s3_forbid(...)
 }
@@ -28,7 +33,8 @@ s3_forbid(...)
 nothing beyond that; or \code{"record"}, which is modelled but not optimised.}
 
 \item{low, target, high}{The corners of Derringer and Suich's linear desirability, or the ends of a
-limit. A lone response to maximize or minimize needs none.}
+limit. A response to maximize or minimize needs none. With several such, the runs seek the
+whole trade-off, which \code{\link[=s3_pareto]{s3_pareto()}} lists.}
 
 \item{bounds}{What is physically possible, such as \code{c(0, 100)} or \code{c(0, Inf)}.}
 
@@ -36,9 +42,16 @@ limit. A lone response to maximize or minimize needs none.}
 
 \item{weight}{Its weight in the geometric mean of the desirabilities.}
 
-\item{components}{Names of factors that always add up to \code{total}, or a formula such as \code{~ a + b}.}
+\item{kind}{\code{"number"}, \code{"count"}, or \code{"binary"}, whose predictions and corners are
+probabilities.}
 
-\item{total}{Their sum.}
+\item{trials}{For so many passes of n: that n, or the name of the column that holds it.}
+
+\item{components}{Names of factors, or a formula such as \code{~ a + b}.}
+
+\item{total}{The sum to which a mixture's components always add up.}
+
+\item{count}{The most components that a run may have. The others are at their low ends.}
 
 \item{...}{A combination that must not be run: by factor name, one or more of its values. One
 named list works too.}
@@ -48,13 +61,30 @@ A response, or a constraint.
 }
 \description{
 Give these to \code{\link[=s3_model]{s3_model()}}, \code{\link[=s3_fit]{s3_fit()}} or \code{\link[=s3_study]{s3_study()}} with \code{method = "bayes"}, or to
-\code{\link[=s3_surface]{s3_surface()}}. A linear constraint needs no function: write \code{~ temp + 2 * time <= 260}, or the
-same as text.
+\code{\link[=s3_analyse]{s3_analyse()}} or \code{\link[=s3_surface]{s3_surface()}}. A comparison needs no function: write
+\code{~ temp + 2 * time <= 260} or \code{~ log(a) + b^2 >= 1}, or the same as text. It may use \code{sqrt},
+\code{exp}, \code{log}, \code{log10}, \code{abs}, \code{min} and \code{max}.
 }
+\section{Results}{
+
+The method \code{"bayes"} takes these in a sheet, in data, and as the answer of a function:
+\itemize{
+\item The word \code{"failed"}: no result, perhaps because of the setting. \code{"lost"}: no result, by
+accident. \code{NA} is a failure in a function's answer, and elsewhere means not measured.
+\item A limit of detection, as text such as \code{"<0.05"}, or as a \code{survival::Surv()} that is censored on
+the left, on the right, or on either side with \code{type = "interval2"}.
+\item Repeated measurements, as text such as \code{"51; 53; 52"}, or as a list column.
+\item For \code{kind = "binary"}: \code{TRUE} or \code{FALSE}, 1 or 0, \code{"pass"} or \code{"fail"}, or
+\code{cbind(successes, failures)}. Of a factor's two levels the second is the pass, as for \code{\link[=glm]{glm()}},
+unless they are words such as \code{"yes"} and \code{"no"}.
+}
+}
+
 \examples{
 \dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 s3_response("hardness", "target", low = 60, target = 67.5, high = 75)
 s3_mixture(c("flour", "sugar", "fat"), total = 100)
+s3_at_most(~ Ni + Fe + Co + Mn, 2)
 s3_forbid(solvent = "water", base = c("NaH", "BuLi"))
 \dontshow{\}) # examplesIf}
 }

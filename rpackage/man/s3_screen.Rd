@@ -19,7 +19,10 @@ s3_screen(
   constraints = NULL,
   whole_plot = NULL,
   subset = NULL,
-  na.action = NULL
+  na.action = NULL,
+  response = NULL,
+  kind = NULL,
+  trials = NULL
 )
 
 \method{coef}{s3_screen}(object, ...)
@@ -47,14 +50,16 @@ and \code{"bayes"} look for all products, so they also take \code{y ~ .^2}. \cod
 
 \item{...}{For \code{s3_screen()}: \code{rule} (\code{"min"}, \code{"1se"}, \code{"bic"}, \code{"ebic"}) and \code{most} for the
 lasso; \code{top} for SIS and OLS; \code{subsamples} and \code{threshold} for stability selection; \code{prefilter}
-for GDS-ARM; \code{prior} and \code{surface} for Bayes.}
+for GDS-ARM; \code{prior} and \code{surface} for Bayes; \code{encoding} and \code{decimal} for a file.}
 
-\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260}, the same as
-text, \code{\link[=s3_mixture]{s3_mixture()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
+\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260} or
+\code{~ water / resin <= 2}, the same as text, \code{\link[=s3_mixture]{s3_mixture()}}s, \code{\link[=s3_at_most]{s3_at_most()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
 
 \item{whole_plot}{The name of a column that labels the setups of hard-to-change factors.}
 
 \item{subset, na.action}{As for \code{\link[=lm]{lm()}}. By default a run stays if it has any of the responses.}
+
+\item{response, kind, trials}{For \code{"bayes"}, as in \code{\link[=s3_analyse]{s3_analyse()}}.}
 
 \item{object, x}{From \code{s3_screen()}.}
 }

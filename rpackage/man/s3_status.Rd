@@ -3,6 +3,7 @@
 \name{s3_status}
 \alias{s3_status}
 \alias{s3_runs}
+\alias{s3_measurements}
 \alias{s3_history}
 \title{Look into a study}
 \usage{
@@ -10,15 +11,22 @@ s3_status(study)
 
 s3_runs(study)
 
+s3_measurements(study)
+
 s3_history(study)
 }
 \arguments{
-\item{study}{From \code{\link[=s3_study]{s3_study()}}.}
+\item{study}{From \code{\link[=s3_study]{s3_study()}}. \code{s3_measurements()} also takes a fit.}
 }
 \value{
-\code{s3_status()} gives a list that says where the study stands, the most runs that may
-remain, and what to do next. \code{s3_runs()} gives a data frame of the runs told, and
-\code{s3_history()} a list of the corrections, kept factors, stops and changes of course.
+\itemize{
+\item \code{s3_status()}: a list that says where the study stands, the most runs that may remain, any
+\code{verdict} on its confirmation runs, and what to do next.
+\item \code{s3_runs()}: a data frame of the runs told. It has the mean of repeats, and a limit's value.
+\item \code{s3_measurements()}: a data frame of every value told, with its \code{run}, \code{response}, \code{value} and
+\code{side}, which is \code{"<"} or \code{">"} for a limit and otherwise \code{""}.
+\item \code{s3_history()}: a list of the corrections, kept factors, stops, changes of course and undos.
+}
 }
 \description{
 Look into a study
@@ -28,6 +36,7 @@ Look into a study
 study <- s3_keep(s3_study(20, seed = 1), "x4")
 s3_status(study)$most_runs_left
 s3_runs(study)
+s3_measurements(study)
 s3_history(study)
 \dontshow{\}) # examplesIf}
 }

@@ -26,7 +26,7 @@ s3_study(
 
 s3_open(path, scorer = NULL)
 
-s3_ask(study, path = NULL)
+s3_ask(study, path = NULL, given = NULL)
 
 s3_tell(
   study,
@@ -37,7 +37,8 @@ s3_tell(
   as_run = FALSE,
   batch = NULL,
   encoding = NULL,
-  decimal = NULL
+  decimal = NULL,
+  lost = NULL
 )
 
 s3_done(study)
@@ -60,13 +61,14 @@ project's own, which needs fewer runs.}
 \item{c, q}{For \code{"s3"}: new runs for each open factor, by default the recommended value, and the
 elimination quantile, by default 0.65.}
 
-\item{...}{More settings, also \code{response} and \code{constraints} as in \code{\link[=s3_model]{s3_model()}}. For both
-methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
+\item{...}{More settings, also \code{response}, \code{constraints}, \code{candidates} and \code{experiment} as in
+\code{\link[=s3_model]{s3_model()}}. For both methods: \code{budget}, \code{goal} (\code{"maximize"} or \code{"minimize"}),
 and \code{keep} (names of factors that are always modelled). For \code{"s3"}:
 \code{scorer} (\code{"lasso"}, \code{"dcor"}, \code{"bcor"}, \code{"gini"}, \code{"shap"}, or a function of a matrix and a
 response that gives a score for each column), \code{criterion} (\code{"welch"}, \code{"es2"}, \code{"varsplus"}),
 \code{cone_penalty}, \code{interactions} (such as \code{"a:b"}), \code{max_rounds} and \code{correct_signs}. For
-\code{"bayes"}: \code{rounds}, \code{prior} (a named vector of probabilities), \code{stop_early}, \code{surface}
+\code{"bayes"}: \code{rounds} (their number, or the size of each, such as \code{c(12, 6, 6)}), \code{prior} (a
+named vector of probabilities), \code{stop_early}, \code{surface}
 (\code{"auto"}, \code{"quadratic"}), \code{move} (\code{"worthwhile"}, \code{"selected"}: which factors the recipe may
 move) and \code{setups} (the most times that the hard-to-change factors are set).}
 
@@ -80,10 +82,13 @@ move) and \code{setups} (the most times that the hard-to-change factors are set)
 
 \item{study}{From \code{\link[=s3_study]{s3_study()}}.}
 
-\item{sheet}{A data frame or a path, matched by \code{run}. \code{NA} means not measured yet, and the word
-\code{failed} marks a failed run. Unknown columns are kept as notes.}
+\item{given}{Today's values of measured factors, as a named list or vector. The runs are planned
+for them.}
 
-\item{failed}{Numbers of more runs to mark as failed.}
+\item{sheet}{A data frame or a path, matched by \code{run}. \code{NA} means not measured yet. Unknown
+columns are kept as notes.}
+
+\item{failed, lost}{Numbers of more runs to mark as failed, or as lost to an accident.}
 
 \item{correct}{Allow values that differ from those recorded. The old ones are kept.}
 
@@ -96,13 +101,31 @@ move) and \code{setups} (the most times that the hard-to-change factors are set)
 \value{
 \code{s3_ask()} gives a data frame, whose attribute \code{repeats} names the intended repeats.
 \code{s3_done()} gives \code{TRUE} or \code{FALSE}, and \code{s3_results()} a fit as from \code{\link[=s3_fit]{s3_fit()}}. The others
-give the study; after \code{s3_tell()} its \code{receipt} says what changed.
+give the study; after \code{s3_tell()} its \code{receipt} says what changed. That has the runs that were
+\code{recorded}, \code{failed}, \code{lost} or \code{corrected} and are \code{waiting}, the columns kept as \code{notes},
+\code{questions} about entries that look like slips, other \code{remarks}, and after confirmation runs
+the \code{verdict}, with its reasons in \code{finding}.
 }
 \description{
 Ask for a sheet, make its runs, tell the responses, and go on until the study is done. A study
 with a path saves every change, and can move between R, Python and the shell. Without one it is
 an ordinary value: keep what \code{s3_tell()} returns.
 }
+\section{Results}{
+
+The method \code{"bayes"} takes these in a sheet, in data, and as the answer of a function:
+\itemize{
+\item The word \code{"failed"}: no result, perhaps because of the setting. \code{"lost"}: no result, by
+accident. \code{NA} is a failure in a function's answer, and elsewhere means not measured.
+\item A limit of detection, as text such as \code{"<0.05"}, or as a \code{survival::Surv()} that is censored on
+the left, on the right, or on either side with \code{type = "interval2"}.
+\item Repeated measurements, as text such as \code{"51; 53; 52"}, or as a list column.
+\item For \code{kind = "binary"}: \code{TRUE} or \code{FALSE}, 1 or 0, \code{"pass"} or \code{"fail"}, or
+\code{cbind(successes, failures)}. Of a factor's two levels the second is the pass, as for \code{\link[=glm]{glm()}},
+unless they are words such as \code{"yes"} and \code{"no"}.
+}
+}
+
 \examples{
 \dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 path <- tempfile(fileext = ".json")
@@ -117,5 +140,5 @@ s3_save(study, tempfile(fileext = ".json"))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=s3_status]{s3_status()}}, \code{\link[=s3_keep]{s3_keep()}} and \code{\link[=s3_extend]{s3_extend()}}.
+\code{\link[=s3_status]{s3_status()}}, \code{\link[=s3_keep]{s3_keep()}}, \code{\link[=s3_extend]{s3_extend()}} and \code{\link[=s3_undo]{s3_undo()}}.
 }

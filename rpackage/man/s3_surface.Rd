@@ -15,13 +15,17 @@ s3_surface(
   constraints = NULL,
   whole_plot = NULL,
   subset = NULL,
-  na.action = NULL
+  na.action = NULL,
+  weights = NULL,
+  experiment = NULL,
+  encoding = NULL,
+  decimal = NULL
 )
 }
 \arguments{
 \item{formula}{A formula.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or the path of a CSV or xlsx file.}
 
 \item{block}{The name of a column of block labels.}
 
@@ -36,12 +40,19 @@ A named list gives a rule by response.}
 \item{response}{An \code{\link[=s3_response]{s3_response()}} or a list of them, with goals for the formula's responses.
 Those without one are only recorded. By default the first has \code{goal}.}
 
-\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260}, the same as
-text, \code{\link[=s3_mixture]{s3_mixture()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
+\item{constraints}{A list of one-sided formulas such as \code{~ temp + 2 * time <= 260} or
+\code{~ water / resin <= 2}, the same as text, \code{\link[=s3_mixture]{s3_mixture()}}s, \code{\link[=s3_at_most]{s3_at_most()}}s and \code{\link[=s3_forbid]{s3_forbid()}}s.}
 
 \item{whole_plot}{The name of a column that labels the setups of hard-to-change factors.}
 
 \item{subset, na.action}{As for \code{\link[=lm]{lm()}}. By default a run stays if it has any of the responses.}
+
+\item{weights}{As for \code{\link[=lm]{lm()}}. A run with the weight 0 is left out.}
+
+\item{experiment}{The path of a workbook from \code{\link[=s3_template]{s3_template()}}, in place of the factors,
+responses, constraints and candidates. The method is then \code{"bayes"} if the workbook needs it.}
+
+\item{encoding, decimal}{For a file whose code page or decimal mark is ambiguous.}
 }
 \value{
 A list with \code{optimum} and \code{selected}, which has the \link{s3_methods}. It holds its terms,
@@ -55,12 +66,16 @@ Fits a second-order model by least squares, or by REML in whole plots, and finds
 A formula that only lists factors, such as \code{y ~ a + b} or \code{log(y) ~ . - c}, considers all their
 products and squares. Any other has exactly the terms that it has for \code{\link[=lm]{lm()}}, and with
 \code{select = NULL} the same fitted values: \code{(a + b)^2}, \code{a * b}, \code{I(a^2)}, \code{poly(a, 2)}, and rsm's
-\code{FO()}, \code{TWI()}, \code{PQ()} and \code{SO()}. Terms above the second order, products without their main
-effects, and offsets are refused.
+\code{FO()}, \code{TWI()}, \code{PQ()} and \code{SO()}. The selection may leave some of those terms out. A warning
+then names them, unless you gave \code{select} yourself. Unlike in \code{lm()}, and with a warning, a
+product brings its main effects, and a bare \code{a^2} is a square. Terms above the second order and
+offsets are refused.
 
 \code{cbind(y1, y2)} gives several responses. Factors, text and flags are categorical, in R's order of
-levels. A function such as \code{log(a)} makes a factor of that name, on that scale. The dot leaves
-out bookkeeping and notes, such as \code{run} or \code{StdOrder}, unless the formula names them.
+levels, and so are codes that all have haven's labels. Dates are numbers. Settings come back in
+their column's type. A function such as \code{log(a)} makes a factor of that name, on that scale.
+The dot leaves out bookkeeping and notes, such as \code{run} or \code{StdOrder}, unless the formula names
+them.
 }
 
 \examples{

@@ -386,7 +386,7 @@ class BayesS3(Model[BayesResults]):
 
     method = "bayes"
     specification: BayesSpecification
-    _bare: tuple[str, ...] = ()  # Factors without a range or levels of their own.
+    bare: tuple[str, ...] = ()  # Factors without a range or levels of their own.
 
     @_noting_unsaid
     def __init__(
@@ -424,7 +424,7 @@ class BayesS3(Model[BayesResults]):
             keep=keep,
         )
         super().__init__(specification)
-        self._bare = () if candidates is not None else bare_names(factors)
+        self.bare = () if candidates is not None else bare_names(factors)
         region, space = specification.experiment.region, specification.experiment.space
         # Midpoints seldom make a blend, and a user who left them there needs no warning.
         blended = [
@@ -465,18 +465,32 @@ class BayesS3(Model[BayesResults]):
         >>> BayesS3(["a", "b"]).analyse(runs.assign(y=3 * runs["a"]), seed=1).optimum["a"].item()
         3.0
         """
-        experiment = self.specification.experiment
-        if self._bare:
-            shown = factors_in(data, experiment.responses, self._bare, (), batch, encoding, decimal)
-            found = {factor.name: factor for factor in shown}
-            space = FactorSpace(found.get(factor.name, factor) for factor in experiment.space)
-            experiment = replace(experiment, space=space)
-        specification = self.specification.revised(experiment)
-        state = _begun(specification, seed, data, batch, encoding, decimal)
-        if (most := max(map(state.count_of, experiment.response_names))) < LEAST_RUNS:
-            raise InputError(f"An analysis needs at least {LEAST_RUNS} results; got {most}.")
-        state.procedure.conclude()
-        return cast(BayesResults, _study(state, path).results())
+        study = analysed(self, data, seed, path, batch, encoding, decimal)
+        return cast(BayesResults, study.results())
+
+
+def analysed(
+    model: BayesS3,
+    data: Source,
+    seed: int | None = None,
+    path: FilePath | None = None,
+    batch: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Study:
+    """A finished study of these runs alone."""
+    experiment = model.specification.experiment
+    if model.bare:
+        shown = factors_in(data, experiment.responses, model.bare, (), batch, encoding, decimal)
+        found = {factor.name: factor for factor in shown}
+        space = FactorSpace(found.get(factor.name, factor) for factor in experiment.space)
+        experiment = replace(experiment, space=space)
+    specification = model.specification.revised(experiment)
+    state = _begun(specification, seed, data, batch, encoding, decimal)
+    if (most := max(map(state.count_of, experiment.response_names))) < LEAST_RUNS:
+        raise InputError(f"An analysis needs at least {LEAST_RUNS} results; got {most}.")
+    state.procedure.conclude()
+    return _study(state, path)
 
 
 def _experiment(

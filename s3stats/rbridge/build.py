@@ -2,11 +2,12 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 import s3stats
 
@@ -16,6 +17,7 @@ from ..models.sequential import MODELS, Study
 from ..screening.scorers import ScorerLike
 from ..study import format as study_format
 from ..study.storage import Storage
+from ..tabular.packed import PackedCandidates
 from . import old_surfaces, surfaces
 from .codec import Tagged, decode, encode
 
@@ -42,13 +44,13 @@ class RFunction:
         answer = self._callback(encode(arguments))
         if answer["type"] == "failed":
             raise RFunctionError
-        return as_answer(decode(answer, build))
+        return _as_answer(decode(answer, build))
 
 
-def as_answer(value: object) -> object:
+def _as_answer(value: object) -> object:
     """R has no scalars, so a lone number is the answer for one run."""
     if isinstance(value, dict):
-        return {name: as_answer(item) for name, item in value.items()}
+        return {name: _as_answer(item) for name, item in value.items()}
     return np.atleast_1d(value) if isinstance(value, float | int) else value
 
 
@@ -81,9 +83,13 @@ def _problem(
     return getattr(s3stats.problems, _checks.choice("kind", kind, kinds))(**options)
 
 
-def _instance(problem: "Problem", seed: int, sizes: list[int]) -> "Instance":
-    """A replication that has already answered rounds of these sizes."""
+def _instance(
+    problem: "Problem", seed: int, sizes: Sequence[int] = (), rounds: Sequence[pd.DataFrame] = ()
+) -> "Instance":
+    """A replication that has already answered these rounds. Older ones know only their sizes."""
     instance = problem.draw(seed)
+    for runs in rounds:
+        instance(runs)
     for size in sizes:
         instance.lab.measure(np.zeros((int(size), problem.p)))
     return instance
@@ -92,11 +98,12 @@ def _instance(problem: "Problem", seed: int, sizes: list[int]) -> "Instance":
 def _simulation(
     arms: dict[str, object], problem: "Problem", seed: int, whole: dict[str, np.ndarray]
 ) -> object:
-    from ..simulation.chunks import Chunk
+    from ..simulation.chunks import Chunk, with_every_column
     from ..simulation.results import Simulation
     from ..simulation.tally import ArmCounts
 
-    chunk = Chunk(whole["rows"], whole["found"].astype(bool), whole["rounds"].astype(int))
+    rows = with_every_column(whole["rows"])
+    chunk = Chunk(rows, whole["found"].astype(bool), whole["rounds"].astype(int))
     return Simulation(ArmCounts(arms, problem, chunk), int(seed))
 
 
@@ -108,6 +115,7 @@ _RECIPES: dict[str, Callable[..., object]] = {
     "kept_surface": surfaces.reopen,
     "focus": lambda results, response: results[response],
     "Forbid": lambda combination: s3stats.Forbid(combination),
+    "candidates": PackedCandidates.unpack,
     "problem": _problem,
     "instance": _instance,
     "simulation": _simulation,

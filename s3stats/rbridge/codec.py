@@ -146,7 +146,9 @@ def _items(tagged: Tagged) -> Sequence[object]:
     return [None if value != value else convert(value) for value in values]
 
 
-def _column(tagged: Tagged) -> object:
+def _column(tagged: Tagged, build: Callable[[Tagged], object]) -> object:
+    if tagged["type"] == "list":
+        return pd.Series([decode(cell, build) for cell in tagged["data"]], dtype=object)
     if "levels" not in tagged:
         return _items(tagged)
     return pd.Categorical(_items(tagged), unpack_text(tagged["levels"]))
@@ -165,8 +167,10 @@ def decode(tagged: Tagged, build: Callable[[Tagged], object]) -> Any:
     if kind == "matrix":
         shape = np.frombuffer(tagged["dim"]).astype(int)
         return np.frombuffer(tagged["data"]).reshape(shape, order="F")
+    if kind == "column":
+        return pd.Series(_column(tagged["data"], build))
     if kind == "frame":
-        columns = {j: _column(column) for j, column in enumerate(tagged["data"])}
+        columns = {j: _column(column, build) for j, column in enumerate(tagged["data"])}
         return pd.DataFrame(columns).set_axis(names, axis=1)
     items = [decode(item, build) for item in tagged["data"]] if kind == "list" else _items(tagged)
     if names is None and kind != "list" and len(items) == 1:

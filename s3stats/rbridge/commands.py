@@ -7,15 +7,15 @@ import pandas as pd
 
 import s3stats
 
-from ..errors import S3Error, StudyError
-from ..models.sequential import Model, Study, study_to_fit
+from ..errors import InputError, S3Error, StudyError
+from ..models.sequential import BayesS3, Model, Study, analysed, study_to_fit
 from ..screening.scorers import ScorerLike
 from ..study.driver import record_answer
-from ..study.ledger import settings_of
 from ..study.storage import Storage
 from . import describe
-from .build import as_answer
 from .codec import Handle, Vector
+from .outcomes import answer_as_told, as_told
+from .words import in_r_words
 
 if TYPE_CHECKING:
     from ..simulation.problems import Instance, Problem
@@ -64,11 +64,14 @@ def problem(made: "Problem", /) -> dict[str, object]:
 
 def snapshot(study: Study, /) -> dict[str, object]:
     path = None if study.path is None else str(study.path)
-    return {"path": path, "state": describe.saved(study.storage.state)}
+    return {"path": path, "seed": study.seed, "state": describe.saved(study.storage.state)}
 
 
 def study_step(study: Study, name: str, /, **arguments: object) -> dict[str, object]:
     """A method of the study: its answer, and the study as it then stands."""
+    if name == "tell":
+        responses = study.storage.refreshed().experiment.responses
+        arguments["sheet"] = as_told(arguments.get("sheet"), responses)
     answer = member(study, name, **arguments)
     if name in ("ask", "confirm") and isinstance(answer, pd.DataFrame):
         repeats = answer.attrs["repeats"]
@@ -78,11 +81,28 @@ def study_step(study: Study, name: str, /, **arguments: object) -> dict[str, obj
         answer = describe.fit(study.storage.state)
     elif name == "runs":
         answer = describe.runs(study.storage.state.told_table())
+    elif name in ("undo", "amend"):
+        answer = {"text": in_r_words(str(answer))}
     return {"answer": answer, **snapshot(study)}
 
 
-def start(model: Model, /, **arguments: Any) -> dict[str, object]:
-    return snapshot(model.start(**arguments))
+def _runs_for(model: Model, runs: object) -> Any:
+    return as_told(runs, model.specification.experiment.responses)
+
+
+def start(model: Model, /, earlier: object = None, **arguments: Any) -> dict[str, object]:
+    return snapshot(model.start(earlier=_runs_for(model, earlier), **arguments))
+
+
+def analyse(model: Model, data: object, /, **arguments: Any) -> dict[str, object]:
+    if not isinstance(model, BayesS3):
+        raise InputError("Only a model with method='bayes' can analyse runs already made.")
+    return _finished(analysed(model, _runs_for(model, data), **arguments))
+
+
+def _finished(study: Study) -> dict[str, object]:
+    study.results()  # It warns of a risky recipe, and raises if there is nothing to analyse.
+    return describe.fit(study.storage.state)
 
 
 def open_study(path: str, /, scorer: ScorerLike | None = None) -> dict[str, object]:
@@ -92,20 +112,28 @@ def open_study(path: str, /, scorer: ScorerLike | None = None) -> dict[str, obje
 # R calls the response function itself, so that its conditions never pass through Python.
 
 
-def begin_fit(source: Model | Study, /, **arguments: Any) -> Handle:
-    return Handle(source if isinstance(source, Study) else study_to_fit(source, **arguments))
+def begin_fit(source: Model | Study, /, earlier: object = None, **arguments: Any) -> object:
+    """With what R must know to read the function's answer."""
+    if isinstance(source, Model):
+        source = study_to_fit(source, earlier=_runs_for(source, earlier), **arguments)
+    experiment = source.storage.state.experiment
+    measured = [factor.name for factor in experiment.space if factor.measured]
+    return {
+        "handle": Handle(source),
+        "binary": [response.kind for response in experiment.responses] == ["binary"],
+        "further": Vector([*experiment.trial_columns, *measured]),
+    }
 
 
 def fit_step(study: Study, /, *answer: object) -> dict[str, object]:
     """Record any answer to the round that is out. Gives the next round, or the finished fit."""
     if answer:
-        record_answer(study.storage, study.storage.state.waiting, as_answer(answer[0]))
+        told = answer_as_told(answer[0], study.storage.state.experiment)
+        record_answer(study.storage, study.storage.state.waiting, told)
     state = study.storage.with_round()
     if state.procedure.done:
-        study.results()  # Raises if there is nothing to analyse.
-        return {"fit": describe.fit(state)}
-    space = state.space
-    return {"runs": describe.settings(space, settings_of(state.waiting, space))}
+        return {"fit": _finished(study)}
+    return {"runs": describe.runs(state.waiting_table()._replace(before={}, after={}))}
 
 
 def rescue(study: Study, /) -> dict[str, object]:

@@ -16,25 +16,28 @@ from ..render import charts
 from ..render.summary import Summary
 from ..results.diagnostics import Diagnostics
 from ..study import format as study_format
-from ..study.ledger import RunTable, State
+from ..study.ledger import CONFIRMATION, RunTable, State
+from ..study.standing import status_of
 from ..study.state import StudyState
 from ..study.status import Receipt, Status
 from .codec import Frame, Handle, Vector, as_vector
-from .words import in_r_words, with_r_commands
+from .words import in_r_notes, in_r_words
 
 FORMATS = ("text", "markdown", "latex", "html", "csv")
 # What R keeps of each kind of result, beside its summary.
 _MEMBERS = {
     "Design": ("matrix", "frame", "quality", "starts", "seed"),
-    "Screening": ("method", "selected", "scores", "signs", "terms", "nobs", "seed", "by_response"),
+    "Screening": (
+        *("method", "selected", "scores", "signs", "terms", "nobs", "seed", "by_response", "notes"),
+    ),
     "Canonical": (
         *("kind", "stationary_point", "coded", "response", "inside"),
-        *("eigenvalues", "eigenvectors", "rising", "ridge_point"),
+        *("eigenvalues", "eigenvectors", "rising", "ridge_point", "shape"),
     ),
     "Simulation": ("replications", "means", "errors", "selection_rates", "reps", "seed", "tally"),
     "Plan": ("table", "met", "recommended"),
-    "Sweep": ("table", "heat_maps"),
-    "Reproduction": ("name", "table", "heat_maps"),
+    "Sweep": ("table", "heat_maps", "cells"),
+    "Reproduction": ("name", "table", "heat_maps", "title"),
 }
 _NAME_LISTS = ("selected", "terms", "notes", "recipe", "questions", "remarks")
 
@@ -63,7 +66,7 @@ def runs(table: RunTable) -> Frame:
             column = Vector(rows[:, j] + 1, "integer", levels=[str(label) for label in labels])
         others[len(before) + j] = column
     for j, values in enumerate(after.values(), len(before) + len(space)):
-        others[j] = Vector(values, "character" if isinstance(values, list) else "double")
+        others[j] = as_vector(values) if isinstance(values, list) else Vector(values, "double")
     padding = [np.zeros((len(rows), len(columns))) for columns in (before, after)]
     return Frame([*before, *space.names, *after], np.hstack([padding[0], rows, padding[1]]), others)
 
@@ -94,12 +97,13 @@ def saved(state: StudyState) -> bytes:
 
 
 def fit(state: StudyState) -> dict[str, object]:
-    """Only what the study holds already. R asks for statistics when it needs them."""
+    """The answer, with its prediction if that is known. R asks for other statistics as needed."""
+    state = replace(state.copy(), steps=())  # A fit does not keep what undo needs.
+    # The status records the prediction. For S3 that would take ten times as long as the fit.
+    confirmed = any(run.stage == CONFIRMATION and run.told for run in state.runs)
+    notes = status_of(state).notes if confirmed or state.specification.method != "s3" else []
     space, conclusion = state.space, state.procedure.conclusion
     assert conclusion is not None
-    # A study by hand notes its prediction. Without that, the same runs make an identical fit.
-    state = replace(state.copy(), steps=())  # Nor does a fit keep what undo needs.
-    state.procedure.conclusion = replace(conclusion, expected=None)
     selected = space.named(conclusion.selected)
     stages = [run.stage for run in state.runs if run.state is State.MEASURED]
     described = {
@@ -114,6 +118,7 @@ def fit(state: StudyState) -> dict[str, object]:
         "nobs": len(state.procedure.data.usable),
         "n_stage1": stages.count(1),
         "n_stage2": stages.count(2),
+        "notes": Vector(list(map(in_r_notes, notes))),
         "state": saved(state),
     }
     if conclusion.inclusion is not None:
@@ -133,10 +138,11 @@ def plain(value: object) -> object:
         case Vector() | Frame() | Handle():
             return value
         case Summary():
-            value = replace(value, notes=list(map(with_r_commands, value.notes)))
+            value = replace(value, notes=list(map(in_r_notes, value.notes)))
             tables = {table.title or "Overview": table.frame for table in value.tables}
             formats = {style: getattr(value, f"as_{style}")() for style in FORMATS}
-            return {"tables": tables, "notes": Vector(value.notes), "formats": formats}
+            notes = Vector(value.notes)
+            return {"tables": tables, "notes": notes, "formats": formats, "title": value.title}
         case Diagnostics():
             tables = {name: table.reset_index(drop=True) for name, table in value.tables.items()}
             return tables | {"summary": plain(value.summary())}

@@ -1,15 +1,18 @@
 """What R asks of fitted results, where that is more than one of their members."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._numeric import Floats, Mask
 from ..errors import StudyError
 from ..experiment.responses import Responses
 from ..experiment.space import FactorSpace, as_frame
+from ..render.summary import Summary
 from ..results import charts, round_charts
 from ..results.base import Results
 from ..results.bayes import BayesResults
@@ -19,6 +22,7 @@ from ..results.split_plot import SplitPlotFit
 from ..tabular.cells import as_text
 from . import describe
 from .codec import Frame, Vector
+from .outcomes import as_told
 
 
 def focus(fit: Results, /) -> dict[str, object]:
@@ -35,6 +39,7 @@ def factors(fit: Results, /) -> dict[str, Vector]:
         "names": Vector(space.names),
         "categorical": Vector(space.named(space.categorical)),
         "selected": Vector(fit.selected),
+        "analysed": Vector(fit.analysis.fits),
     }
 
 
@@ -53,9 +58,39 @@ def _label(value: object, levels: Sequence[object]) -> object:
     return as_text(value) if _checks.is_number(value) else value
 
 
-def prediction(fit: Results, frame: object, alpha: float, /) -> pd.DataFrame:
-    frame = None if frame is None else _labelled(frame, fit.analysis.experiment.space)
-    return fit.get_prediction(frame).summary_frame(alpha).reset_index(drop=True)
+def _without_gaps(fit: Results, rows: object, needed: Sequence[int]) -> tuple[pd.DataFrame, Mask]:
+    """With defaults in place of NA, and the rows that lack a factor on which the answer depends."""
+    space, region = fit.analysis.experiment.space, fit.analysis.experiment.region
+    frame = _labelled(rows, space)
+    gaps = frame.isna()
+    lacking = gaps[[name for name in space.named(needed) if name in frame]].any(axis=1)
+    for name, default in zip(space.names, space.values(space.decode(region.default)), strict=True):
+        if name in frame and (unknown := gaps[name] | lacking).any():
+            frame[name] = frame[name].astype(object).mask(unknown, default)
+    return frame, lacking.to_numpy()
+
+
+def prediction(fit: Results, rows: object, alpha: float, /) -> pd.DataFrame:
+    if rows is None:
+        return fit.get_prediction().summary_frame(alpha).reset_index(drop=True)
+    frame, lacking = _without_gaps(fit, rows, fit.analysis.fit.modelled)
+    table = fit.get_prediction(frame).summary_frame(alpha).reset_index(drop=True)
+    table.loc[lacking] = np.nan
+    return table
+
+
+def chance_of_failure(fit: ScreenedResults, rows: object, /) -> Floats | float:
+    if rows is None:
+        return fit.chance_of_failure()
+    failure = fit.analysis.failure
+    frame, lacking = _without_gaps(fit, rows, failure.drivers if failure else ())
+    return np.where(lacking, np.nan, fit.chance_of_failure(frame))
+
+
+def summary(fit: Results, notes: list[str], /, **arguments: Any) -> Summary:
+    """With further ``notes`` on what only R knows."""
+    made = fit.summary(**arguments)
+    return replace(made, notes=[*notes, *made.notes])
 
 
 def coefficients(fit: Any, alpha: float, method: str | None, /) -> pd.DataFrame:
@@ -78,32 +113,13 @@ def coefficients(fit: Any, alpha: float, method: str | None, /) -> pd.DataFrame:
     return table.rename_axis("term")
 
 
-def linear_model(fit: Results, /) -> dict[str, object]:
-    """What ``lm`` needs to make the same least-squares fit."""
-    one, space = fit.analysis.fit, fit.analysis.experiment.space
-    if one.sample.data.setup.any():
-        raise StudyError(
-            "Runs in whole plots have two variances, which lm() cannot fit. Use lmerTest::lmer()."
-        )
-    described: dict[str, object] = {
-        "terms": [Vector(space.named(term)) for term in one.terms if term],
-        "intercept": () in one.terms,
-        "logged": Vector([factor.name for factor in space if factor.scale == "log"]),
-        "categorical": Vector(space.named(space.categorical)),
-    }
-    if isinstance(fit, ScreenedResults):
-        described["runs"] = one.sample.index.to_numpy()
-        batches = np.array(fit.record.batch_names or [""])[one.sample.data.batch]
-        described["batch"] = {"name": fit.record.batch, "labels": Vector(batches)}
-    return described
-
-
 def _with_factors(table: pd.DataFrame, space: FactorSpace) -> Frame:
     """A table of settings and further numbers, with the column types of a run sheet."""
     settings = np.column_stack(
         [kind.settings(table[name]) for name, kind in zip(space.names, space.kinds, strict=True)]
     )
-    rest = {name: table[name].to_numpy() for name in table.columns[len(space) :]}
+    further = table.iloc[:, len(space) :].items()  # Those of a list of candidates may be text.
+    rest = {name: c.to_numpy() if c.dtype.kind == "f" else c.tolist() for name, c in further}
     return describe.settings(space, settings, rest)
 
 
@@ -118,10 +134,16 @@ def pareto(fit: Results, /) -> Frame:
 
 
 def compare(fit: ScreenedResults, runs: pd.DataFrame, alpha: float, /) -> pd.DataFrame:
-    table = fit.compare(_labelled(runs, fit.analysis.experiment.space), alpha)
+    experiment = fit.analysis.experiment
+    table = fit.compare(as_told(_labelled(runs, experiment.space), experiment.responses), alpha)
     if "run" in runs:
         table.insert(0, "run", runs["run"].to_numpy()[table.index])
     return table.reset_index(drop=True)
+
+
+def confirmation(fit: ScreenedResults, alpha: float, /) -> pd.DataFrame | None:
+    table = fit.confirmation_at(alpha)
+    return None if table is None else table.reset_index()
 
 
 def profiler(fit: Results, /) -> dict[str, str]:

@@ -6,6 +6,7 @@ The rules here are those of 0.1.0. They must never follow a change in today's.
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -36,8 +37,11 @@ _NO_FACTOR = re.compile(r"|unnamed: \d+|\.\.\.1|run|round|stage|notes?|comments?
 
 def reopen(**arguments: Any) -> SurfaceResults:
     if "formula" in arguments:
-        return _of_first_version(**arguments)
-    return fit_and_keep(**arguments, check_totals=False)[0]
+        results = _of_first_version(**arguments)
+    else:
+        results = fit_and_keep(**arguments, check_totals=False).results
+    results.analysis = replace(results.analysis, block=None)  # They ignored it in new data.
+    return results
 
 
 class _FirstBlockFit(LeastSquaresFit):

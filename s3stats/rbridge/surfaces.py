@@ -5,6 +5,7 @@ Rules for reading data and choosing terms may change. A saved fit never goes thr
 
 import json
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,12 @@ from ..tabular.sources import Factors, factor_space
 
 VERSION = 1
 _NOT_KEPT = ("space", "results")
+
+
+class Kept(NamedTuple):
+    results: SurfaceResults
+    model: bytes  # For ``reopen``.
+    dropped: list[str]  # Notes on the terms that the formula has, and the fit lacks.
 
 
 def chosen_factors(names: list[str], ranges: Factors | None) -> Factors:
@@ -43,8 +50,9 @@ def fit_and_keep(
     terms: Sequence[Sequence[str]] | None = None,
     select: Selection = None,
     check_totals: bool = True,
-) -> tuple[SurfaceResults, bytes]:
-    """As ``ResponseSurface``, and with the model for ``reopen``."""
+    weights: Sequence[float] | None = None,
+) -> Kept:
+    """As ``ResponseSurface``, with ``weights`` for the rows as ``lm`` has them."""
     responses, rules = as_responses(response, goal), as_constraints(constraints)
     numbered = all(row.isdecimal() for row in rows)
     dataset = read_data(
@@ -55,7 +63,8 @@ def fit_and_keep(
         whole_plot=whole_plot,
         constraints=rules if check_totals else (),
     )
-    fitter = SurfaceFitter(dataset, responses, rules, terms)
+    own_weights = None if weights is None else np.array(weights)[dataset.rows]
+    fitter = SurfaceFitter(dataset, responses, rules, terms, weights=own_weights)
     chosen = fitter.choose(select)
     results = fitter.results(chosen)
     model = {
@@ -63,10 +72,13 @@ def fit_and_keep(
         "factors": [stated(factor) for factor in dataset.space],
         "runs": {key: value for key, value in vars(dataset).items() if key not in _NOT_KEPT},
         "mixtures": [vars(mixture) for mixture in fitter.seen],
+        "pairs": terms,
+        "weights": own_weights,
         "terms": chosen,
         "best": results.analysis.best,
     }
-    return results, json.dumps(model, default=lambda array: array.tolist()).encode()
+    text = json.dumps(model, default=lambda array: array.tolist())
+    return Kept(results, text.encode(), fitter.dropped_notes(chosen))
 
 
 def reopen(
@@ -81,7 +93,9 @@ def reopen(
         Dataset(FactorSpace(Factor(**factor) for factor in kept["factors"]), **runs),
         as_responses(response, goal),
         as_constraints(constraints),
+        kept.get("pairs"),
         seen=[Mixture(**mixture) for mixture in kept["mixtures"]],
+        weights=np.array(kept["weights"]) if kept.get("weights") else None,
     )
     terms = {name: list(map(tuple, own)) for name, own in kept["terms"].items()}
     return fitter.results(terms, np.array(kept["best"]))

@@ -12,10 +12,26 @@ _CALLS = {
     "Response": "s3_response",
     "Mixture": "s3_mixture",
     "Forbid": "s3_forbid",
+    "AtMost": "s3_at_most",
+}
+# Whole phrases, which are safe to replace even in a note that has the user's names unquoted.
+_PHRASES = {
+    "select=None": "select = NULL",
+    "use recommend with hold, or s3stats summary with --given": "use s3_recommend() with hold",
+    "BayesS3(...).analyse (s3stats analyse)": "s3_analyse()",
+    "BayesS3(...).analyse": "s3_analyse()",
+    "undo(), or s3stats undo": "s3_undo()",
+    "only the worksheet 'Factors' was read": (
+        "only the worksheet 'Factors' was read. To use them all, give the workbook as experiment"
+    ),
+    "s3stats template NAME.xlsx": "s3_template()",
 }
 _WORDS = {
     r",? or --[a-z-]+": "",
     r"BayesS3 \(--method bayes\)|(?<=Use )BayesS3": 'method = "bayes"',
+    r"\ban AtMost\b": "an s3_at_most()",
+    r"^AtMost\b": "s3_at_most()",
+    r"must be indexed by level": "must have the levels as row names",
     r"\b([a-z_]+)=(?=\w|$)": r"\1 = ",
     r"(?<== )True\b": "TRUE",
     r"(?<== )False\b": "FALSE",
@@ -40,9 +56,12 @@ _WORDS = {
 }
 
 
-def with_r_commands(text: str) -> str:
+def in_r_notes(text: str) -> str:
     """Advice names R's functions."""
-    return worded(text, _in_r)
+    text = worded(text, _in_r)
+    for python, r in _PHRASES.items():
+        text = text.replace(python, r)
+    return text
 
 
 def _in_r(command: Command) -> str:
@@ -54,7 +73,7 @@ def _in_r(command: Command) -> str:
 
 
 def in_r_words(text: str) -> str:
-    text, got, value = text.partition("; got ")
+    text, got, value = in_r_notes(text).partition("; got ")
     pieces = _QUOTED.split(text + got)
     for python, r in _WORDS.items():
         pieces[::2] = [re.sub(python, r, piece) for piece in pieces[::2]]  # type: ignore[call-overload]

@@ -15,7 +15,7 @@ from .._version import __version__
 from ..errors import warn
 from ..experiment.region import Region
 from .arms import Arm, ModelArm
-from .chunks import COLUMNS, Chunk, Job
+from .chunks import Chunk, Job, with_every_column
 
 # What described an S3 model in versions 0.1.0 and 0.2.0.
 _FIRST_SETTINGS = (
@@ -118,8 +118,7 @@ def _load(folder: Path, spans: list[range]) -> dict[range, Chunk]:
             np.load(io.BytesIO(_path(folder, span).read_bytes())) as arrays,
         ):
             rows, *rest = (arrays[name] for name in Chunk._fields)
-            later = (0, 0), (0, len(COLUMNS) - rows.shape[1])  # Measures that were added since.
-            chunks[span] = Chunk(np.pad(rows, later, constant_values=np.nan), *rest)
+            chunks[span] = Chunk(with_every_column(rows), *rest)
     return chunks
 
 

@@ -24,6 +24,11 @@ class Chunk(NamedTuple):
     rounds: Ints  # Replication, arm, round, and that round's counts.
 
 
+def with_every_column(rows: Floats) -> Floats:
+    """Saved rows, with NaN for the measures that were added since."""
+    return np.pad(rows, ((0, 0), (0, len(COLUMNS) - rows.shape[1])), constant_values=np.nan)
+
+
 @dataclass(frozen=True)
 class Job:
     arms: tuple[Arm, ...]

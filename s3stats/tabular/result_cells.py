@@ -17,8 +17,8 @@ _BETWEEN = re.compile(r"[;；|\n]|, +")
 _STRAY_SPACE = re.compile(r"[^.,]*\d, +\d[^.,]*")  # Two repeats, or a decimal comma with a space.
 _LIMIT = re.compile(r"([<≤＜≦]|[>≥＞≧])=? *(.*)", re.S)
 _OF = re.compile(r"(\d+) *(?:/|of|out of) *(\d+)", re.A)
-_PASSES = dict.fromkeys(("yes", "y", "pass", "passed", "true", "ok", "ja", "oui", "wahr"), 1.0)
-_PASSES |= dict.fromkeys(("no", "n", "fail", "false", "nok", "not ok", "nein", "non", "falsch"), 0)
+PASSES = dict.fromkeys(("yes", "y", "pass", "passed", "true", "ok", "ja", "oui", "wahr"), 1.0)
+PASSES |= dict.fromkeys(("no", "n", "fail", "false", "nok", "not ok", "nein", "non", "falsch"), 0)
 _HINT = " Leave it blank if it is not measured yet, or write failed."
 _LIMIT_HINT = " Write the limit as a number, as in <0.05."
 
@@ -85,7 +85,7 @@ class ResultCells:
         if "passed" in words:
             cause = f"'failed' is ambiguous beside 'passed'. {difference} Write pass for 'passed'."
             raise items.error(words.index("failed"), column, cause)
-        if not any(word == "0" or _PASSES.get(word) == 0 for word in words):
+        if not any(word == "0" or PASSES.get(word) == 0 for word in words):
             items.remarks.append(
                 f"'failed' under {items.names[column]!r} was taken for no result at all. "
                 + difference.rstrip(".")
@@ -104,7 +104,7 @@ class ResultCells:
         result = Result()
         for item in (item for item in self._spans[row] if not self._is_blank(item)):
             word = self._items.text(item, self._column).casefold()
-            if word in WITHOUT_RESULT and not (self._pass_or_fail and word in _PASSES):
+            if word in WITHOUT_RESULT and not (self._pass_or_fail and word in PASSES):
                 self._refuse_unclear(item, word)
                 result = result.joined(Result((), WITHOUT_RESULT[word]))
                 continue
@@ -121,8 +121,8 @@ class ResultCells:
 
     def _measurement(self, item: int, word: str, trials: float) -> Measurement:
         side, response = self._sides[item], self._response
-        if self._pass_or_fail and word in _PASSES:
-            return Measurement(float(_PASSES[word]), side)
+        if self._pass_or_fail and word in PASSES:
+            return Measurement(float(PASSES[word]), side)
         if response.trials is not None and (both := _OF.fullmatch(word)):
             own = trials_of(response, Measurement(0, "", trials))
             if own not in (0, int(both[2])):

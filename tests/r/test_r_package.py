@@ -1,9 +1,11 @@
 """The R package from outside. Its own tests are in rpackage/tests, and R CMD check runs them."""
 
+import itertools
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import s3stats as s3
@@ -110,6 +112,53 @@ def test_r_and_python_agree_on_several_responses_under_constraints(r_env):
     ).fit(lambda d: {"cost": d.a / 8 + d.b, "y": d.b * d.g.astype(int) + (d.index + 1) % 3}, seed=2)
     theirs = s3.Study.open("r.json").results()
     assert theirs.runs.equals(ours.runs) and theirs.optimum.equals(ours.optimum)
+    assert_same_numbers()
+
+
+@pytest.mark.filterwarnings("ignore:Run .* gave NaN")
+def test_r_and_python_agree_on_candidates_descriptors_and_kinds_of_result(r_env):
+    code = """
+    stock <- expand.grid(heat = c(20, 50, 80, 110), lot = c("p", "q", "r", "s"), load = 1:3)
+    lots <- data.frame(size = c(1, 2, 4, 9), row.names = levels(stock$lot))
+    lab <- function(runs) {
+      up <- replace(round(runs$heat / 10 + runs$load), runs$heat > 100, NA)
+      trace <- runs$load / 8 + (runs$lot == "s")
+      trace <- survival::Surv(pmax(trace, 0.2), trace > 0.2, type = "left")
+      list(up = cbind(up, 15 - up), trace = trace)
+    }
+    fit <- s3_fit(
+      list("heat", s3_factor("lot", descriptors = lots), "load"), lab, "bayes", rounds = c(8, 4),
+      candidates = stock, constraints = ~ heat * load <= 240, seed = 2, path = "r.json",
+      response = list(
+        s3_response("up", kind = "binary", trials = 15), s3_response("trace", "minimize")
+      )
+    )
+    found <- list(fit$at_optimum, s3_chance_of_failure(fit, stock), s3_pareto(fit)$trace)
+    writeBin(unname(unlist(found)), "numbers")
+    """
+    code += numbers_in_python(
+        "fit.at_optimum, fit.chance_of_failure(s3stats.Study.open('r.json').model.candidates), "
+        "fit.pareto()['trace']"
+    )
+    rscript(code, r_env)
+
+    def lab(runs):
+        up = (runs["heat"] / 10 + runs["load"]).round().mask(runs["heat"] > 100)
+        trace = runs["load"] / 8 + (runs["lot"] == "s")
+        return {"up": up, "trace": trace.astype(object).mask(trace < 0.2, "<0.2")}
+
+    rows = itertools.product([1, 2, 3], "pqrs", [20, 50, 80, 110])
+    lots = pd.DataFrame({"size": [1, 2, 4, 9]}, list("pqrs"))
+    ours = s3.BayesS3(
+        ["heat", s3.Factor("lot", levels=list("pqrs"), descriptors=lots), "load"],
+        rounds=[8, 4],
+        candidates=pd.DataFrame(rows, columns=["load", "lot", "heat"]),
+        constraints=["heat * load <= 240"],
+        response=[s3.Response("up", kind="binary", trials=15), s3.Response("trace", "minimize")],
+    ).fit(lab, seed=2)
+    theirs = s3.Study.open("r.json").results()
+    assert theirs.runs.equals(ours.runs) and theirs.measurements.equals(ours.measurements)
+    assert theirs.optimum.equals(ours.optimum) and ours.runs["up"].isna().any()
     assert_same_numbers()
 
 

@@ -91,4 +91,10 @@ test_that("problems may be curved, or have several responses", {
   )
   answer <- s3_draw(problem, 1)(data.frame(x1 = 1, x2 = -1, x3 = 0))
   expect_identical(answer, data.frame(y = 2, cost = -1))
+  censored <- s3_problem(
+    "custom", fn = function(runs) runs$x1, factors = 2, active = "x1", sigma = 0,
+    detection = c(0.25, NA)
+  )
+  expect_identical(s3_draw(censored, 1)(data.frame(x1 = 0, x2 = 0))$y, "<0.25")
+  expect_identical(predict(s3_draw(censored, 1), data.frame(x1 = -1, x2 = 0)), -1)
 })

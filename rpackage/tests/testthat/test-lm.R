@@ -19,11 +19,14 @@ test_that("as_lm is the same fit, on the user's columns", {
 test_that("other packages take it", {
   skip_if_not_installed("emmeans")
   skip_if_not_installed("car")
-  model <- as_lm(s3_surface(log(y) ~ g * b + I(b^2), plant, select = NULL))
+  fit <- s3_surface(log(y) ~ g * b + I(b^2), plant, select = NULL)
+  model <- as_lm(fit)
   reference <- lm(log(y) ~ g * b + I(b^2), plant)
   means <- function(x) summary(suppressMessages(emmeans::emmeans(x, "g")), type = "response")
   expect_equal(means(model), means(reference))
-  expect_equal(car::Anova(model), car::Anova(reference))
+  expect_equal(means(fit), means(reference))
+  expect_equal(car::Anova(fit), car::Anova(reference))
+  expect_equal(suppressMessages(car::vif(fit)), suppressMessages(car::vif(reference)))
   expect_equal(coef(update(model, . ~ . - g:b)), coef(update(reference, . ~ . - g:b)))
 })
 
@@ -34,11 +37,24 @@ test_that("whole plots agree with lmerTest", {
   runs$oven <- c(-1, 1, 0, 1, -1, 0)[runs$setup]
   runs$y <- with(runs, oven + time + oven * dose + 2 * rnorm(6)[setup] + rnorm(nrow(runs)))
   fit <- s3_surface(y ~ oven * dose + time, runs, whole_plot = "setup", select = NULL)
-  reference <- coef(summary(lmerTest::lmer(y ~ oven * dose + time + (1 | setup), runs)))
+  mixed <- lmerTest::lmer(y ~ oven * dose + time + (1 | setup), runs)
+  reference <- coef(summary(mixed))
   ours <- tidy(fit)[c("estimate", "std.error", "df", "statistic", "p.value")]
   expect_equal(as.matrix(ours), reference, tolerance = 1e-4, ignore_attr = TRUE)
   expect_identical(unname(fit$df_terms), ours$df)
-  expect_error(as_lm(fit), "lmer", class = "s3_study_error")
+  expect_error(as_lm(fit), "as_lmer", class = "s3_study_error")
+  expect_equal(coef(summary(fit)), reference, tolerance = 1e-4, ignore_attr = "dimnames")
+  expect_equal(coef(summary(as_lmer(fit))), reference)
+  expect_equal(anova(fit), anova(mixed, type = 1))
+  expect_equal(glance(fit)$AIC, AIC(mixed))
+  spread <- attr(lme4::VarCorr(mixed)$setup, "stddev")[[1]]
+  expect_equal(glance(fit)$whole_plot_sd, spread, tolerance = 1e-4)
+  smaller <- suppressMessages(anova(update(fit, . ~ . - time), fit))
+  expect_equal(smaller$Chisq, suppressMessages(anova(update(mixed, . ~ . - time), mixed))$Chisq)
+
+  runs <- transform(runs, day = setup > 3, label = (setup - 1) %% 3)
+  nested <- suppressWarnings(update(fit, block = "day", whole_plot = "label"))
+  expect_identical(lme4::ngrps(as_lmer(nested)), c(label = 6))
 })
 
 test_that("a screen has coefficients, and tidies", {

@@ -8,7 +8,7 @@ test_that("a surface agrees with lm", {
   reference <- lm(terms(mpg ~ wt + hp + wt:hp + I(wt^2) + am, keep.order = TRUE), coded)
   expect_equal(confint(fit), confint(reference), ignore_attr = TRUE, tolerance = 1e-7)
   in_block <- function(label) predict(reference, transform(coded[1:3, ], am = label))
-  expect_equal(predict(fit, cars[1:3, ]), (in_block("0") + in_block("1")) / 2)
+  expect_equal(predict(fit, cars[1:3, c("wt", "hp")]), (in_block("0") + in_block("1")) / 2)
   expect_equal(sigma(fit), sigma(reference))
   expect_identical(rownames(augment(fit)), rownames(cars))
 })

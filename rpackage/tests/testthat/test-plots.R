@@ -9,7 +9,7 @@ plots <- c(
   lapply(c("status", "scores"), function(which) list(fits$s3, which)),
   lapply(c("profiles", "levels", "transform"), function(which) list(surface, which)),
   list(
-    list(pair, "tradeoff"), list(pair, "effects", response = "cost"),
+    list(pair), list(pair, "tradeoff"), list(pair, "effects", response = "cost"),
     list(s3_surface(y ~ p + q + r, blends), "ternary"), list(s3_design(6, 8, seed = 1)),
     list(s3_screen(y ~ a + b + h, plant, seed = 1)),
     list(s3_plan(10, 2, methods = "s3", reps = 2, seed = 1)),
@@ -35,6 +35,15 @@ test_that("every plot is a ggplot too", {
     expect_identical(made$labels$title, "Main")
     expect_silent(ggplot2::ggplot_build(made))
   }
+})
+
+test_that("several responses are plotted in a row, or on a page, for each", {
+  expect_true(all(c("y", "cost", "a", "b") %in% drawn_text(plot(pair))))
+  expect_true("cost" %in% drawn_text(pages <- plot(pair, "effects")))
+  expect_named(pages, c("y", "cost"))
+  expect_match(drawn_text(plot(surface, 2)), "Q-Q", all = FALSE)
+  skip_if_not_installed("ggplot2")
+  expect_identical(ggplot2::autoplot(pair, "residuals")$cost$labels$title, "cost")
 })
 
 test_that("the profiler goes to the viewer, and a surface has a report", {

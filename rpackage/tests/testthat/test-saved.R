@@ -58,6 +58,29 @@ test_that("a Bayesian fit saved by version 0.2.0 keeps its recipe and predicts t
   expect_equal(unname(predict(fit, fit$optimum)), 30, tolerance = 0.03)
 })
 
+test_that("an older surface says that its predictions ignore the block", {
+  release <- readRDS(test_path("samples", "surfaces-0.2.0.rds"))
+  expect_warning(predict(release$fits$block, release$rows$block), "ignore the column shelf")
+})
+
+for (file in list.files(test_path("samples"), "^fits-.*rds$", full.names = TRUE)) {
+  test_that(paste(basename(file), "opens with the answers that were saved"), {
+    release <- readRDS(file)
+    expect_identical(lapply(release$fits, `[[`, "at_optimum"), release$expected)
+    bayes <- release$fits$bayes
+    expect_identical(c(predict(bayes, bayes$optimum)), release$expected$bayes$mean)
+    expect_true("<" %in% s3_measurements(bayes)$side)
+    expect_identical(s3_status(s3_undo(release$study))$waiting, 1:10)
+    expect_equal(predict(release$surface, mtcars, "confidence"), release$predicted)
+  })
+}
+
+test_that("a fit holds its prediction, and does not work it out again", {
+  fit <- fits$bayes
+  fit$state <- charToRaw(sub('"mean":[^,]*', '"mean":77.5', rawToChar(fit$state)))
+  expect_identical(fit$at_optimum$mean, 77.5)
+})
+
 test_that("a surface holds its terms, levels and coding, and no rule is applied to it again", {
   fit <- s3_surface(y ~ a + b + g, plant, block = "day", constraints = "a + 2 * b <= 20")
   made <- attr(fit, "s3_recipe")$arguments

@@ -1,9 +1,15 @@
 needs_python()
 
+# A study's file has recorded the prediction, for which a quick fit does not wait.
+expect_same_fit <- function(fit, other) {
+  testthat::expect_identical(replace(fit, "state", NULL), replace(other, "state", NULL))
+  testthat::expect_identical(fit$at_optimum, other$at_optimum)
+}
+
 test_that("a study by hand gives the fit, in memory or on disk", {
   for (path in list(NULL, tempfile())) {
     study <- finish(s3_study(lab_factors, path = path, c = 0.9, seed = 1))
-    expect_identical(s3_results(study), fits$s3)
+    expect_same_fit(s3_results(study), fits$s3)
   }
 })
 
@@ -37,6 +43,9 @@ test_that("corrections, kept factors, stops and confirmations work", {
   sheet$day <- "2026-03-06"
   study <- s3_tell(study, sheet)
   expect_equal(fitted(as_lm(s3_results(study))), fitted(s3_results(study)))
+  runs <- s3_results(study)$runs
+  last <- runs$day == "2026-03-06"
+  expect_equal(predict(s3_results(study), runs)[last], fitted(s3_results(study))[last])
   check <- s3_confirm(study, n = 1)
   check$day <- "2026-03-06"
   check$y <- 1e3
@@ -48,5 +57,5 @@ test_that("a study whose file is gone goes on from R's copy", {
   study <- finish(s3_study(lab_factors, path = path, c = 0.9, seed = 1))
   unlink(path)
   expect_warning(s3_save(study, path), "is gone", class = "s3_warning")
-  expect_identical(s3_results(s3_open(path)), fits$s3)
+  expect_same_fit(s3_results(s3_open(path)), fits$s3)
 })

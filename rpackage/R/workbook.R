@@ -1,7 +1,7 @@
 #' Describe an experiment in a workbook
 #'
 #' Writes an Excel workbook with a sheet each for the factors, the responses, the constraints, any
-#' candidates and descriptors, and the sizes of the rounds. Fill it in, and give its path as
+#' candidates and descriptors, and the budget and rounds. Fill it in, and give its path as
 #' `experiment` to [s3_study()], [s3_fit()], [s3_model()], [s3_analyse()], [s3_surface()] or
 #' [s3_amend()].
 #'
@@ -10,7 +10,7 @@
 #' @return The path, invisibly.
 #' @examplesIf s3_available()
 #' workbook <- s3_template(tempfile(fileext = ".xlsx"))
-#' s3_model(experiment = workbook, budget = 30)
+#' s3_model(experiment = workbook)
 #' @export
 s3_template <- function(path = "experiment.xlsx", study = NULL) {
   if (!is.null(study)) check_class(study, "s3_study", "study")
@@ -32,9 +32,12 @@ read_experiment <- function(path, decimal = NULL) {
 
 # The arguments that were given, and those of the workbook. None may come from both.
 with_workbook <- function(given, described) {
-  twice <- intersect(names(compact(given)), c(names(described), "goal"))
+  given <- compact(given)
+  agrees <- function(name) isTRUE(all.equal(given[[name]], unlist(described[[name]])))
+  given[Filter(agrees, intersect(names(given), c("budget", "rounds", "setups")))] <- NULL
+  twice <- intersect(names(given), c(names(described), "goal"))
   if (length(twice)) refuse("The workbook has its own `", twice[1L], "`. Change it there.")
-  c(compact(given), described)
+  c(given, described)
 }
 
 # For a formula, which says which of the workbook's factors and responses are meant.

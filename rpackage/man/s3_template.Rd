@@ -16,13 +16,13 @@ The path, invisibly.
 }
 \description{
 Writes an Excel workbook with a sheet each for the factors, the responses, the constraints, any
-candidates and descriptors, and the sizes of the rounds. Fill it in, and give its path as
+candidates and descriptors, and the budget and rounds. Fill it in, and give its path as
 \code{experiment} to \code{\link[=s3_study]{s3_study()}}, \code{\link[=s3_fit]{s3_fit()}}, \code{\link[=s3_model]{s3_model()}}, \code{\link[=s3_analyse]{s3_analyse()}}, \code{\link[=s3_surface]{s3_surface()}} or
 \code{\link[=s3_amend]{s3_amend()}}.
 }
 \examples{
 \dontshow{if (s3_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 workbook <- s3_template(tempfile(fileext = ".xlsx"))
-s3_model(experiment = workbook, budget = 30)
+s3_model(experiment = workbook)
 \dontshow{\}) # examplesIf}
 }

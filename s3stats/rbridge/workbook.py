@@ -5,20 +5,20 @@ from ..experiment.factors import stated
 from ..models.sequential import Study
 from ..tabular.packed import PackedCandidates
 from ..tabular.template import write_template
-from ..tabular.workbook import read_experiment, read_round_sizes
+from ..tabular.workbook import read_experiment, read_plan
 
 
 def read(path: str, /, decimal: str | None = None) -> dict[str, object]:
     """As the arguments of recipes, so that a model does not depend on the file afterwards."""
-    experiment, sizes = read_experiment(path, decimal=decimal), read_round_sizes(path)
+    experiment, plan = read_experiment(path, decimal=decimal), read_plan(path)
     listed = experiment.candidates
     return {
         "factors": list(experiment.space),
         "response": [stated(response) for response in experiment.responses],
         "constraints": [_recipe(constraint) for constraint in experiment.constraints],
         "candidates": listed.packed if isinstance(listed, PackedCandidates) else None,
-        "rounds": sizes or None,
-        "method": "bayes" if experiment.beyond_the_paper or sizes else "s3",
+        **plan,
+        "method": "bayes" if experiment.beyond_the_paper or "rounds" in plan else "s3",
     }
 
 

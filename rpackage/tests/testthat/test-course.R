@@ -55,7 +55,7 @@ test_that("a workbook describes a study, and amends it", {
   workbook <- s3_template(tempfile(fileext = ".xlsx"))
   expect_error(s3_template(workbook), "exists", class = "s3_input_error")
   expect_error(s3_model(experiment = workbook, goal = "minimize"), "own", class = "s3_input_error")
-  model <- s3_model(experiment = workbook, budget = 24)
+  model <- s3_model(experiment = workbook)
   unlink(workbook)
   study <- s3_study(model, seed = 1)
   sheet <- s3_ask(study)
@@ -71,7 +71,7 @@ test_that("a workbook describes a study, and amends it", {
   expect_lte(best$temp + best$time, 180)
 })
 
-test_that("a workbook's candidates and rounds reach the model", {
+test_that("a workbook's candidates reach the model", {
   listed <- s3_study(c("metal", "load"), method = "bayes", candidates = stock[1:9, -3], budget = 8)
   again <- s3_study(experiment = s3_template(tempfile(fileext = ".xlsx"), listed), budget = 8)
   expect_true(all(s3_ask(again)$item %in% stock$item[1:9]))

@@ -4,7 +4,7 @@ import re
 import warnings
 
 from ..errors import InputError, S3Error, StudyError, StudyFileError
-from . import analyses, commands, fits, linear, workbook
+from . import analyses, app, commands, fits, linear, workbook
 from .build import build
 from .codec import Tagged, decode, encode
 from .describe import plain
@@ -16,7 +16,14 @@ _CLASSES = (
     ((StudyFileError, OSError), "s3_file_error"),
     (Exception, "s3_internal_error"),
 )
-_ROOMS = {"": commands, "analyses": analyses, "fits": fits, "linear": linear, "workbook": workbook}
+_ROOMS = {
+    "": commands,
+    "analyses": analyses,
+    "app": app,
+    "fits": fits,
+    "linear": linear,
+    "workbook": workbook,
+}
 
 
 def call(command: str, positional: Tagged, named: Tagged) -> Tagged:

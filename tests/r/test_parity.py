@@ -42,6 +42,7 @@ COUNTERPARTS = {
     "residuals.s3_surface": "resid",
     "s3_amend": "amend",
     "s3_analyse": "analyse",
+    "s3_app": "app",
     "s3_ask": "ask",
     "s3_at_most": "AtMost",
     "s3_canonical": "canonical",
@@ -117,6 +118,7 @@ RENAMED = {
     "case(number)": "kind",
     "exclude": "formula",
     "terms": "formula",
+    "app(no_browser)": "browser",
     "template(workbook)": "path",
     "plot_tradeoff(x)": "response",
     "plot_tradeoff(y)": "response",
@@ -160,7 +162,7 @@ def public():
         if not (inspect.isclass(thing) and issubclass(thing, BaseException))
     ]
     names = {thing.__name__: thing for thing in exported if thing not in NOT_CALLED}
-    names["template"] = commands.commands["template"].callback
+    names |= {name: commands.commands[name].callback for name in ("app", "template")}
     for kind in (*filter(inspect.isclass, exported), *RETURNED, Canonical, Receipt, Status):
         fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
         for name in {*dir(kind), *(field.name for field in fields)} - INNER:

@@ -1,7 +1,9 @@
 """The R package from outside. Its own tests are in rpackage/tests, and R CMD check runs them."""
 
 import itertools
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -217,6 +219,27 @@ def test_a_fit_works_inside_mclapply(r_env):
     cat(identical(cold, serial), identical(warm, serial))
     """
     assert rscript(R_SETUP + code, r_env, timeout=240) == "TRUE TRUE"
+
+
+def test_the_app_runs_beside_r_and_ends_with_it(r_env):
+    code = """
+    app <- s3_app(port = 0, wait = FALSE)
+    answers <- function() !inherits(try(readLines(app$url, warn = FALSE), TRUE), "try-error")
+    port <- as.numeric(strsplit(app$url, "[:/]")[[1]][5])
+    said <- tryCatch(s3_app(port = port), s3_input_error = conditionMessage)
+    stopifnot(answers(), grepl("cannot be used", said))
+    close(app)
+    stopifnot(!answers(), grepl("stopped", capture.output(app)))
+    process <- s3_app(port = 0, wait = FALSE)$process
+    cat(process$pid)
+    """
+    pid = int(rscript(code, r_env | {"no_proxy": "127.0.0.1"}))
+    state = ["ps", "-o", "stat=", "-p", str(pid)]
+    for _ in range(600):
+        if subprocess.run(state, capture_output=True, text=True).stdout.strip()[:1] in ("", "Z"):
+            return
+        time.sleep(0.1)
+    pytest.fail("the app outlived R")
 
 
 def test_the_versions_agree_and_every_export_has_an_example():

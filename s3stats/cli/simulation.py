@@ -7,6 +7,7 @@ import click
 
 from ..errors import InputError
 from . import options
+from .demo import demo
 from .options import FILE
 from .waiting import echo
 
@@ -18,21 +19,6 @@ _PROBLEMS = ("case1", "case2", "case3", "borehole", "null")
 _CURVED = (
     "peak, narrow_peak, needles, ridge, cliff, plateau, enzyme, reaction, growth, friedman, ..."
 )
-
-
-@click.command()
-@click.option("--method", type=click.Choice(["s3", "bayes"]), default="s3", help="[s3]")
-@click.option("--seed", default=1, help="[1]")
-def demo(method: str, seed: int) -> None:
-    """Screen and optimise the Borehole function, hidden among 80 factors."""
-    from ..simulation import problems
-
-    problem = problems.borehole(80)
-    well = problem.draw(seed)
-    results = options.make_model(problem.factors, method, response="flow").fit(well, seed=seed)
-    options.show(results.summary())
-    reached = problem.maximum - well.loss(results.optimum)
-    echo(f"\nTrue flow at this setting: {reached:.1f} m³/yr, of a possible {problem.maximum:.1f}.")
 
 
 def _problem(name: str, p: int, k: int | None, signs: str) -> "Problem":

@@ -123,7 +123,7 @@ def test_the_simulating_commands():
     assert "halving" in run("reproduce --list")
 
 
-@pytest.mark.parametrize("name", [name for name in commands.commands if name != "demo"])
+@pytest.mark.parametrize("name", commands.commands)
 def test_help_has_an_example(name):
     assert f"  s3stats {name} " in run(f"{name} --help").partition("Example")[2]
 
@@ -131,6 +131,23 @@ def test_help_has_an_example(name):
 def test_the_demo_runs_on_a_console_that_has_only_ascii():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     text = subprocess.check_output(
-        [sys.executable, "-m", "s3stats", "demo"], env=environment, text=True
+        [sys.executable, "-m", "s3stats", "demo", "--method", "s3"], env=environment, text=True
     )
-    assert "0.05 to 0.15" in text
+    assert "0.05 to 0.15" in text and "demo --method s3 -o report.html" in text
+
+
+def test_the_demo_marks_what_a_method_got_right_and_wrong():
+    text = run("demo --method s3 --seed 2 -o report.html")
+    problem = s3.problems.borehole(80)
+    well = problem.draw(2)
+    results = s3.S3(problem.factors, response="flow").fit(well, seed=2)
+    table = text.partition("against the truth\nfactor")[2].partition("\n\n")[0]
+    marks = {line.split()[0]: line for line in table.splitlines()[2:]}
+    assert marks.keys() == {*well.active, *results.selected}
+    for name, line in marks.items():
+        real, selected = name in well.active, name in results.selected
+        assert ("missed" if not selected else "found" if real else "selected wrongly") in line
+    assert marks["Hl"].split()[5] == "700" and marks["Hu"].split()[5] == "1110"
+    reached = problem.maximum - well.loss(results.optimum)
+    assert f"True flow at this setting: {reached:.1f}" in text and "Coefficients" in text
+    assert "rho" in text and "flow" in Path("report.html").read_text("utf-8")

@@ -10,8 +10,9 @@ Finds the few factors that matter among many, and then their best settings, in f
 }
 \details{
 Start with \code{\link[=s3_fit]{s3_fit()}} if you have a function to call, or \code{\link[=s3_study]{s3_study()}} if you take run sheets to a
-lab. \code{\link[=s3_plan]{s3_plan()}} chooses a method and a budget. \code{\link[=s3_surface]{s3_surface()}} and \code{\link[=s3_screen]{s3_screen()}} analyse runs
-already made. See \code{\link[=s3_install]{s3_install()}} for the Python libraries, and \code{vignette("s3stats")}.
+lab. \code{\link[=s3_plan]{s3_plan()}} chooses a method and a budget. \code{\link[=s3_analyse]{s3_analyse()}}, \code{\link[=s3_surface]{s3_surface()}} and \code{\link[=s3_screen]{s3_screen()}}
+analyse runs already made, and \code{\link[=s3_app]{s3_app()}} does a study in the browser.
+See \code{\link[=s3_install]{s3_install()}} for the Python libraries, and \code{vignette("s3stats")}.
 
 Errors have the class \code{s3_error}, and one of \code{s3_input_error}, \code{s3_study_error}, \code{s3_file_error},
 \code{s3_setup_error} or \code{s3_internal_error}. Warnings have the class \code{s3_warning}.

@@ -31,9 +31,11 @@ s3_analyse <- function(x, data, seed = NULL, ..., factors = NULL, response = NUL
                        encoding = NULL, decimal = NULL) {
   if (missing(data)) refuse("Give the runs as `data`, as in s3_analyse(y ~ ., runs).")
   if (missing(x)) x <- NULL
-  is_formula <- inherits(x, "formula") || is_path(x) && grepl(".~", x) && !file.exists(x)
   rows <- list(subset = substitute(subset), na_action = na.action, env = parent.frame())
-  if (is_formula) {
+  if (is_formula(x)) {
+    if ("experiment" %in% ...names()) {
+      refuse("The workbook names the factors and responses, so leave out the formula.")
+    }
     formula <- as_formula(x, parent.frame())
     responses <- formula_responses(formula, response, kind, trials, list(...)[["goal"]])
     read <- if (is_path(data)) formula_on_file else formula_on_frame
@@ -52,8 +54,11 @@ s3_analyse <- function(x, data, seed = NULL, ..., factors = NULL, response = NUL
   )
   fields$read <- runs$read
   if (!is.null(runs$read)) fields[c("call", "formula")] <- list(match.call(), formula)
-  new_fit(fields, runs$read$types %||% special_types(if (is.data.frame(data)) data))
+  columns <- if (is.data.frame(data)) as.list(data)[setdiff(names(data), fields$response)]
+  new_fit(fields, runs$read$types %||% special_types(columns))
 }
+
+is_formula <- function(x) inherits(x, "formula") || is_path(x) && grepl(".~", x) && !file.exists(x)
 
 # A formula's responses, described. Successes and failures are bound as one response of the formula.
 formula_responses <- function(formula, response, kind = NULL, trials = NULL, goal = NULL) {

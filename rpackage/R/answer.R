@@ -76,7 +76,8 @@ s3_transform <- function(fit) bridge("member", check_fit(fit), "transform")
 #' s3_chance_of_failure(s3_analyse(y ~ ., runs, seed = 1), data.frame(heat = c(40, 110), time = 4))
 #' @export
 s3_chance_of_failure <- function(fit, newdata = NULL) {
-  settings <- with_derived(newdata, check_class(fit, "s3_fit", "fit")[["read"]])
+  check_class(fit, "s3_fit", "fit")
+  settings <- with_derived(newdata, fit[["read"]])
   chances <- bridge("fits.chance_of_failure", fit, plain_columns(settings))
   stats::setNames(chances, rownames(newdata))
 }

@@ -90,7 +90,7 @@ terms.s3_surface <- function(x, ...) terms(linear_parts(x)$formula, ...)
 #' @importFrom stats weights
 #' @export
 weights.s3_surface <- function(object, ...) {
-  if (!is.null(object[["weights"]])) stats::napredict(object[["na.action"]], object[["weights"]])
+  if (!is.null(object[["weights"]])) stats::napredict(object[["na.action"]], run_weights(object))
 }
 
 #' @importFrom stats case.names

@@ -141,4 +141,12 @@ test_that("an analysis refuses a formula or a model that it would not honour", {
   expect_error(s3_analyse(s3_model(ranges), trial), "bayes", class = "s3_input_error")
   expect_error(s3_analyse(ranges, trial, kind = "count"), "formula", class = "s3_input_error")
   expect_error(s3_analyse(trial), "data", class = "s3_input_error")
+  expect_error(s3_analyse(up ~ ., trial, experiment = "a.xlsx"), "leave out the formula")
+  expect_error(s3_chance_of_failure(s3_surface(up ~ a, trial)), class = "s3_input_error")
+})
+
+test_that("a model analyses a table, whose ordered response is recorded as passes", {
+  runs <- cbind(trial[1:2], y = ordered(trial$up > 15, labels = c("poor", "fine")))
+  model <- s3_model(c("a", "b"), "bayes", response = s3_response("y", kind = "binary"))
+  expect_identical(s3_analyse(model, runs, seed = 1)$runs$y, as.double(trial$up > 15))
 })

@@ -77,7 +77,7 @@ def _sheet(state: StudyState, cells: Document) -> pd.DataFrame:
                 row[name] = known if text is None else text
         rows.append(row | {key.partition(":")[2]: text for key, text in typed.items()})
     if not rows:
-        raise InputError("Nothing has been entered yet.")
+        raise InputError("Type or paste some results first.")
     return pd.DataFrame(rows, dtype=object)
 
 

@@ -155,8 +155,10 @@ def test_200_factors_and_500_runs_draw_only_the_cells_in_view(app, open_tab):
     assert tab.page.locator(".grid input").count() < 2000
     tab.page.locator(".tabulator-tableholder").evaluate("grid => grid.scrollTo(0, 1e6)")
     expect(tab.cell("y, run 500")).to_have_value("499", timeout=LONG)
-    tab.page.locator(".tabulator-tableholder").evaluate("grid => grid.scrollTo(1e6, 1e6)")
-    expect(tab.cell("x200, run 500")).to_have_value(str(runs["x200"][499]), timeout=LONG)
+    tab.cell("y, run 500").press_sequentially("12")
+    tab.cell("Settings shown").select_option(label="x181 to x200")
+    expect(tab.cell("x200, run 1")).to_have_value(str(runs["x200"][0]), timeout=LONG)
+    tab.shows("1 run entered")
     tab.open("Define")
     assert tab.page.locator(".grid input").count() < 1000
     tab.page.locator(".tabulator-tableholder").first.evaluate("grid => grid.scrollTo(0, 1e6)")

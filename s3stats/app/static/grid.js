@@ -1,4 +1,4 @@
-// A grid to type and paste in. Tabulator lays it out, and draws only what is in view. Each cell
+// A grid to type and paste in. Tabulator lays it out, and draws only the rows in view. Each cell
 // is a real input, so that every keystroke is kept, and touch and screen readers work as usual.
 
 import { cellsIn, plainName } from "./clipboard.js";
@@ -7,7 +7,6 @@ import { hush, say } from "./notices.js";
 import { TabulatorFull as Tabulator } from "./vendor/tabulator.mjs";
 
 const ROW_HEIGHT = 34;
-const MANY_COLUMNS = 40;
 const LONG_TEXT = 6; // Characters, beyond which a cell may be too narrow.
 const grids = new WeakMap();
 
@@ -23,6 +22,7 @@ document.addEventListener("paste", (event) => {
 // `takeTable(text, cells)` to read a paste itself.
 export class Grid {
   #cells = new Map();
+  #looks = new WeakMap();
   #pastes = [];
   #table;
   #lists = new Map();
@@ -49,13 +49,11 @@ export class Grid {
       cssClass: column.tone,
     }));
     if (this.source.remove) columns.push(this.#removers());
-    const wide = columns.length > MANY_COLUMNS;
     this.#table = new Tabulator(holder, {
       data: this.#rows(),
       columns,
       columnDefaults: { headerSort: false, resizable: "header" },
-      layout: wide ? "fitData" : "fitColumns",
-      renderHorizontal: wide ? "virtual" : "basic",
+      layout: "fitColumns",
       rowHeight: ROW_HEIGHT,
       maxHeight: (this.most + 2) * ROW_HEIGHT,
       keybindings: false,
@@ -135,6 +133,12 @@ export class Grid {
   #show(node) {
     const [row, column] = [Number(node.dataset.row), this.columns[node.dataset.column]];
     const text = this.source.read(row, column.key);
+    const { problem = "", edited = false } = this.source.mark(row, column.key);
+    const example = this.source.example?.(row, column.key) ?? "";
+    // Every keystroke comes here for every cell, and touching them all would make typing lag.
+    const look = JSON.stringify([text, problem, edited, example]);
+    if (this.#looks.get(node) === look) return;
+    this.#looks.set(node, look);
     if (column.fixed) {
       node.textContent = text;
       return;
@@ -143,11 +147,10 @@ export class Grid {
       node.append(new Option(text, text)); // Pasted. The server says whether it will do.
     }
     if (node.value !== text) node.value = text;
-    const { problem = "", edited = false } = this.source.mark(row, column.key);
+    if (!column.choices) node.placeholder = example;
     node.ariaLabel = `${column.title}, ${this.source.name(row)}`;
     node.ariaInvalid = problem ? "true" : null;
     node.title = problem || (text.length > LONG_TEXT ? text : "");
-    if (!column.choices) node.placeholder = this.source.example?.(row, column.key) ?? "";
     node.classList.toggle("edited", edited);
   }
 
@@ -166,7 +169,6 @@ export class Grid {
     const find = () => this.#cells.get(`${row} ${c}`);
     if (!find()?.isConnected) {
       await this.#table.scrollToRow(row, "center", true);
-      await this.#table.scrollToColumn(`c${c}`, "middle", true);
       await new Promise(requestAnimationFrame);
     }
     find()?.focus();

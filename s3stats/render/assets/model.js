@@ -2,7 +2,9 @@
 // for each factor: its value in natural units, or the position of its level.
 
 function unpack({ bits, data }) {
-  const bytes = Uint8Array.from(atob(data), (character) => character.charCodeAt(0));
+  const text = atob(data);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   // One type for all, since a loop that meets two is several times slower.
   return new Float64Array(new (bits === 64 ? Float64Array : Float32Array)(bytes.buffer));
 }

@@ -91,38 +91,32 @@ function responseTicks(range) {
   );
 }
 
-// `points` have a share, whether they are allowed, and a mean with the ends of its band.
+// Row `i` of a factor's profile. Each of its points has, for each row, a mean and its band's ends.
 // biome-ignore lint/correctness/noUnusedVariables: profiler.js uses it.
-function drawPanel(svg, row, points, here, discrete) {
+function drawPanel(svg, row, { points, strips, share: here, discrete }, i, mean) {
   const at = (share, y) => `${100 * share},${depthOf(row.range, y)}`;
   const path = (style, d) => make("path", { class: style, d });
-  const route = (list, i) => list.map((p) => at(p.share, p.band[i])).join("L");
+  const route = (list, part) => list.map(({ share, bands }) => at(share, bands[i][part])).join("L");
   const level = (y) => `M${-INSET},${depthOf(row.range, y)}H${100 + INSET}`;
-  const width = 100 / (discrete ? points.length : points.length - 1);
-  const parts = points
-    .filter((p) => !p.allowed)
-    .map((p) =>
-      make("rect", { class: "banned", x: 100 * p.share - width / 2, width, height: 100 }),
-    );
+  const width = 100 / (discrete ? strips.length : strips.length - 1);
+  const banned = ({ share }) =>
+    make("rect", { class: "banned", x: 100 * share - width / 2, width, height: 100 });
+  const guides = roundNumbers(...row.range, 4).map(level);
+  const parts = strips.filter(({ allowed }) => !allowed).map(banned);
   parts.push(
-    path(
-      "guide",
-      roundNumbers(...row.range, 4)
-        .map(level)
-        .join(""),
-    ),
+    path("guide", guides.join("")),
+    ...row.marks.map((mark) => path("limit", level(mark))),
   );
-  parts.push(...row.marks.map((mark) => path("limit", level(mark))));
   if (discrete) {
-    for (const { share, band } of points) {
-      parts.push(path("spread", `M${at(share, band[1])}L${at(share, band[2])}`));
-      parts.push(path("dot", `M${at(share, band[0])}h0`));
+    for (const point of points) {
+      parts.push(path("spread", `M${route([point], 1)}L${route([point], 2)}`));
+      parts.push(path("dot", `M${route([point], 0)}h0`));
     }
   } else {
     parts.push(path("band", `M${route(points, 1)}L${route(points.slice().reverse(), 2)}Z`));
     parts.push(path("curve", `M${route(points, 0)}`));
   }
-  parts.push(path("cursor", `M${100 * here.share},0V100`));
-  parts.push(path("dot here", `M${at(here.share, here.mean)}h0`));
+  parts.push(path("cursor", `M${100 * here},0V100`));
+  parts.push(path("dot here", `M${at(here, mean)}h0`));
   svg.replaceChildren(...parts);
 }

@@ -1,6 +1,7 @@
 // The profiler: a row for each response, and a column for each factor. The report and the app share it.
 
-const POINTS = 21;
+const POINTS = { least: 13, most: 25, pixels: 9 }; // Of a curve, and between them.
+const STRIPS = 41; // At which a factor is tried against the constraints.
 const FRAME_TIME = 30; // Milliseconds of drawing, after which the page gets a turn.
 const MOST_ROWS = 6; // More scroll, between the top and the controls.
 const LOCK = "M8 11V8a4 4 0 018 0v3M6 11h12v9H6z";
@@ -255,14 +256,35 @@ class Profiler {
     this.copied.hidden = true;
   }
 
-  profile({ j, factor }) {
-    const even = Array.from({ length: POINTS }, (_, i) => valueAt(factor, i / (POINTS - 1)));
-    return (factor.options ?? even).map((value) => {
-      const setting = this.study.moved(this.setting, j, value, false, this.locked);
-      const allowed = Math.abs(setting[j] - value) <= 1e-9 * (factor.high - factor.low);
-      const lawful = allowed && !this.study.broken(setting).length;
-      return { share: shareOf(factor, value), allowed: lawful, bands: this.bands(setting) };
+  // One factor's curves, and where along it the setting is not allowed.
+  profile({ j, factor, node }) {
+    const along = (count) =>
+      factor.options ?? Array.from({ length: count }, (_, i) => valueAt(factor, i / (count - 1)));
+    const movedTo = (value) => this.study.moved(this.setting, j, value, false, this.locked);
+    const strips = along(STRIPS).map((value) => {
+      const setting = movedTo(value);
+      const reached = Math.abs(setting[j] - value) <= 1e-9 * (factor.high - factor.low);
+      return {
+        share: shareOf(factor, value),
+        allowed: reached && !this.study.broken(setting).length,
+      };
     });
+    const count = clamp(Math.round(node.clientWidth / POINTS.pixels), POINTS.least, POINTS.most);
+    const points = along(count).map((value) => ({
+      share: shareOf(factor, value),
+      bands: this.bands(movedTo(value)),
+    }));
+    const share = shareOf(factor, this.setting[j]);
+    // The curve must pass through the dot, however it bends there.
+    if (!factor.options && share > 0 && share < 1) points.push({ share, bands: this.now });
+    points.sort((a, b) => a.share - b.share);
+    return {
+      points,
+      strips,
+      share: clamp(share, 0, 1),
+      discrete: factor.options !== null,
+      ranges: [],
+    };
   }
 
   // Scroll bars may be hidden, so buttons say how many factors and rows are out of view.
@@ -298,18 +320,16 @@ class Profiler {
     const ready = cards.filter(({ profile }) => profile);
     for (const [i, row] of this.rows.entries()) {
       // Until it is reset, an axis only grows, so that it does not jump about under the hand.
-      const every = [
-        ...row.range,
-        ...ready.flatMap(({ profile }) => profile.flatMap(({ bands }) => bands[i])),
-      ];
+      const points = ready.flatMap(({ profile }) => profile.points);
+      const every = [...row.range, ...points.flatMap(({ bands }) => bands[i])];
       const low = Math.min(...every);
       row.range = [low, Math.max(...every, low + 1e-9 * (Math.abs(low) || 1))];
       row.ticks.replaceChildren(...responseTicks(row.range));
       const ends = row.range.map((y) => shown(y, 10 * (row.range[1] - low)));
-      for (const { j, factor, panels, captions, profile } of ready) {
-        const points = profile.map((point) => ({ ...point, band: point.bands[i] }));
-        const here = { share: clamp(shareOf(factor, this.setting[j]), 0, 1), mean: this.now[i][0] };
-        drawPanel(panels[i], row, points, here, factor.options !== null);
+      for (const { panels, captions, profile } of ready) {
+        if (profile.ranges[i] === String(row.range)) continue; // It is drawn already.
+        profile.ranges[i] = String(row.range);
+        drawPanel(panels[i], row, profile, i, this.now[i][0]);
         captions[i].textContent = `${row.label}, ${ends.join(" to ")}`;
       }
     }

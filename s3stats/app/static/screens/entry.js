@@ -6,7 +6,7 @@ import { entryKey } from "../course.js";
 import { fill, h, icon, plural, shown, withUnit } from "../dom.js";
 import { loadDraft, saveDraft } from "../drafts.js";
 import { Grid } from "../grid.js";
-import { notice, say } from "../notices.js";
+import { say } from "../notices.js";
 import {
   button,
   dialectFields,
@@ -14,15 +14,18 @@ import {
   field,
   fileButton,
   folded,
-  scrolling,
+  menu,
   textBox,
   useFile,
 } from "../widgets.js";
+import { reviewed } from "./review.js";
 
 const OUTCOME = "outcome";
 const ORDER = ["response", "trials", "measured", "batch", OUTCOME, "note", "setting", "carried"];
-const KINDS = { corrected: "corrects", departed: "planned:" };
 const STATES = { cancelled: "cancelled", later: "later round" };
+const TONES = { setting: "planned", carried: "planned", note: "" };
+const PAGE = 20; // Settings that are shown at once. A grid with hundreds is slow, and hard to search.
+const paging = { first: "0" };
 
 // `wanted` picks the runs to list, and `next` goes on once results are recorded.
 export async function entryPanel(visit, wanted, next) {
@@ -66,6 +69,36 @@ class Entry {
     visit.grids.push(this.grid);
   }
 
+  get planned() {
+    return this.columns.filter(({ role }) => TONES[role] === "planned");
+  }
+
+  // A setting that was typed over stays in view.
+  pagedColumns() {
+    const first = paging.first < this.planned.length ? Number(paging.first) : 0;
+    const typed = new Set(Object.values(this.draft.cells).flatMap(Object.keys));
+    const hidden = this.planned.filter(
+      ({ key }, i) => (i < first || i >= first + PAGE) && !typed.has(key),
+    );
+    return this.columns.filter((column) => !hidden.includes(column));
+  }
+
+  pager() {
+    const { planned, visit } = this;
+    const pages = Array.from({ length: Math.ceil(planned.length / PAGE) }, (_, page) => {
+      const some = planned.slice(page * PAGE, (page + 1) * PAGE);
+      return [String(page * PAGE), `${some[0].name} to ${some.at(-1).name}`];
+    });
+    const turn = async () => {
+      await visit.go(visit.screen);
+      document.querySelector(".pager select")?.focus();
+    };
+    return (
+      pages.length > 1 &&
+      h("div.pager", field("Settings shown", menu(paging, "first", pages, turn)))
+    );
+  }
+
   gridColumns() {
     const outcome = {
       key: OUTCOME,
@@ -75,7 +108,7 @@ class Entry {
       choices: ["failed", "lost"],
       width: 104,
     };
-    const all = this.columns.map(({ key, name, role, unit, hint, choices }) => ({
+    const all = this.pagedColumns().map(({ key, name, role, unit, hint, choices }) => ({
       key,
       role,
       hint,
@@ -84,9 +117,7 @@ class Entry {
       synonyms: [withUnit(name, unit)],
       suggestions: choices,
       fixed: role === "carried",
-      tone:
-        { setting: "planned", carried: "planned", note: undefined }[role] ??
-        (role === "note" ? undefined : "wanted"),
+      tone: TONES[role] ?? "wanted",
       width: Math.min(Math.max(8 * name.length + 26, role === "setting" ? 84 : 112), 200),
     }));
     const late = this.rows.some((row) => row.state in STATES);
@@ -177,6 +208,7 @@ class Entry {
         ondragover: () => node.classList.add("dropping"),
         ondragleave: () => node.classList.remove("dropping"),
       },
+      this.pager(),
       this.grid.node,
       this.places.problems,
       help,
@@ -284,46 +316,8 @@ class Entry {
     } else this.askToRecord({ ...entry, correct: found.correct }, found, warnings);
   }
 
-  askToRecord(entry, { changes, questions, remarks, waiting, revision }, warnings) {
-    const names = [...new Set(changes.flatMap(({ cells }) => cells.map(({ name }) => name)))];
-    const cell = (found) =>
-      h(
-        `td.${found?.was ? "changed" : ""}`,
-        found?.value,
-        found?.was && h("small", `${KINDS[found.kind]} ${found.was}`),
-      );
-    const lines = changes.map(({ run, cells }) =>
-      h(
-        "tr",
-        h("th", { scope: "row" }, run),
-        names.map((name) => cell(cells.find((one) => one.name === name))),
-      ),
-    );
-    const content = [
-      questions.map((words) => notice("warning", words)),
-      entry.correct &&
-        notice(
-          "warning",
-          "This changes results that are recorded already. The history keeps the old values.",
-        ),
-      [...warnings, ...remarks].map((words) => notice("info", words)),
-      scrolling(
-        "What will be recorded",
-        h(
-          "table",
-          h(
-            "thead",
-            h(
-              "tr",
-              ["Run", ...names].map((name) => h("th", name)),
-            ),
-          ),
-          h("tbody", lines),
-        ),
-      ),
-      entry.correct && field("Reason for the correction", textBox(entry, "reason")),
-      waiting.length > 0 && h("p.hint", `${plural(waiting.length, "run")} will still be waiting.`),
-    ];
+  askToRecord(entry, found, warnings) {
+    const { changes, waiting, revision } = found;
     const record = async () => {
       const receipt = await this.visit.change(
         "record",
@@ -335,7 +329,12 @@ class Entry {
       say("good", `Recorded ${plural(changes.length, "run")}.`);
       this.next(receipt, waiting);
     };
-    dialog(`Record ${plural(changes.length, "run")}?`, content, "Record", record);
+    dialog(
+      `Record ${plural(changes.length, "run")}?`,
+      reviewed(entry, found, warnings),
+      "Record",
+      record,
+    );
   }
 
   warn(said, seen) {

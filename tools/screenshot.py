@@ -29,6 +29,7 @@ def picture_app(tab):
         tab.page.mouse.move(0, 0)
         tab.page.screenshot(path=FIGURES / f"app-{screen}.png")
 
+    tab.page.get_by_text("Studies are saved as files").evaluate("hint => hint.remove()")
     picture("studies")
     tab.press("Try it: Coating")
     tab.fill("Batch size", "250")

@@ -180,10 +180,13 @@ def _undo(call: Call) -> Document:
 
 def _extend(call: Call) -> None:
     count, rounds, setups = (call.request[key].strip() for key in ("runs", "rounds", "setups"))
+    sizes = settings.rounds(rounds or "1", "The number or size of rounds")
+    if not count and isinstance(sizes, int):
+        raise InputError("Say how many runs to add.")
     with call.changing() as study:
         study.extend(
             settings.whole(count, "The number of runs") if count else None,
-            settings.rounds(rounds or "1", "The number or size of rounds"),
+            sizes,
             setups=settings.whole(setups, "The number of setups") if setups else None,
         )
 

@@ -23,6 +23,7 @@ _PHRASES = {
     r"mend the sheet and tell it as a correction": "cancel, and mend that first",
     r"undo the tell that recorded it, and tell the mended sheet": "undo the step that recorded it",
     r"For two levels, add a column type that says categorical": "Words go under Levels",
+    r"Exclude it, or block on it": "Choose “Not used” for it, or “A day or batch”",
     r"Extend the study": "Add runs to the study",
     r"extend the study": "add runs to the study",
     r"is not told yet": "is not recorded yet",

@@ -49,6 +49,20 @@ def test_a_mistake_shows_at_its_cell_and_the_typing_survives_a_reload(app, open_
     assert not list(app.folder.glob("*.json"))
 
 
+def test_typing_goes_on_while_a_grid_grows_or_comes_into_view(app, open_tab):
+    tab, names = open_tab(f"{app.server.address}#screen=define"), [f"x{j}" for j in range(1, 8)]
+    tab.cell("Name, factor 1").focus()
+    tab.page.keyboard.type("\n".join(names))
+    tab.cell("Rule, constraint 1").focus()
+    tab.page.keyboard.type("x1 <")
+    tab.settle()
+    tab.page.keyboard.type("= x2")
+    tab.page.wait_for_selector("body:not([data-saving])")
+    grids = app.view("draft", key="define")["value"]["grids"]
+    assert [row["name"] for row in grids["Factors"] if row] == names
+    assert grids["Constraints"][0] == {"rule": "x1 <= x2"}
+
+
 def test_empty_screens_say_what_comes_next_also_on_a_tablet(app, open_tab):
     s3.BayesS3(3, 24).start(app.folder / "trial.json", seed=1)
     tab = open_tab(at(app, "runs"), **TABLET)

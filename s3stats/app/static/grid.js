@@ -25,6 +25,7 @@ export class Grid {
   #looks = new WeakMap();
   #pastes = [];
   #table;
+  #resizing;
   #lists = new Map();
 
   constructor(label, columns, source, { most = 12 } = {}) {
@@ -57,8 +58,10 @@ export class Grid {
       rowHeight: ROW_HEIGHT,
       maxHeight: (this.most + 2) * ROW_HEIGHT,
       keybindings: false,
+      autoResize: false,
     });
     await new Promise((built) => this.#table.on("tableBuilt", built));
+    this.#followWidth();
     holder.setAttribute("aria-label", this.label);
     // Only rows may stand between a grid and its cells.
     for (const part of holder.querySelectorAll(
@@ -69,7 +72,31 @@ export class Grid {
     }
   }
 
+  // Tabulator draws its rows afresh when one is added or its width changes, even during typing.
+  #keepingFocus(redraw) {
+    const { selectionStart, selectionEnd, dataset } = document.activeElement;
+    const inside = this.node.contains(document.activeElement);
+    redraw();
+    const cell = inside && this.#cells.get(`${dataset.row} ${dataset.column}`);
+    if (!cell || cell === document.activeElement) return;
+    cell.focus({ preventScroll: true });
+    cell.setSelectionRange?.(selectionStart, selectionEnd);
+  }
+
+  #followWidth() {
+    let width = this.node.clientWidth;
+    this.#resizing = new ResizeObserver(() => {
+      if (width === this.node.clientWidth) return;
+      width = this.node.clientWidth;
+      requestAnimationFrame(
+        () => this.node.isConnected && this.#keepingFocus(() => this.#table.redraw()),
+      );
+    });
+    this.#resizing.observe(this.node);
+  }
+
   destroy() {
+    this.#resizing?.disconnect();
     this.#table?.destroy();
   }
 
@@ -156,8 +183,10 @@ export class Grid {
 
   refresh() {
     const [had, has] = [this.#table.getDataCount(), this.source.count()];
-    if (has > had) this.#table.addData(this.#rows().slice(had));
-    for (let row = had - 1; row >= has; row--) this.#table.deleteRow(row);
+    this.#keepingFocus(() => {
+      if (has > had) this.#table.addData(this.#rows().slice(had));
+      for (let row = had - 1; row >= has; row--) this.#table.deleteRow(row);
+    });
     for (const [place, node] of this.#cells) {
       if (node.dataset.row < has) this.#show(node);
       else this.#cells.delete(place);

@@ -46,7 +46,7 @@ export async function explore(visit) {
   if (!found) {
     const { next, status } = visit.study;
     const words = status.done
-      ? "No factor stood out from the noise, so there is no surface to move over."
+      ? "The runs did not show any factor to matter, so there is no surface to move over."
       : "Once there is a model, you can try any setting here, and see what it would give.";
     return [
       header("Explore"),

@@ -11,6 +11,7 @@ import {
   dialectFields,
   dialog,
   fileButton,
+  folded,
   header,
   link,
   menu,
@@ -202,7 +203,7 @@ function askRoles(upload, columns, dialect, use) {
   );
   const content = [
     scrolling("Columns", h("table", head, h("tbody", rows))),
-    h("div.fields", dialectFields(dialect)),
+    folded("How numbers and files are read", h("div.fields", dialectFields(dialect))),
   ];
   dialog(`What is in ${upload.name}?`, content, "Go on", async () =>
     use(

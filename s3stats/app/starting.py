@@ -15,6 +15,7 @@ from ..study.earlier import factors_in
 from ..study.envelope import Document
 from ..tabular.cells import as_text
 from ..tabular.descriptor_table import read_descriptors
+from ..tabular.numbers import readings
 from ..tabular.read import read_table
 from ..tabular.workbook import read_experiment, read_plan
 from . import settings, words
@@ -36,7 +37,13 @@ def from_workbook(upload: Document, folder: Folder, running: Experiment | None) 
 
 
 def columns_in(request: Document, folder: Folder) -> list[Document]:
-    table = read_table(folder.upload(request["upload"]), (), **dialect(request))
+    path = folder.upload(request["upload"])
+    table = read_table(path, (), **dialect(request))
+    # What was taken for the header may be a shorter line above it, such as "Operator, Ann".
+    lines = ([as_text(cell) for cell in cells if cell is not None] for cells in table.rows)
+    longer = next((line for line in lines if len(line) > sum(map(bool, table.names))), [])
+    if longer and not any(map(readings, longer)):
+        table = read_table(path, longer, **dialect(request))
     rows = range(min(len(table.rows), 4))
     return [
         {"name": name, "values": [table.text(row, column) for row in rows]}

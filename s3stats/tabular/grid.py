@@ -23,6 +23,8 @@ def no_header(source: str, required: Sequence[Wanted], seen: Iterable[object]) -
     required = [name for name in required if not header.has(name)] or required
     cells = [name[:60] for name in header.names]
     start = f"It starts with: {_checks.listing(cells)}." if cells else "It is empty."
+    if not required:
+        return NoHeaderError(f"{source} has no header row with two or more names. {start}")
     names = ", ".join(repr(name if isinstance(name, str) else name[0]) for name in required)
     return NoHeaderError(f"{source} has no header row with the column(s) {names}. {start}")
 
@@ -47,10 +49,16 @@ def find_header(rows: Iterator[Row], required: Sequence[Wanted]) -> Header | Non
     above: list[object] = []
     for _, cells in itertools.islice(rows, HEADER_WITHIN):
         header = Header(cells, above)
-        if sum(map(bool, header.names)) > 1 and all(map(header.has, required)):
+        fits = all(map(header.has, required)) if required else _mostly_words(header)
+        if sum(map(bool, header.names)) > 1 and fits:
             return header
         above = cells
     return None
+
+
+def _mostly_words(header: Header) -> bool:
+    """With no name to look for, this tells a header from numbers split at their decimal commas."""
+    return 2 * sum(name[:1].isdigit() for name in header.names) <= len(header.names)
 
 
 def assemble(source: str, header: Header, body: Iterable[Row], delimiter: str = "") -> RawTable:

@@ -98,6 +98,18 @@ def test_candidates_give_bare_factors_their_settings(app):
     assert len(sheet) == 8 and (sheet["item"].astype(int) == sheet["a"] + 100).all()
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dose;kind;y\n1,5;p;7,25\n2,5;q;8,5\n",
+        "Trial 7,,\nOperator,Ann,\n\ndose,kind,y\n1.5,p,7.25\n2.5,q,8.5\n",
+    ],
+)
+def test_the_columns_of_runs_already_made_are_found_without_knowing_their_names(app, text):
+    upload = app.upload("runs.csv", text.encode())
+    assert [column["name"] for column in app.do("columns", upload=upload)] == ["dose", "kind", "y"]
+
+
 def test_every_mistake_is_placed_at_its_cell(app):
     factors = [{}, {"name": "a", "low": "3", "high": "2"}, {"name": "b", "low": "0", "high": "x"}]
     found = app.do("check", draft=draft([*factors, *ranges("c")], [{"name": "y", "goal": "big"}]))

@@ -37,7 +37,7 @@ def open_tab(browser):
     tabs = []
 
     def open_tab(address, **options):
-        tabs.append(AuditedTab(new_context(browser, **options), address))
+        tabs.append(AuditedTab(new_context(browser, reduced_motion="reduce", **options), address))
         return tabs[-1]
 
     yield open_tab

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import s3stats as s3
 from s3stats.cli import commands
-from s3stats.rbridge.words import with_r_commands
+from s3stats.rbridge.words import in_r_notes
 from tests.helpers import AWKWARD, coating
 
 
@@ -180,7 +180,7 @@ def test_each_front_door_words_advice_for_its_user():
     results = model.fit(lambda runs: runs["oven temp"] + np.sin(9 * runs["b"]), 1, path="t.json")
     (note,) = (note for note in results.summary().notes if "still improving" in note)
     assert "study.extend(6), then study.change() with high=250 for 'oven temp'" in note
-    assert with_r_commands(note).endswith("then s3_change() with high = 250 for oven temp.")
+    assert in_r_notes(note).endswith("then s3_change() with high = 250 for oven temp.")
     shown = " ".join(run("summary t.json").split())
     assert (
         "widen it: s3stats extend STUDY 6, then s3stats change STUDY 'oven temp' --high 250"

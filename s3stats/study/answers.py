@@ -28,7 +28,9 @@ def as_outcomes(answer: object, n: int, names: list[str]) -> Floats:
     return np.column_stack([_as_numbers(cells) for cells in _columns(answer, n, names).values()])
 
 
-def answered(runs: list[Run], answer: object, experiment: Experiment) -> list[Run]:
+def answered(
+    runs: list[Run], answer: object, experiment: Experiment, before: list[Run]
+) -> list[Run]:
     """The runs with their results. Infinities are left to the caller."""
     responses, names = experiment.responses, experiment.response_names
     columns = _columns(answer, len(runs), names)
@@ -46,8 +48,10 @@ def answered(runs: list[Run], answer: object, experiment: Experiment) -> list[Ru
     table = RawTable(_ANSWER, Header(list(columns)), rows, list(range(1, len(runs) + 1)), "", ".")
     located, places = locate_results(table, responses, measured)
     reader = ResultReader(table, located)
+    failing = {name for run in before for name, r in run.details.items() if r.word == FAILED}
     by_response = [
-        _with_failures([reader.result([row], i) for row in range(len(runs))]) for i in located
+        _with_failures([reader.result([row], i) for row in range(len(runs))], name in failing)
+        for i, name in zip(located, names, strict=True)
     ]
     told = [
         run.with_results(names, results)
@@ -57,9 +61,10 @@ def answered(runs: list[Run], answer: object, experiment: Experiment) -> list[Ru
     return [_as_read(run, table, row, places, experiment) for row, run in enumerate(told)]
 
 
-def _with_failures(results: list[Result]) -> list[Result]:
-    """NaN is a failure, unless the response was not measured in this round at all."""
-    if not any(result.measurements for result in results):
+def _with_failures(results: list[Result], failed_before: bool) -> list[Result]:
+    """NaN is a failure. But a whole round of it, in a response that has never failed, means that
+    the response was not measured."""
+    if not failed_before and not any(result.measurements for result in results):
         return results
     return [Result((), FAILED) if result.blank else result for result in results]
 

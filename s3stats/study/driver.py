@@ -40,7 +40,7 @@ def drive(storage: Storage, function: Function, study: object) -> None:
 
 def record_answer(storage: Storage, waiting: list[Run], answer: object) -> None:
     experiment = storage.state.experiment
-    runs = answered(waiting, answer, experiment)
+    runs = answered(waiting, answer, experiment, storage.state.runs)
     if isinstance(storage.state.specification, S3Specification):
         _refuse_beyond_the_paper(runs, first=not any(run.told for run in storage.state.runs))
     told = {run.id: run for run in runs if not any(map(math.isinf, run.responses))}

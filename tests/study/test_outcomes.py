@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -360,3 +361,18 @@ def test_the_workbooks_that_were_refused():
     study = s3.Study.open("t.json")
     study.tell(folder / "gc_lt.xlsx")
     assert told(study)[2] == [1, 0.2, "<"]
+
+
+@pytest.mark.parametrize(("first", "failures"), [([np.nan, 1, 2, 3, 4, 5], 4), (range(6), 0)])
+def test_a_whole_round_of_nan_fails_if_that_response_has_failed_before(first, failures):
+    answers = iter([list(first), [np.nan] * 3])
+
+    def lab(runs):
+        return {"y": runs["a"], "z": next(answers)}
+
+    model = s3.BayesS3(FACTORS, rounds=[6, 3], response=["y", s3.Response("z", "limit", high=9)])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", s3.S3Warning)
+        study = model.start(seed=1)
+        study.run(lab)
+    assert as_modelled(study).failed.sum() == failures

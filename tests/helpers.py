@@ -1,6 +1,7 @@
 """Problems and data that several test files use."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -145,3 +146,8 @@ def coating_lab(runs, noise=3):
         "voc": 0.1 * runs["solvent"] * np.exp(-runs["time"] / 60) + shake / 20,
     }
     return {name: values.round(4) for name, values in responses.items()}
+
+
+def without_progress(output):
+    """Whether a command shows how long it has worked depends on the machine."""
+    return re.sub(r"(?m)^.*\.\.\. \d+ s\n", "", output)

@@ -6,11 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from .._numeric import Floats, Ints, Mask, normal_scores
+from ..surface.terms import main_terms, second_order_terms, term_columns
 from .convergence import Convergence
-from .draws import Draws
+from .draws import SELECTED_ABOVE, Draws
 from .model import Model
 from .observation import CEILINGS, FLOORS
 from .paths import Paths, Polynomials
+
+_SPARE_RUNS = 4  # Fewer could fit exactly by chance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +92,21 @@ class Posterior:
     @property
     def beyond_quadratic(self) -> float:
         return float(np.mean(self.curved | (self.warp > 0) | self.model.observation.rounded))
+
+    @cached_property
+    def quadratic_misfit(self) -> float:
+        """What a full quadratic in the selected factors leaves, as a share of the spread."""
+        model, y = self.model, self.model.observation.latent[0]
+        selected = np.flatnonzero(self.inclusion > SELECTED_ABOVE).tolist()
+        terms = main_terms(selected) + second_order_terms(selected, model.terms.two_level)
+        if len(terms) > len(y) or model.observation.intervals or not y.any():
+            return np.inf
+        columns = np.hstack([term_columns(model.x, terms), model.shifts])
+        coefs, _, rank, _ = np.linalg.lstsq(columns, y, rcond=None)
+        spare = len(np.unique(columns, axis=0)) - rank
+        if spare < _SPARE_RUNS:
+            return np.inf
+        return float(np.linalg.norm(y - columns @ coefs) / np.sqrt(spare * y.var()))
 
     def leaning(self, side: int) -> float:
         """The probability of a warp with a floor under the response (1), or a ceiling (−1)."""

@@ -24,6 +24,7 @@ from .rules import least_first_round
 from .surrogate import LEAST_RUNS, Surrogate, model_of
 
 SURFACES = ("auto", "quadratic")
+_EXACT = 1e-4  # A misfit that only rounding leaves.
 
 
 def default_budget(region: Region) -> int:
@@ -120,7 +121,12 @@ class BayesProcedure(Procedure):
         data = self.data.of_response(i)
         rng = stream(self.seed, len(data), Purpose.POSTERIOR, *([i] if i else []))
         model = model_of(self.experiment, data, i, self.prior, self.settings.surface)
-        return sample(model, rng, FINAL if final else PLANNING)
+        found = sample(model, rng, FINAL if final else PLANNING)
+        if not final or model.process is None or found.quadratic_misfit > _EXACT:
+            return found
+        # Without noise a warp and a process fit as well, but stray from the quadratic between runs.
+        plain = sample(model_of(self.experiment, data, i, self.prior, "quadratic"), rng, FINAL)
+        return plain if plain.quadratic_misfit <= _EXACT else found
 
     @property
     def _analysable(self) -> bool:

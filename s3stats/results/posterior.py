@@ -15,11 +15,11 @@ from ..posterior.posterior import Posterior
 from ..procedures.recipe import probable_terms
 from ..surface.basis import Basis, model_terms
 from ..surface.select import estimable
-from ..surface.terms import Quadratic, main_terms, second_order_terms, term_columns
+from ..surface.terms import Quadratic
 from .fit import BandPrediction, Fit, Prediction, Sample
 
 _POINTS, _MOST_COLUMNS = 600, 500
-_EXACT, _SPARE_RUNS = 0.01, 4  # An exact fit, as a share of the spread, and the runs to show it.
+_ALL_BUT_EXACT = 0.01
 
 
 def credible_interval(values: Floats, alpha: float, index: pd.Index) -> pd.DataFrame:
@@ -145,19 +145,10 @@ class PosteriorFit(Fit):
     def selected(self) -> list[int]:
         return np.flatnonzero(self.posterior.inclusion > SELECTED_ABOVE).tolist()
 
-    @cached_property
+    @property
     def exactly_quadratic(self) -> bool:
-        """Without noise, a warp and a process fit a quadratic's runs as well as its own terms do.
-        Their probability then says nothing about the shape."""
-        model, y = self.posterior.model, self.sample.y
-        terms = main_terms(self.selected) + second_order_terms(self.selected, self.region.two_level)
-        if len(terms) > len(y) or not self.sample.exact:
-            return False
-        columns = np.hstack([term_columns(model.x, terms), model.shifts])
-        coefs, _, rank, _ = np.linalg.lstsq(columns, y, rcond=None)
-        spare = len(np.unique(columns, axis=0)) - rank
-        misfit = np.sum((y - columns @ coefs) ** 2)
-        return bool(spare >= _SPARE_RUNS and misfit < spare * _EXACT**2 * y.var())
+        """Then the probability of a warp or a process says nothing about the shape."""
+        return self.posterior.quadratic_misfit < _ALL_BUT_EXACT
 
     @property
     def beyond_quadratic(self) -> float:

@@ -10,12 +10,13 @@ from click.testing import CliRunner
 from s3stats.cli import commands
 from s3stats.experiment.responses import Response
 from s3stats.models import screen
+from tests.helpers import without_progress
 
 
 def run(line, code=0):
     result = CliRunner().invoke(commands, line, catch_exceptions=False)
     assert result.exit_code == code, result.output
-    return result.output
+    return without_progress(result.output)
 
 
 @pytest.fixture(autouse=True)

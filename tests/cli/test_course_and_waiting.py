@@ -13,13 +13,13 @@ from click.testing import CliRunner
 import s3stats as s3
 from s3stats.cli import commands, waiting
 from s3stats.errors import activity
-from tests.helpers import ROOT, finish, lab_factors
+from tests.helpers import ROOT, finish, lab_factors, without_progress
 
 
 def shell(*words, code=0):
     done = CliRunner().invoke(commands, list(words), catch_exceptions=False)
     assert done.exit_code == code, done.output
-    return done.output
+    return without_progress(done.output)
 
 
 def test_init_picks_the_method_that_the_experiment_needs():

@@ -12,13 +12,13 @@ from click.testing import CliRunner
 import s3stats as s3
 from s3stats.cli import commands
 from s3stats.rbridge.words import in_r_notes
-from tests.helpers import AWKWARD, coating
+from tests.helpers import AWKWARD, coating, without_progress
 
 
 def run(line, code=0):
     result = CliRunner().invoke(commands, line, catch_exceptions=False)
     assert result.exit_code == code, result.output
-    return result.output
+    return without_progress(result.output)
 
 
 @pytest.fixture

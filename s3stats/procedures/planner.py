@@ -17,8 +17,9 @@ _REACHES = (0.4, 0.25, 0.16, 0.1)  # Of each generation's steps, on the coded sc
 _UNLIKELY_BELOW = 0.25
 _REDRAWN, _TO_AN_END = 0.5, 0.4  # How often an unlikely factor is drawn afresh, and then at an end.
 # A quadratic is learnt best from runs far apart, and other surfaces from runs near the best. From
-# this probability of a plain quadratic, all runs are chosen to inform.
-_PLAIN_ENOUGH = 0.6
+# this probability of a plain quadratic, all runs are chosen to inform. It falls beyond this many
+# factors, where finding the weak effects is most of the work.
+_PLAIN_ENOUGH, _MANY_FACTORS = 0.6, 40
 _TOO_RISKY = 0.5  # Riskier runs would teach little of the response, or of the edge.
 
 
@@ -39,7 +40,8 @@ def plan(surrogate: Surrogate, made: Floats, setups: Ints, rng: np.random.Genera
     region, search = surrogate.experiment.region, Search(surrogate, made, rng)
     hard, n = region.hard & region.free, len(setups)
     easy, pool = np.flatnonzero(~hard).tolist(), search.candidates(n)
-    informing = round(n * min(surrogate.plain / _PLAIN_ENOUGH, 1)) * (not surrogate.trading)
+    enough = _PLAIN_ENOUGH * min(_MANY_FACTORS / len(region), 1)
+    informing = round(n * min(surrogate.plain / enough, 1)) * (not surrogate.trading)
     if informing:
         pool += search.corners()
     fitting = np.ones((n, len(pool.x)), dtype=bool)  # Runs by the candidates that they may be.

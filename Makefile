@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings --indent-style=space --line-width=100
 
-.PHONY: app demo test lint r-setup browser r-docs pages
+.PHONY: app demo quick test lint r-setup browser r-docs pages
 
 demo: .venv/core
 	$(BIN)/s3stats demo
@@ -12,6 +12,11 @@ FOLDER ?= studies
 app: .venv/core
 	@mkdir -p "$(FOLDER)"
 	$(BIN)/s3stats app "$(FOLDER)"
+
+# Leaves out R, the browser, the docs, installation, and the tests that simulate many studies.
+quick: .venv/dev
+	$(BIN)/pytest -n auto -q -m 'not slow and not xdist_group' \
+		--ignore tests/test_docs.py --ignore tests/test_installation.py
 
 # Tests skip themselves where R or Chromium is missing. Under CI that is a failure.
 test: .venv/dev r-setup browser

@@ -35,7 +35,7 @@ def fill(path):
         filled(pd.read_csv(path)).to_csv(path, index=False)
         return
     book = openpyxl.load_workbook(path)
-    for row, y in enumerate(lab_response(pd.read_excel(path)), 2):
+    for row, y in enumerate(lab_response(pd.read_excel(path, engine="openpyxl")), 2):
         book.active.cell(row, 27, y)
     book.save(path)
 

@@ -101,6 +101,7 @@ def test_minimising_is_maximising_the_negative(model):
 @both
 @settings(max_examples=8)
 @given(st.floats(-1e3, 1e3), st.floats(1e-3, 1e3), st.integers(-9, 9), st.integers(0, 99))
+@pytest.mark.slow
 def test_units_change_no_decision(model, shift, scale, power, seed):
     problem = s3.problems.case(1, p=30)
     factors = [f"x{j}" for j in range(1, 31)]  # Without steps, they are rounded in their units.

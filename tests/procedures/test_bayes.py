@@ -26,6 +26,7 @@ def test_it_finds_the_factors_and_the_terms(fit):
     assert results.convergence.agreed
 
 
+@pytest.mark.slow
 def test_it_finds_the_optimum():
     """On average, since one study can miss a corner that is nearly as good, at a LOSS of 1."""
     sim = s3.simulate(s3.BayesS3(80), s3.problems.case(1, signs="random"), reps=10)
@@ -42,12 +43,14 @@ def test_without_noise_no_factor_is_doubtful():
     assert s3.BayesS3(20).fit(lambda runs: runs["x1"], seed=1).doubtful == []
 
 
+@pytest.mark.slow
 def test_it_beats_the_published_procedure_with_fewer_runs():
     arms = {"bayes": s3.BayesS3(80, budget=36), "s3": s3.S3(80)}
     sim = s3.simulate(arms, s3.problems.case(1, signs="random"), reps=40)
     assert sim.paired("loss")["upper"].item() < 0 < sim.paired("f1")["lower"].item()
 
 
+@pytest.mark.slow
 def test_pure_noise_selects_almost_nothing():
     assert (
         s3.simulate(s3.BayesS3(80), s3.problems.null(), reps=30).means["k_selected"].item() <= 0.3
@@ -90,6 +93,7 @@ def test_a_mistyped_response_is_discounted_and_named():
     assert {"x1", "x2", "x3"} <= set(results.selected)
 
 
+@pytest.mark.slow
 def test_posterior_intervals_cover_after_either_procedure():
     effects, problem = [4, 3, 2, 1.5, 1], s3.problems.case(1, p=40)
     for model in (s3.S3(40), s3.BayesS3(40)):

@@ -139,6 +139,7 @@ def until_killed(step, lines):
 
 
 @forks
+@pytest.mark.slow
 def test_a_kill_at_any_line_loses_nothing_acknowledged(sheet):
     s3.Study.open("trial.json").tell(sheet[:3])
     start, seen = Path("trial.json").read_bytes(), []
@@ -156,6 +157,7 @@ def test_a_kill_at_any_line_loses_nothing_acknowledged(sheet):
 
 
 @forks
+@pytest.mark.slow
 def test_a_killed_undo_leaves_the_old_study_or_the_new(sheet):
     s3.Study.open("trial.json").tell(sheet[:3])
     start, seen = Path("trial.json").read_bytes(), []

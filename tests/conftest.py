@@ -1,5 +1,7 @@
 import itertools
 import os
+import subprocess
+import sys
 
 import matplotlib
 import numpy as np
@@ -19,6 +21,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+FIRST_FIT = """
+import s3stats as s3
+
+for surface in ("auto", "quadratic"):
+    s3.BayesS3(3, 12, surface=surface).fit(lambda x: x.sum(axis=1) ** 3, seed=0).summary()
+"""
+
+
+def pytest_configure(config):
+    """Tests compare processes bit for bit, and the one that compiles a kernel rounds its own way.
+
+    So a process of its own compiles the samplers, and all the others load them from the cache.
+    """
+    if not hasattr(config, "workerinput"):
+        command = [sys.executable, "-W", "ignore", "-c", FIRST_FIT]
+        subprocess.run(command, cwd=config.rootpath, check=False)  # The tests report a failure.
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import mean_and_error, print_table
+from . import problems, tables
 from .sets import build
 
 # Added to each LOSS before its logarithm is taken. Losses well under it are alike in practice.
@@ -37,6 +38,13 @@ def _percent(shares):
     return f"{100 * shares.mean():.0f}"
 
 
+def _groups(pairs):
+    """All studies, those of the families or tables that are set apart, and each one's own."""
+    apart = pairs[pairs["family"].isin([*problems.SET_APART, *tables.SET_APART])]
+    groups = [("all", pairs), ("set apart", apart), *pairs.groupby("family", sort=False)]
+    return [(label, group) for label, group in groups if len(group)]
+
+
 def _problem_row(label, pairs, names):
     row = {"Problems": label, "Number": len(pairs)}
     for name in names:
@@ -46,19 +54,20 @@ def _problem_row(label, pairs, names):
 
 
 def print_problems(pairs, names):
-    problems = [build(*key) for key in zip(pairs["family"], pairs["seed"], strict=True)]
-    per_factor = [problem.budget / problem.p for problem in problems]
+    played = [build(*key) for key in zip(pairs["family"], pairs["seed"], strict=True)]
+    per_factor = [problem.budget / problem.p for problem in played]
     bands = pd.cut(per_factor, [0, *_BANDS.values()], right=False, labels=list(_BANDS))
-    groups = [("all", pairs), *pairs.groupby("family", sort=False)]
+    groups = _groups(pairs)
     groups += [(f"runs a factor: {b}", group) for b, group in pairs.groupby(bands, observed=True)]
     print_table([_problem_row(label, group, names) for label, group in groups])
 
 
 def print_tables(pairs, names):
     rows = []
-    for label, group in [("all", pairs), *pairs.groupby("family", sort=False)]:
+    for label, group in _groups(pairs):
         row = {"Table": label, "Regret": mean_and_error(group["loss"], 1)}
         row |= {name: mean_and_error(group[f"loss {name}"], 1) for name in names}
+        row |= {f"Over {name}": of_means(group["loss"], group[f"loss {name}"]) for name in names}
         rows.append(row | {"Covered (%)": _percent(group["covered"])})
     print_table(rows)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaln, logit
+from scipy.special import betaln, gammaln, logit, logsumexp
 
 from .._numeric import Floats, Ints, Mask
 
@@ -85,6 +85,23 @@ class ProcessPrior:
         others, idle = np.clip(40 / p, 0.7, cls.others), np.clip(p / 100, 0.15, cls.idle)
         return cls(others=float(others), idle=float(idle))
 
+    def cost(self, members: Ints) -> Floats:
+        """What the log prior loses by this many factors in the process."""
+        return self.crowding * np.maximum(members - self.uncrowded, 0.0) ** 2
+
+    def log_mass(self, mains: Ints, p: int) -> Floats:
+        """How much of the prior that cost leaves, by a column of numbers of main effects. The
+        prior is divided by it, or the cost would also count against having many main effects."""
+        heirs, others = np.arange(mains.max() + 1), np.arange(min(p, 30) + 1)[:, None, None]
+        chances = _log_binomial(heirs, mains, self.inherited)
+        chances = chances + _log_binomial(others, p - mains, min(self.others / p, self.most))
+        return logsumexp(chances - self.cost(heirs + others), axis=(0, 2))[:, None]
+
+
+def _log_binomial(k: Ints, n: Ints, chance: float) -> Floats:
+    ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(np.maximum(n - k + 1, 0))
+    return ways + k * np.log(chance) + (n - k) * np.log1p(-chance)
+
 
 class ScaleOdds(NamedTuple):
     """The prior on the scales as the sampler looks it up."""
@@ -115,7 +132,6 @@ def scale_odds(
     inside = np.vstack([inside, np.full((described, 2), prior.described)])
     variances = [(chance, *LEVEL_VARIANCE) for chance in np.nan_to_num(stated[many], nan=0.5)]
     variances += [(1.0, *SETUP_VARIANCE)] * setups
-    crowd = np.arange(len(inside) + 1.0) - prior.uncrowded - described
     return ScaleOdds(
         np.array(prior.height_centres),
         prior.height_spreads,
@@ -125,7 +141,7 @@ def scale_odds(
         prior.rate_fall,
         prior.rate_spreads,
         np.log(np.stack([1 - inside, inside], axis=2)),
-        prior.crowding * np.maximum(crowd, 0) ** 2,
+        prior.cost(np.arange(len(inside) + 1) - described),
         np.append(np.where(many, np.cumsum(many) - 1, -1), [-1] * described).astype(np.int64),
         *np.reshape(variances, (-1, 3)).T.copy(),
     )
@@ -147,7 +163,7 @@ class LogOdds(NamedTuple):
     tilt: Floats  # By factor: what the rest of the model adds to its main effect.
 
 
-def log_odds(prior: TermPrior, most_terms: int) -> LogOdds:
+def log_odds(prior: TermPrior, most_terms: int, process: ProcessPrior | None = None) -> LogOdds:
     p, free = len(prior.stated), int(np.isnan(prior.stated).sum())
     others = np.arange(max(free, 1))
     a, b = prior.main_rate
@@ -159,6 +175,8 @@ def log_odds(prior: TermPrior, most_terms: int) -> LogOdds:
         + m * (p - m) * np.log1p(-prior.weak_product)
         + (p - m) * (p - m - 1) / 2 * np.log1p(-prior.orphan_product)
     )
+    if process is not None:
+        structure -= process.log_mass(m, p)
     return LogOdds(
         stated=logit(prior.stated),
         unstated=np.log((a + others) / (b + others[::-1])),

@@ -101,9 +101,8 @@ class _Chains:
         self._stated = np.where(model.many, 0, model.terms.stated)
         most_terms = int(np.clip(n, 30, 100) + np.sum(self._stated == 1))
         two_level = model.terms.two_level | model.many
-        self._odds = log_odds(
-            replace(model.terms, stated=self._stated, two_level=two_level), most_terms
-        )
+        terms = replace(model.terms, stated=self._stated, two_level=two_level)
+        self._odds = log_odds(terms, most_terms, model.process)
         columns = np.ascontiguousarray(model.columns.T)
         self._fits = [self._regression(columns, most_terms) for _ in range(effort.chains)]
         self._samplers = [] if model.plain else [self._sampler() for _ in range(effort.chains)]

@@ -88,7 +88,8 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
         curved = prior.square if main else prior.orphan_square
         weight *= np.append(1 - rate, rate * WEIGHTS)[main]
         weight *= np.append(1 - curved, curved * WEIGHTS)[square]
-        joining = np.where([main, v], 0.6, 0.25)
+        joining, first = np.where([main, v], 0.6, 0.25), 0.6 if main else 0.25
+        weight /= np.convolve([1 - first, first], [0.75, 0.25]) @ np.exp([0, -0.1, -0.4])
         weights = weight * chances * np.where(members, joining, 1 - joining).prod(axis=1)
         base = np.eye(8) + slabs[main] * np.outer(x, x) + slabs[square] * np.outer(x**2, x**2)
         total = base + v * (level[:, None] == level) + matrices
@@ -112,6 +113,25 @@ def test_the_sampler_agrees_with_full_enumeration(rng):
     ]
     np.testing.assert_allclose(shares, exact, atol=0.02)
     np.testing.assert_allclose(np.bincount(found.warp) / 32_000, posterior.sum(axis=0), atol=0.02)
+
+
+def test_the_cost_of_a_crowded_process_leaves_the_prior_on_main_effects_alone():
+    process, p = ProcessPrior(), 12
+    members = np.array(list(itertools.product([False, True], repeat=p)))
+    kept, masses = np.exp(-0.2 * np.maximum(members.sum(axis=1) - 5, 0) ** 2), []
+    for mains in range(p + 1):
+        joining = np.where(np.arange(p) < mains, 0.85, 3 / p)
+        masses.append(np.where(members, joining, 1 - joining).prod(axis=1) @ kept)
+    found = process.log_mass(np.arange(p + 1)[:, None], p)
+    np.testing.assert_allclose(found[:, 0], np.log(masses))
+
+
+@pytest.mark.parametrize(("p", "active", "n"), [(30, 18, 40), (60, 16, 60), (80, 20, 76)])
+def test_many_straight_effects_are_not_taken_for_a_process_in_a_few(p, active, n, rng):
+    x = rng.choice([-1.0, 1.0], (n, p))
+    y = x[:, :active] @ rng.choice([-2, 2], active) + rng.normal(size=n)
+    found = sample(whole_model(x, y, process=ProcessPrior.default(p, wary=False)), rng)
+    assert (found.inclusion[:active] > 0.5).all()
 
 
 def surface_from_prior(x, prior, process, rng):

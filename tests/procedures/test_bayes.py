@@ -94,6 +94,7 @@ def test_a_mistyped_response_is_discounted_and_named():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
 def test_posterior_intervals_cover_after_either_procedure():
     effects, problem = [4, 3, 2, 1.5, 1], s3.problems.case(1, p=40)
     for model in (s3.S3(40), s3.BayesS3(40)):

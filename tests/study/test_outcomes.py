@@ -149,7 +149,8 @@ def test_trials_have_a_column_on_the_sheet():
 def test_the_three_ways_to_type_repeats_agree(runs, mark, gap):
     texts = [[f"{'<' * low}{n / 100:.2f}".replace(".", mark) for n, low in run] for run in runs]
     numbers = range(1, len(runs) + 1)
-    beside = pd.DataFrame(texts).rename(columns=lambda k: f"y{gap}{k + 1}").assign(run=numbers)
+    named = [{f"y{gap}{k}": text for k, text in enumerate(own, 1)} for own in texts]
+    beside = pd.DataFrame(named).assign(run=numbers)
     rows = pd.DataFrame([(i, t) for i, own in enumerate(texts, 1) for t in own], None, ["run", "y"])
     meant = [[i, n / 100, "<" * low] for i, run in enumerate(runs, 1) for n, low in run]
     for frame in (beside, rows, sheet(*map("; ".join, texts))):

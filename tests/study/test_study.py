@@ -108,6 +108,7 @@ def test_batches_enter_as_blocks(model):
 
 
 @both
+@pytest.mark.filterwarnings("ignore:The sampler's chains")
 def test_earlier_runs_count_towards_the_first_round(model):
     earlier = filled(s3.design(10, lab_factors(), "es2", starts=1, seed=0).frame)
     study = model(lab_factors()).start("trial.json", seed=1, earlier=earlier)

@@ -1,6 +1,7 @@
-"""S3 and both of BayesS3's models: python benchmarks/bayes.py [paper] [varied] [early]"""
+"""S3 and BayesS3's two models: python benchmarks/bayes.py [paper] [varied] [early] [chains]"""
 
 import sys
+import warnings
 
 import numpy as np
 from common import mean_and_error, print_table
@@ -96,7 +97,18 @@ def stopping_early():
     print_table(rows)
 
 
+def disagreeing_chains():
+    problem, warned = VARIED["5 weak of 80"], []
+    for seed in range(40):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            s3.BayesS3(80, 61).fit(problem.draw(seed), seed=seed)
+        warned.append(100 * any("chains disagree" in str(one.message) for one in caught))
+    print_table([{"Problem": "5 weak of 80", "Disagreed (%)": mean_and_error(warned, 0)}])
+
+
 if __name__ == "__main__":
     parts = {"paper": paper_problems, "varied": varied_problems, "early": stopping_early}
+    parts["chains"] = disagreeing_chains
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -26,6 +26,7 @@ _WORK = 5e9  # A posterior may take this many of the operations that ``_affordab
 _MOST_INFLATION, _SAME_NOISE = 20, 0.2
 _LEAST_EFFECT = 0.1  # In σ². With less of an effect through the process, a factor counts as inert.
 _LEAST_PLAIN = 150
+_LOST_AFTER, _LEAST_SHARE = 3, 0.05  # Doublings; and see ``_with_least_noise``.
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
             terms, rows = terms.tilted(model.direction, rng)
         if convergence.agreed or doubling == effort.doublings:
             break
+        if doubling == _LOST_AFTER and (held := _with_least_noise(model, rng)) is not model:
+            model = held
+            chains.go_on_with(model, effort.sweeps << doubling)
+            traces = chains.advance(effort.sweeps << doubling)
         more = chains.advance(effort.sweeps << doubling)
         traces = [_joined(pair) for pair in zip(traces, more, strict=True)]
 
@@ -78,6 +83,18 @@ def sample(model: Model, rng: np.random.Generator, effort: Effort = FINAL) -> Po
     if model.observation.all_alike:  # What is left is the prior, which is no reason to select.
         inclusion = np.zeros_like(inclusion)
     return Posterior(model, terms, surfaces, inclusion, curved, warp, convergence)
+
+
+def _with_least_noise(model: Model, rng: np.random.Generator) -> Model:
+    """With more factors than runs, some process always fits the noise exactly, and chains get lost
+    there. This keeps the noise above a share of what a quadratic leaves. It is not done from the
+    start, because that is also the way by which chains find many large effects."""
+    n, p = model.x.shape
+    if model.process is None or p <= n or model.observation.intervals:
+        return model
+    left = np.median(sample(replace(model, process=None), rng, PLANNING).terms.sigma)
+    least = max(model.process.least_noise, _LEAST_SHARE * float(left))
+    return replace(model, process=replace(model.process, least_noise=least))
 
 
 def _affordable(effort: Effort, model: Model) -> Effort:
@@ -165,6 +182,13 @@ class _Chains:
             ]
             self._watched = self._promising_products(np.mean(residuals, axis=0), self._fits)
             self._suspects = self._levelled | (np.mean(rates > 0, axis=0) > 0.1)
+
+    def go_on_with(self, model: Model, settling: int) -> None:
+        """The same model but for its prior on the noise. The first sweeps are thrown away."""
+        self._model = model
+        self._fits = [fit._replace(conjugate=model.conjugate) for fit in self._fits]
+        self._samplers = [one._replace(conjugate=model.conjugate) for one in self._samplers]
+        self.advance(settling)
 
     def _promising_products(self, residuals: Floats, fits: list[Regression]) -> Ints:
         """The products that any chain holds, and those most correlated with the residuals."""

@@ -126,12 +126,23 @@ def test_the_cost_of_a_crowded_process_leaves_the_prior_on_main_effects_alone():
     np.testing.assert_allclose(found[:, 0], np.log(masses))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "active", "n"), [(30, 18, 40), (60, 16, 60), (80, 20, 76)])
 def test_many_straight_effects_are_not_taken_for_a_process_in_a_few(p, active, n, rng):
     x = rng.choice([-1.0, 1.0], (n, p))
     y = x[:, :active] @ rng.choice([-2, 2], active) + rng.normal(size=n)
     found = sample(whole_model(x, y, process=ProcessPrior.default(p, wary=False)), rng)
     assert (found.inclusion[:active] > 0.5).all()
+
+
+@pytest.mark.slow
+def test_chains_agree_on_weak_effects_among_many_factors(rng):
+    process, agreed = ProcessPrior.default(80, wary=False), []
+    for _ in range(8):
+        x = rng.choice([-1.0, 1.0], (60, 80))
+        y = 0.5 * x[:, :5].sum(axis=1) + rng.normal(size=60)
+        agreed.append(sample(whole_model(x, y, process=process), rng).convergence.agreed)
+    assert sum(agreed) >= 6
 
 
 def surface_from_prior(x, prior, process, rng):

@@ -98,13 +98,12 @@ def stopping_early():
 
 
 def disagreeing_chains():
-    problem, warned = VARIED["5 weak of 80"], []
-    for seed in range(40):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            s3.BayesS3(80, 61).fit(problem.draw(seed), seed=seed)
-        warned.append(100 * any("chains disagree" in str(one.message) for one in caught))
-    print_table([{"Problem": "5 weak of 80", "Disagreed (%)": mean_and_error(warned, 0)}])
+    problem, model = VARIED["5 weak of 80"], s3.BayesS3(80, 61)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The sampler's chains")
+        fits = (model.fit(problem.draw(seed), seed=seed) for seed in range(40))
+        disagreed = [100 * (not fit.convergence.agreed) for fit in fits]
+    print_table([{"Problem": "5 weak of 80", "Disagreed (%)": mean_and_error(disagreed, 0)}])
 
 
 if __name__ == "__main__":

@@ -85,6 +85,10 @@ class ProcessPrior:
         others, idle = np.clip(40 / p, 0.7, cls.others), np.clip(p / 100, 0.15, cls.idle)
         return cls(others=float(others), idle=float(idle))
 
+    def joining(self, p: int) -> float:
+        """The chance that a factor without a main effect is in the process."""
+        return min(self.others / p, self.most)
+
     def cost(self, members: Ints) -> Floats:
         """What the log prior loses by this many factors in the process."""
         return self.crowding * np.maximum(members - self.uncrowded, 0.0) ** 2
@@ -94,11 +98,12 @@ class ProcessPrior:
         prior is divided by it, or the cost would also count against having many main effects."""
         heirs, others = np.arange(mains.max() + 1), np.arange(min(p, 30) + 1)[:, None, None]
         chances = _log_binomial(heirs, mains, self.inherited)
-        chances = chances + _log_binomial(others, p - mains, min(self.others / p, self.most))
+        chances = chances + _log_binomial(others, p - mains, self.joining(p))
         return logsumexp(chances - self.cost(heirs + others), axis=(0, 2))[:, None]
 
 
 def _log_binomial(k: Ints, n: Ints, chance: float) -> Floats:
+    """``scipy.stats`` has this too, but is slow to import, and every fit would wait for it."""
     ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(np.maximum(n - k + 1, 0))
     return ways + k * np.log(chance) + (n - k) * np.log1p(-chance)
 
@@ -125,7 +130,7 @@ def scale_odds(
     process: ProcessPrior | None, stated: Floats, many: Mask, described: int, setups: bool
 ) -> ScaleOdds:
     prior, p = process or ProcessPrior(), len(stated)
-    alone = np.fmin(min(prior.others / p, prior.most), stated)
+    alone = np.fmin(prior.joining(p), stated)
     inside = (
         np.column_stack([alone, np.full(p, prior.inherited)]) if process else np.full((p, 2), 0.5)
     )
